@@ -6,11 +6,11 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.goal import Goal
-from approx.local_search import LocalSearch
 from approx.origin import add_items, gain_table
 from approx.problem import Problem
 from approx.relaxation import Relaxation
 from approx.subgradient import ROUNDING
+from approx.swaps.search import LocalSearch
 from instances.arrays import Floats, Selection
 from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance

@@ -8,9 +8,9 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.goal import Goal
-from approx.local_search import LocalSearch
 from approx.outcome import Outcome, Run
 from approx.problem import Problem
+from approx.swaps.search import LocalSearch
 
 _ROUNDS_FOR_F, _ROUNDS_FOR_G = 40, 50
 _MOST_WORK = 2e9

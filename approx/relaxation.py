@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from approx.budget import Budget
-from approx.local_search import LocalSearch
 from approx.subgradient import Aim, Point, descend_dual
+from approx.swaps.search import LocalSearch
 from approx.user_lists import FREE, IN, OUT, Fixings, shorten
 from instances.arrays import Selection
 

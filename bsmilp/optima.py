@@ -10,9 +10,9 @@ from approx.budget import Budget
 from approx.certificate import upper_bound
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.greedy import greedy
-from approx.local_search import LocalSearch
 from approx.problem import Problem
 from approx.saturate import saturate
+from approx.swaps.search import LocalSearch
 from bsmilp.proof import Proof, Prover
 from instances.arrays import Selection
 from instances.instance import Score

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from approx.budget import Budget
-from approx.local_search import LocalSearch
 from approx.problem import Problem
+from approx.swaps.search import LocalSearch
 from bsmilp.exact.reduction import undominated
 from bsmilp.ilp.encoding import matrix_instance
 from bsmilp.solvers import Model, Termination, run_model

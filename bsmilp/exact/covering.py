@@ -8,8 +8,8 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.goal import Goal
-from approx.local_search import LocalSearch
 from approx.problem import Problem
+from approx.swaps.search import LocalSearch
 from bsmilp.exact.reduction import equal_rows
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program, with_levels

@@ -12,9 +12,9 @@ from approx.budget import Budget, Progress
 from approx.certificate import ceiling_bound, submodular_bound
 from approx.goal import Goal
 from approx.greedy import greedy
-from approx.local_search import LocalSearch
 from approx.problem import Problem
 from approx.relaxation import Relaxation
+from approx.swaps.search import LocalSearch
 from approx.user_lists import OUT
 from bsmilp.enumeration import prove_by_enumeration, selection_count
 from bsmilp.exact import search, tree

@@ -11,8 +11,8 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.goal import THRESHOLD_SLACK
-from approx.local_search import LocalSearch
 from approx.origin import gain_table
+from approx.swaps.search import LocalSearch
 from bsmilp.exact import search_kernel as kernel
 from bsmilp.exact.search_kernel import Stack
 from instances.arrays import Bools, Floats, Ints, Selection

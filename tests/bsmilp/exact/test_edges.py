@@ -9,9 +9,9 @@ from scipy import sparse
 import bsmilp
 from approx.budget import Budget
 from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.local_search import LocalSearch
 from approx.problem import Problem
 from approx.relaxation import Relaxation
+from approx.swaps.search import LocalSearch
 from bsmilp.enumeration import prove_by_enumeration
 from bsmilp.exact import search, tree
 from bsmilp.exact.engine import prove_exactly

@@ -34,7 +34,7 @@ def goals(route, case):
 @pytest.fixture
 def no_swaps(monkeypatch):
     """Swap search finds most small optima, and would hide a route that misses them."""
-    monkeypatch.setattr("approx.local_search.LocalSearch.descend_from", lambda *arguments: None)
+    monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
 
 
 @pytest.mark.parametrize("seed", range(60))

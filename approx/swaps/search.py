@@ -9,7 +9,7 @@ import numpy as np
 from approx.budget import Budget
 from approx.goal import Goal
 from approx.problem import Problem
-from approx.swaps import Record, descend
+from approx.swaps.refill import Record, descend
 from approx.truncated import Truncated
 from instances.arrays import Floats, Ints, Selection
 

@@ -19,13 +19,22 @@ THRESHOLD_SLACK = 1e-9
 LEAST_IMPROVEMENT = 1e-10
 """With fractional data, values that are relatively closer than this count as tied."""
 
+TOLERANCE = 1e-7
+"""With fractional data, a proof by default seeks no selection that is better by less than this share."""
+
 
 @dataclass(frozen=True)
 class Goal:
-    """Maximise g if `fairness`; otherwise maximise f among the selections whose g is at least `floor`."""
+    """Maximise g if `fairness`; otherwise maximise f among the selections whose g is at least `floor`.
+
+    A proof may end once it has ruled out every value above `to_beat`, which `tolerance` and `enough` set.
+    """
 
     fairness: bool = False
     floor: float = 0.0
+    tolerance: float = TOLERANCE
+    enough: float = 0.0
+    """A bound this low is all that is asked, whatever the best selection."""
 
     @classmethod
     def bsm(cls, tau: float, opt_g: float) -> Goal:
@@ -36,6 +45,15 @@ class Goal:
 
     def allows(self, score: Score) -> bool:
         return score.g >= self.floor
+
+    def to_beat(self, problem: Problem, value: float) -> float:
+        """With a selection of this value in hand, only those above the result need be sought."""
+        exact = problem.instance.integral and self.tolerance <= TOLERANCE
+        return max(self.enough, value if exact else value * (1 + self.tolerance))
+
+    def is_answered(self, problem: Problem, value: float, bound: float) -> bool:
+        """Whether the bound is as near to a selection of this value as was asked."""
+        return bound <= self.bound_if_unbeaten(problem, self.to_beat(problem, value))
 
     def counted_weights(self, problem: Problem) -> Floats:
         """The weight of each level whose mean the goal maximises, and 0 for the others."""

@@ -13,9 +13,6 @@ from approx.swaps.search import LocalSearch
 from approx.user_lists import FREE, IN, OUT, Fixings, shorten
 from instances.arrays import Selection
 
-TOLERANCE = 1e-7
-"""With fractional data, selections that beat the incumbent by less than this, relatively, are not sought."""
-
 _ROOT_STEPS = 60
 _WORK_A_SLICE = 100_000_000
 
@@ -114,7 +111,7 @@ class Relaxation:
 
     @property
     def _to_beat(self) -> float:
-        return self.incumbent.value * (1 if self.problem.instance.integral else 1 + TOLERANCE)
+        return self.incumbent.goal.to_beat(self.problem, self.incumbent.value)
 
     def _first_node(self) -> Node:
         """Start each θ between the user's best and second best benefit from the incumbent."""

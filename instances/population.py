@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from instances.arrays import Floats, Ints, read_only
 from instances.errors import InputError
@@ -59,6 +60,15 @@ class Population:
     @cached_property
     def total_weight(self) -> float:
         return float(self.group_weights.sum())
+
+    @cached_property
+    def level_matrix(self) -> sparse.csr_array[Any]:
+        """Users × levels: what a unit of utility adds to each group's level, and last to everyone's."""
+        users = np.arange(len(self.users))
+        in_groups = sparse.csr_array((self.weights, (users, self.group_of)), (len(users), len(self.groups)))
+        matrix = sparse.hstack([in_groups, sparse.csr_array(self.weights[:, None])], "csr")
+        matrix.eliminate_zeros()
+        return matrix
 
     @cached_property
     def by_group(self) -> Ints:

@@ -105,10 +105,8 @@ def _items_that_help(problem: Problem, selection: Selection, group: int | None) 
     with its ties, in a row that has no tolerance to hide in.
     """
     instance = matrix_instance(problem)
-    population, columns = instance.population, instance.columns
-    counted = population.weights > 0
-    if group is not None:
-        counted &= population.group_of == group
+    people, columns = instance.population.level_matrix, instance.columns
+    counted = people[:, [instance.n_groups if group is None else group]].toarray().ravel() > 0
     to_beat = np.where(counted, instance.utilities(selection), math.inf)
     entries = np.flatnonzero(columns.data > to_beat[columns.indices])
     helping: Bools = np.diff(np.searchsorted(entries, columns.indptr)) > 0

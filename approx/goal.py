@@ -53,7 +53,16 @@ class Goal:
 
     def is_answered(self, problem: Problem, value: float, bound: float) -> bool:
         """Whether the bound is as near to a selection of this value as was asked."""
-        return bound <= self.bound_if_unbeaten(problem, self.to_beat(problem, value))
+        asked = self.bound_if_unbeaten(problem, self.to_beat(problem, value))
+        return self.attainable_below(problem, bound) <= asked
+
+    def attainable_below(self, problem: Problem, bound: float) -> float:
+        """With whole-number data, round a bound down to a whole level over its weight."""
+        if math.isinf(bound) or not problem.instance.integral:
+            return bound
+        weights = problem.level_weights[:-1] if self.fairness else problem.level_weights[-1:]
+        levels = (bound * weights).round()
+        return float(((levels - (levels / weights > bound)) / weights).max())
 
     def counted_weights(self, problem: Problem) -> Floats:
         """The weight of each level whose mean the goal maximises, and 0 for the others."""

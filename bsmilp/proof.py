@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,7 +39,7 @@ class Proof:
         if not bound >= value * (1 - OPTIMALITY_GAP):
             raise RuntimeError(f"{route} returned the bound {bound}, below its own selection's {value}")
         if problem.instance.integral:
-            bound = _attainable_below(problem, goal, bound)
+            bound = goal.attainable_below(problem, bound)
             optimal = bound < just_above(problem, value)
         else:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
@@ -52,12 +51,3 @@ class Prover(Protocol):
 
     def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
         """Improve on `start`, which the goal allows, until it is proven best or the budget ends."""
-
-
-def _attainable_below(problem: Problem, goal: Goal, bound: float) -> float:
-    """Round a bound down to a whole level over its weight."""
-    if math.isinf(bound):
-        return bound
-    weights = problem.level_weights[:-1] if goal.fairness else problem.level_weights[-1:]
-    levels = (bound * weights).round()
-    return float(((levels - (levels / weights > bound)) / weights).max())

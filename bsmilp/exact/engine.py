@@ -62,7 +62,7 @@ def prove_exactly(
         attempt.choose()
     else:
         attempt.force(route)
-    if not attempt.proof().optimal and attempt.bound == ceiling_bound(reduced, goal):
+    if not attempt.answered and attempt.bound == ceiling_bound(reduced, goal):
         attempt.note(submodular_bound(reduced, goal, attempt.incumbent.best, budget), attempt.route)
     return attempt.proof()
 
@@ -105,8 +105,12 @@ class _Attempt:
             self.bound, self.route = max(bound, self.incumbent.value), route
 
     @property
+    def answered(self) -> bool:
+        return self.goal.is_answered(self.problem, self.incumbent.value, self.bound)
+
+    @property
     def over(self) -> bool:
-        return self.budget.expired or self.proof().optimal
+        return self.budget.expired or self.answered
 
     def choose(self) -> None:
         problem, incumbent, budget = self.problem, self.incumbent, self.budget

@@ -44,7 +44,8 @@ class Search:
         incumbent, problem, goal = self._incumbent, self._incumbent.problem, self._incumbent.goal
         last_work = self.work + most_work
         while True:
-            targets = goal.levels_to_beat(problem, incumbent.value) * (1 - self._leniency)
+            to_beat = goal.to_beat(problem, incumbent.value)
+            targets = goal.levels_to_beat(problem, to_beat) * (1 - self._leniency)
             needs = np.maximum(targets - problem.origin.levels, 0.0)
             sweep = _Pass(
                 self._incumbent, needs, np.flatnonzero(self._candidates), last_work - self.work, budget
@@ -53,7 +54,7 @@ class Search:
             self._candidates[sweep.ruled_out] = False
             self.work += sweep.work
             if sweep.exhausted:
-                self.bound = max(self._bound_on_the_rest, goal.bound_if_unbeaten(problem, incumbent.value))
+                self.bound = max(self._bound_on_the_rest, goal.bound_if_unbeaten(problem, to_beat))
                 return True
             if found is None:
                 return False

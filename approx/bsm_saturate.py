@@ -15,7 +15,7 @@ def bsm_saturate(
 ) -> Outcome:
     """Find the largest α at which Greedy nearly reaches both α·OPT'_f and τ·OPT'_g with `size` items."""
     opt_f, opt_g, c = s_f.score.f, s_g.score.g, problem.instance.n_groups
-    if tau * opt_g == 0 or opt_f == 0:  # the constraint is empty
+    if tau * opt_g == 0:  # the constraint is empty
         return s_f
 
     def probe(alpha: float) -> Pass:

@@ -67,8 +67,7 @@ class Problem:
     @cached_property
     def level_weights(self) -> Floats:
         """Each group's weight, then everyone's: dividing the levels by these gives f_1 .. f_c and f."""
-        population = self.instance.population
-        return np.append(population.group_weights, population.total_weight)
+        return self.instance.population.level_weights.copy()
 
     @cached_property
     def origin(self) -> Origin:
@@ -79,9 +78,7 @@ class Problem:
     def ceiling(self) -> Floats:
         """The levels when every item that is not forbidden is selected."""
         if isinstance(self.instance, MatrixInstance) and not self.forbidden:
-            population = self.instance.population
-            totals = population.sum_by_group(population.weights * self.instance.best_utilities)
-            return np.append(totals, totals.sum())
+            return self.instance.population.levels(self.instance.best_utilities)
         state, levels = self.origin.state.copy(), self.origin.levels.copy()
         add_items(self.instance.layout, state, levels, np.flatnonzero(self.free))
         return levels
@@ -107,8 +104,8 @@ class Problem:
         if not isinstance(instance, MatrixInstance) or instance.binary:
             return False
         benefits = layout.benefits if isinstance(layout, DenseLayout) else instance.columns.data
-        weights = instance.population.weights / instance.population.total_weight
-        least = benefits.min(initial=np.inf, where=benefits > 0) * weights[weights > 0].min()
+        share = instance.population.level_matrix.data.min() / self.level_weights.max()
+        least = benefits.min(initial=np.inf, where=benefits > 0) * share
         return bool(least < self.faint)
 
     @cached_property

@@ -39,8 +39,9 @@ class Relaxation:
     def __init__(self, incumbent: LocalSearch) -> None:
         self.incumbent, self.problem = incumbent, incumbent.problem
         self.lists = self.problem.user_lists
-        counted = self.lists.weights > 0
-        self._alone = counted & (np.bincount(self.lists.group_of, counted)[self.lists.group_of] == 1)
+        starts, groups, people = self.lists.members
+        alone = np.flatnonzero(np.bincount(groups)[groups] == 1)
+        self._lone_members = np.searchsorted(starts, alone, "right") - 1, groups[alone], people[alone]
         self._aimed_at = -1.0
         self.aim()
         self.root = self._first_node()
@@ -51,7 +52,7 @@ class Relaxation:
 
     def aim(self) -> None:
         """Set the targets from the incumbent. Nodes that are tightened side by side share them."""
-        problem, goal, lists, alone = self.problem, self.incumbent.goal, self.lists, self._alone
+        problem, goal = self.problem, self.incumbent.goal
         if self._aimed_at == self._to_beat:
             return
         self._aimed_at = self._to_beat
@@ -60,8 +61,9 @@ class Relaxation:
             targets, goal.floor_levels(problem), problem.level_weights, goal.counted_weights(problem)
         )
         # A group of one user meets its target just when one item gives that much: tighter than any price.
-        self._demands = np.zeros(len(alone))
-        self._demands[alone] = targets[lists.group_of[alone]] / lists.weights[alone] * (1 - 1e-12)
+        users, groups, people = self._lone_members
+        self._demands = np.zeros(problem.instance.n_users)
+        np.maximum.at(self._demands, users, targets[groups] / people * (1 - 1e-12))
 
     def solve_root(self, budget: Budget, most_work: float = math.inf) -> None:
         """Tighten the root while that pays, with swaps from the selections that it suggests."""

@@ -59,12 +59,14 @@ def descend_dual(
     theta, theta_way, slope, served = np.empty(m), np.zeros(m), np.empty(m), np.empty(m)
     prices, price_way, price_step = point.prices.copy(), np.zeros(levels), np.empty(levels)
     reached, attained, profits, order = np.empty(levels), np.empty(levels), np.empty(n), np.arange(n)
-    spread = _start(short, point.theta, theta)
+    worth, relaxed = np.empty(m), np.empty(m)
+    spread = _start(short, point.theta, theta, worth)
     bound, best_excess, stalled, work = np.inf, np.inf, 0, 0
 
     for step in range(steps):
-        total, entries = _profits(short, theta, prices, profits, order, slots)
-        work += 2 * entries + 20 * (m + levels) + 10 * n
+        _price_users(short, prices, worth)
+        total, entries = _profits(short, theta, prices, worth, profits, order, slots)
+        work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n
         excess = total - _dot(prices, aim.targets) * (1 - ROUNDING)
         if excess < 0 or not _fix(short, profits, order, slots, excess, fixings):
             return -np.inf, pace, work
@@ -84,12 +86,12 @@ def descend_dual(
             item = short.free_items[order[rank]]
             point.usage[item] += max(_NEW_USAGE, 1 / (step + 1)) * ((rank < slots) - point.usage[item])
 
-        if _slopes(short, aim, theta, order[:slots], slope, served, reached, attained):
+        if _slopes(short, aim, theta, order[:slots], slope, served, relaxed, reached, attained):
             for rank in range(slots):
                 found[rank] = short.free_items[order[rank]]
             break
         blend = max(_NEW_SLOPE, 1 / (step + 1))
-        norm = _turn_theta(short, theta, prices, slope, blend, theta_way)
+        norm = _turn_theta(short, theta, worth, slope, blend, theta_way)
         norm += _turn_prices(aim, prices, reached, spread, blend, price_way, price_step)
         if norm > 1e-14:
             length = pace * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * abs(total)) / norm
@@ -98,20 +100,33 @@ def descend_dual(
 
 
 @portable
-def _start(short: ShortLists, given: Floats, theta: Floats) -> float:
+def _start(short: ShortLists, given: Floats, theta: Floats, ranges: Floats) -> float:
     """Bring each θ into the range of its short list. Returns the mean range, the unit for steps in price."""
     spread = weight = 1e-300
     for row in range(len(theta)):
         top = short.benefits[short.starts[row]]
         theta[row] = min(max(given[short.users[row]], short.lowest[row]), top)
-        spread += short.weights[row] * (top - max(short.lowest[row], 0.0))
+        ranges[row] = top - max(short.lowest[row], 0.0)
+        spread += short.weights[row] * ranges[row]
         weight += short.weights[row]
+    for member in range(len(short.member_rows)):
+        spread += short.member_people[member] * ranges[short.member_rows[member]]
+        weight += short.member_people[member]
     return spread / weight
 
 
 @portable
+def _price_users(short: ShortLists, prices: Floats, worth: Floats) -> None:
+    """What a unit of each user's utility adds to p·levels."""
+    for row in range(len(worth)):
+        worth[row] = short.weights[row] * prices[-1]
+    for member in range(len(short.member_rows)):
+        worth[short.member_rows[member]] += short.member_people[member] * prices[short.member_groups[member]]
+
+
+@portable
 def _profits(
-    short: ShortLists, theta: Floats, prices: Floats, profits: Floats, order: Ints, slots: int
+    short: ShortLists, theta: Floats, prices: Floats, worths: Floats, profits: Floats, order: Ints, slots: int
 ) -> tuple[float, int]:
     """Put the most profitable items first in `order`. Returns the bound on p·levels, and the entries used."""
     total = size = _dot(prices, short.settled)
@@ -119,7 +134,7 @@ def _profits(
     for item in range(len(profits)):
         profits[item] = 0.0
     for row in range(len(theta)):
-        worth, level = short.weights[row] * (prices[short.group_of[row]] + prices[-1]), theta[row]
+        worth, level = worths[row], theta[row]
         total += worth * level
         size += worth * abs(level)
         if worth > 0:
@@ -133,7 +148,8 @@ def _profits(
     for rank in range(slots):
         total += profits[order[rank]]
         size += profits[order[rank]]
-    return total + (ROUNDING + _ROUNDING_A_USER * len(theta)) * size, entries
+    terms = max(len(theta), len(short.member_rows))
+    return total + (ROUNDING + _ROUNDING_A_USER * terms) * size, entries
 
 
 @portable
@@ -165,12 +181,13 @@ def _slopes(
     chosen: Ints,
     slope: Floats,
     served: Floats,
+    relaxed: Floats,
     reached: Floats,
     attained: Floats,
 ) -> bool:
     """Find the slope in each θ and each group's relaxed level. Whether the chosen items meet the targets."""
     for row in range(len(theta)):
-        slope[row], served[row] = 1.0, short.sure[row]
+        slope[row], served[row], relaxed[row] = 1.0, short.sure[row], theta[row]
     for level in range(len(reached)):
         reached[level] = attained[level] = short.settled[level]
     for item in chosen:
@@ -178,11 +195,13 @@ def _slopes(
             row, benefit = short.item_users[entry], short.item_benefits[entry]
             served[row] = max(served[row], benefit)
             slope[row] -= benefit >= theta[row]
-            reached[short.group_of[row]] += short.weights[row] * max(benefit - theta[row], 0.0)
+            relaxed[row] += max(benefit - theta[row], 0.0)
+    for member in range(len(short.member_rows)):
+        row, group = short.member_rows[member], short.member_groups[member]
+        reached[group] += short.member_people[member] * relaxed[row]
+        attained[group] += short.member_people[member] * served[row]
     everyone = 0.0
     for row in range(len(theta)):
-        reached[short.group_of[row]] += short.weights[row] * theta[row]
-        attained[short.group_of[row]] += short.weights[row] * served[row]
         everyone += short.weights[row] * served[row]
     attained[-1] += everyone
     met = True
@@ -193,7 +212,7 @@ def _slopes(
 
 @portable
 def _turn_theta(
-    short: ShortLists, theta: Floats, prices: Floats, slope: Floats, blend: float, way: Floats
+    short: ShortLists, theta: Floats, worth: Floats, slope: Floats, blend: float, way: Floats
 ) -> float:
     """Blend the slope into the way. Returns how fast the bound falls along it."""
     norm = 0.0
@@ -201,7 +220,7 @@ def _turn_theta(
         way[row] += blend * (slope[row] - way[row])
         top = short.benefits[short.starts[row]]
         if theta[row] > short.lowest[row] if way[row] > 0 else theta[row] < top:
-            norm += short.weights[row] * (prices[short.group_of[row]] + prices[-1]) * way[row] * way[row]
+            norm += worth[row] * way[row] * way[row]
     return norm
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from instances.arrays import Floats, Ints
 from instances.kernels.jit import compiled, in_parallel
 from instances.matrix import MatrixInstance
+from instances.population import Members
 
 FREE, IN, OUT = range(3)
 Fixings = NDArray[np.int8]
@@ -23,7 +24,7 @@ class UserLists(NamedTuple):
     items: Ints
     benefits: Floats
     weights: Floats
-    group_of: Ints
+    members: Members
 
     @classmethod
     def of(cls, instance: MatrixInstance, threads: int) -> UserLists:
@@ -33,7 +34,7 @@ class UserLists(NamedTuple):
             rows.indices.astype(np.int32, copy=False),
             rows.data.astype(np.float64, copy=False),
             population.weights.copy(),
-            population.group_of.copy(),
+            Members.of(population.group_matrix),
         )
 
         def sort(start: int, stop: int) -> None:
@@ -58,11 +59,14 @@ class ShortLists(NamedTuple):
 
     An omitted benefit is at most `lowest`, and `sure` is what the fixed items give. `settled` holds the
     levels of all other users. The entries are held by user and again by item; both are numbered afresh.
+    A member is the people of one row who are in one group.
     """
 
     users: Ints
     weights: Floats
-    group_of: Ints
+    member_rows: Ints
+    member_groups: Ints
+    member_people: Floats
     lowest: Floats
     sure: Floats
     settled: Floats
@@ -77,7 +81,7 @@ class ShortLists(NamedTuple):
 
 @compiled
 def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, levels: int) -> ShortLists:
-    """Keep about twice the entries above each θ. An unmet demand makes a settled level minus infinity."""
+    """Keep about twice the entries above each θ. An unmet demand makes `settled[-1]` minus infinity."""
     m, free_items = len(theta), np.flatnonzero(fixings == FREE)
     number = np.empty(len(fixings), np.uint32)
     for index in range(len(free_items)):
@@ -87,9 +91,12 @@ def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, 
     users, starts = np.empty(m, np.int64), np.zeros(m + 1, np.uint64)
     lowest, sure, settled = np.empty(m), np.empty(m), np.zeros(levels)
     item_starts = np.zeros(len(free_items) + 2, np.uint64)
-    count = end = 0
+    members, room = lists.members, len(lists.members.groups)
+    member_rows, member_groups, people = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
+    count = end = kept = 0
     for user in range(m):
-        if lists.weights[user] == 0:
+        first, last = np.uint64(members.starts[user]), np.uint64(members.starts[user + 1])
+        if lists.weights[user] == 0 and first == last:
             continue
         start, spare, demand = end, 4, demands[user]
         given = floor = -np.inf if demand > 0 else 0.0
@@ -111,9 +118,13 @@ def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, 
             items[end], benefits[end] = number[item], benefit
             end += 1
         if end == start:
-            settled[lists.group_of[user]] += lists.weights[user] * floor
-            settled[-1] += lists.weights[user] * floor
+            for member in range(first, last):
+                settled[members.groups[member]] += members.people[member] * floor
+            settled[-1] += floor if floor == -np.inf else lists.weights[user] * floor  # the weight may be 0
         else:
+            for member in range(first, last):
+                member_rows[kept], member_groups[kept] = count, members.groups[member]
+                people[kept], kept = members.people[member], kept + 1
             users[count], lowest[count], sure[count], starts[count + 1] = user, floor, max(given, 0.0), end
             count += 1
 
@@ -122,14 +133,14 @@ def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, 
     for index in range(2, len(item_starts)):
         item_starts[index] += item_starts[index - 1]
     item_users, item_benefits = np.empty(end, np.uint32), np.empty(end)
-    weights, group_of = np.empty(count), np.empty(count, np.uint32)
+    weights = np.empty(count)
     for row in range(count):
-        weights[row], group_of[row] = lists.weights[users[row]], lists.group_of[users[row]]
+        weights[row] = lists.weights[users[row]]
         for entry in range(starts[row], starts[row + 1]):
             slot = item_starts[items[entry] + 1]
             item_users[slot], item_benefits[slot] = row, benefits[entry]
             item_starts[items[entry] + 1] += np.uint64(1)
     return ShortLists(
-        users[:count], weights, group_of, lowest, sure, settled, starts, items, benefits,
-        free_items, item_starts, item_users, item_benefits,
+        users[:count], weights, member_rows[:kept], member_groups[:kept], people[:kept],
+        lowest, sure, settled, starts, items, benefits, free_items, item_starts, item_users, item_benefits,
     )  # fmt: skip

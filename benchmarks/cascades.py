@@ -22,6 +22,7 @@ def run(settings: Settings) -> str:
 
     facebook = paper_instance("im-facebook-c2", settings.data / "paper")
     graph, group_of = facebook.graph, facebook.population.group_of
+    assert group_of is not None
     assert graph is not None
     network = nx.empty_graph(facebook.n_users)
     network.add_edges_from(zip(graph.sources.tolist(), graph.targets.tolist(), strict=True))

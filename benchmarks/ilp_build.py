@@ -85,7 +85,7 @@ def _with_pulp(problem: Problem) -> Any:
         program += pulp.lpSum(y.values()) <= 1
         for item, assigned in y.items():
             program += assigned <= x[item]
-        served[population.group_of[user]].append(pulp.lpSum(benefits[v] * y[v] for v in y))
+        served[population.group_matrix.indices[user]].append(pulp.lpSum(benefits[v] * y[v] for v in y))
     for terms, size in zip(served, population.group_sizes.tolist(), strict=True):
         program += pulp.lpSum(terms) >= size * w
     return program

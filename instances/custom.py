@@ -118,6 +118,8 @@ class CustomUtility(Instance):
 def _default_users(returned: Any, groups: PerUser) -> Any:
     if isinstance(returned, Mapping | pd.Series):
         return as_index(returned.keys())
+    if isinstance(groups, pd.DataFrame):
+        return as_index(groups.index)
     if isinstance(groups, pd.Series) or (
         isinstance(groups, Mapping) and set(groups) != set(range(len(groups)))
     ):

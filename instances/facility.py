@@ -25,8 +25,11 @@ class FacilityLocation(MatrixInstance):
         Users × items, none negative: an array, a scipy sparse matrix, or a DataFrame with the labels.
     groups
         A label for each user, as a sequence, Series or mapping. None is one group, and "each" one a user.
+        A DataFrame holds head counts, with a row a user and a column a group. Such groups may overlap, and
+        may leave people out.
     weights
-        How many people each user stands for, in the same forms. The default is 1.
+        How many people each user stands for, as a sequence, Series or mapping. The default is 1, or the sum
+        of the user's head counts.
     users, items
         Labels, where the matrix has none. The default is 0, 1, 2 and so on.
     """

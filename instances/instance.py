@@ -77,7 +77,9 @@ class Instance(ABC):
         """A hash of the labels, groups, weights and utilities, which is the same in every process."""
         people = self.population
         labels = self.items, people.users, people.groups
-        return digest([type(self).__name__, *labels, people.group_of, people.weights, *self._content()])
+        counts = people.counts
+        grouping = [people.group_of] if counts is None else [counts.indptr, counts.indices, counts.data]
+        return digest([type(self).__name__, *labels, *grouping, people.weights, *self._content()])
 
     def _content(self) -> Iterable[object]:
         """All that the utilities depend on."""
@@ -123,6 +125,5 @@ class Instance(ABC):
 
 def score_utilities(population: Population, utilities: Floats) -> Score:
     """Every reported f and g comes from here."""
-    totals = population.sum_by_group(population.weights * utilities)
-    group_values = totals / population.group_weights
-    return Score(float(totals.sum() / population.total_weight), float(group_values.min()), group_values)
+    means = population.levels(utilities) / population.level_weights
+    return Score(float(means[-1]), float(means[:-1].min()), means[:-1])

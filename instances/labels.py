@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Selection
+from instances.arrays import Ints, Selection
 from instances.errors import InputError
 
 Labels: TypeAlias = "pd.Index[Any]"
@@ -67,6 +67,12 @@ def natural_key(label: Hashable) -> tuple[int, Any, str]:
         return 0, label, ""
     text = str(label)
     return 1, [int(part) if odd % 2 else part for odd, part in enumerate(_DIGITS.split(text))], text
+
+
+def natural_order(labels: Iterable[Hashable]) -> Ints:
+    """The positions that sort the labels by `natural_key`."""
+    keys = [natural_key(label) for label in labels]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def plain(label: Any) -> Hashable:

@@ -22,7 +22,7 @@ from instances.kernels.dense import DenseLayout, transpose_rows
 from instances.kernels.jit import in_parallel
 from instances.kernels.layout import Layout
 from instances.kernels.marks import mark_layout
-from instances.kernels.sparse import SparseLayout
+from instances.kernels.sparse import sparse_layout
 from instances.labels import Labels, distinct_labels, plain
 from instances.memory import require_memory
 from instances.population import PerUser, Population
@@ -30,6 +30,8 @@ from instances.population import PerUser, Population
 _EXACT_IN_A_FLOAT = 2.0**52
 _INFINITY = np.array(np.inf).view(np.uint64)
 _ITEMS_IN_CACHE = 128
+_MOST_LEVELS_A_COUNT = 32
+"""Dense gains read a user's count for every level. Past this many levels to a count, lists are faster."""
 
 
 class MatrixInstance(Instance):
@@ -88,22 +90,24 @@ class MatrixInstance(Instance):
     def layout(self) -> Layout:
         held, population = self._held, self.population
         if isinstance(held, DenseLayout):
-            return held
-        if self.binary and (packed := bit_layout(held, population) or mark_layout(held, population)):
+            if population.counts is None:
+                return held
+            counts = population.level_matrix
+            if self.n_users * counts.shape[1] <= _MOST_LEVELS_A_COUNT * counts.nnz:
+                return held._replace(counts=counts.T.toarray(order="C"))
+        elif self.binary and (packed := bit_layout(held, population) or mark_layout(held, population)):
             return packed
-        benefits = np.empty(0) if self.binary else held.data
-        # Copies, because numba compiles anew for the read-only arrays that pickling makes writable.
-        weights, group_of = population.weights.copy(), population.group_of.copy()
-        return SparseLayout(held.indptr.astype(np.int64), held.indices, benefits, weights, group_of)
+        return sparse_layout(self.columns, population, self.binary)
 
     @cached_property
     def integral(self) -> bool:
         values = self._held.benefits if isinstance(self._held, DenseLayout) else self._held.data
-        largest = float(values.max(initial=0))
+        largest, people = float(values.max(initial=0)), self.population
         return (
-            _whole(self.population.weights)
+            _whole(people.weights)
+            and (people.counts is None or _whole(people.counts.data))
             and (self.binary or _whole(values))
-            and largest * self.population.total_weight < _EXACT_IN_A_FLOAT
+            and largest * float(people.level_weights.max()) < _EXACT_IN_A_FLOAT
         )
 
     def utilities(self, selection: Sequence[int]) -> Floats:

@@ -3,33 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Floats, Ints, read_only
+from instances.arrays import Bools, Floats, Ints, read_only
 from instances.errors import InputError
-from instances.labels import Labels, as_index, distinct_labels, natural_key, some
+from instances.head_counts import head_counts
+from instances.labels import Labels, as_index, distinct_labels, natural_order, some
 
 PerUser: TypeAlias = "Iterable[Any] | Mapping[Any, Any] | pd.Series[Any] | None"
-"""A value for each user: a sequence in user order, or a Series or mapping by user label."""
+"""A value for each user: a sequence in user order, or a Series or mapping by user label.
+
+Groups can also be a DataFrame of head counts, with a row a user and a column a group.
+"""
 
 EVERYONE = "all"
 EACH = "each"
 
 
+class Members(NamedTuple):
+    """`Population.group_matrix` as kernels take it: each user's groups, and their people in each."""
+
+    starts: Ints
+    groups: Ints
+    people: Floats
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array[Any]) -> Members:
+        return cls(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data.copy())
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Users, each in one group and standing for `weights` people. Groups are in natural sort order."""
+    """Users, who stand for `weights` people in f. Groups are in natural sort order.
+
+    Either `group_of` puts all of a user's people in one group, or the users × groups `counts` say how many
+    are in each. Counts may overlap and leave people out, so everyone's level need not be the sum of the
+    groups', f can be below g, and a user of weight 0 can matter.
+    """
 
     users: Labels
     groups: Labels
-    group_of: Ints
+    group_of: Ints | None
     weights: Floats
+    counts: sparse.csr_array[Any] | None = None
 
     @classmethod
     def build(
@@ -43,46 +65,101 @@ class Population:
         """As `build`, for labels that are known to differ."""
         if len(labels) == 0:
             raise InputError("there are no users")
-        population = cls(labels, *_groups(groups, labels, labelled), _weights(weights, labels, labelled))
+        if isinstance(groups, pd.DataFrame):
+            names, counts = head_counts(_rows_in_user_order(groups, labels, labelled), labels)
+            people = _weights(counts.sum(axis=1) if weights is None else weights, labels, labelled)
+            population = cls(labels, names, None, people, counts)
+        else:
+            population = cls(labels, *_groups(groups, labels, labelled), _weights(weights, labels, labelled))
         weightless = population.groups[population.group_weights == 0]
         if len(weightless):
             raise InputError(f"a group of zero weight has no mean utility: {some(weightless)}")
+        if population.total_weight == 0:
+            raise InputError("every weight is 0, so there is no mean utility")
         return population
 
+    def levels(self, utilities: Floats) -> Floats:
+        """The weighted sum of the users' utilities for each group, and last for everyone."""
+        if self.group_of is None:
+            return np.asarray(self._level_rows @ utilities, np.float64)
+        totals = np.bincount(self.group_of, self.weights * utilities, len(self.groups))
+        return np.append(totals, totals.sum())
+
     @cached_property
+    def level_weights(self) -> Floats:
+        """Each group's weight, then everyone's."""
+        return read_only(self.levels(np.ones(len(self.users))))
+
+    @property
     def group_weights(self) -> Floats:
-        return read_only(self.sum_by_group(self.weights))
+        return self.level_weights[:-1]
+
+    @property
+    def total_weight(self) -> float:
+        return float(self.level_weights[-1])
 
     @cached_property
     def group_sizes(self) -> Ints:
-        return read_only(np.bincount(self.group_of, minlength=len(self.groups)))
+        """How many users each group has. Under head counts, those with someone in it."""
+        groups = self.group_matrix.indices if self.group_of is None else self.group_of
+        return read_only(np.bincount(groups, minlength=len(self.groups)))
 
     @cached_property
-    def total_weight(self) -> float:
-        return float(self.group_weights.sum())
-
-    @cached_property
-    def level_matrix(self) -> sparse.csr_array[Any]:
-        """Users × levels: what a unit of utility adds to each group's level, and last to everyone's."""
-        users = np.arange(len(self.users))
-        in_groups = sparse.csr_array((self.weights, (users, self.group_of)), (len(users), len(self.groups)))
-        matrix = sparse.hstack([in_groups, sparse.csr_array(self.weights[:, None])], "csr")
+    def group_matrix(self) -> sparse.csr_array[Any]:
+        """Users × groups: the people of each user in each group. No stored entry is 0."""
+        if self.counts is not None:
+            return self.counts
+        entries = self.weights, self.group_of, np.arange(len(self.users) + 1)
+        matrix: sparse.csr_array[Any] = sparse.csr_array(
+            cast(Any, entries), shape=(len(self.users), len(self.groups)), copy=True
+        )
         matrix.eliminate_zeros()
         return matrix
 
     @cached_property
+    def level_matrix(self) -> sparse.csr_array[Any]:
+        """Users × levels: what a unit of utility adds to each group's level, and last to everyone's."""
+        return sparse.hstack([self.group_matrix, sparse.csr_array(self.weights[:, None])], "csr")
+
+    @cached_property
+    def counted(self) -> Bools:
+        """The users whose utility adds to some level."""
+        weighty = self.weights > 0
+        return read_only(weighty if self.counts is None else weighty | (np.diff(self.counts.indptr) > 0))
+
+    @property
+    def one_user_a_group(self) -> bool:
+        """Whether each group's value is one user's utility, which makes g the p-center objective."""
+        return self.group_matrix.nnz == len(self.groups)
+
+    @cached_property
     def by_group(self) -> Ints:
-        """User indices, group after group."""
+        """User indices, group after group. Head counts leave them in order."""
+        if self.group_of is None:
+            return read_only(np.arange(len(self.users)))
         return read_only(np.argsort(self.group_of, kind="stable"))
 
     def user_weight_by_group(self) -> Floats | None:
-        """What a user of each group weighs, or None where weights differ within a group."""
+        """What a user of each group weighs. None where weights differ within a group, and for head counts."""
+        if self.group_of is None:
+            return None
         user_weight = np.empty(len(self.groups))
         user_weight[self.group_of] = self.weights
         return user_weight if (user_weight[self.group_of] == self.weights).all() else None
 
-    def sum_by_group(self, values: Floats) -> Floats:
-        return np.bincount(self.group_of, values, len(self.groups)).astype(np.float64, copy=False)
+    def merged(self, classes: Ints) -> Population:
+        """One user for each of the classes 0, 1, 2 and so on, with the people of all its users."""
+        joining = sparse.csr_array((np.ones(len(classes)), (classes, np.arange(len(classes)))))
+        weights, counts = np.bincount(classes, self.weights).astype(np.float64), joining @ self.group_matrix
+        return Population(pd.RangeIndex(len(weights)), self.groups, None, read_only(weights), counts)
+
+    @cached_property
+    def _level_rows(self) -> sparse.csr_array[Any]:
+        return self.level_matrix.T.tocsr()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what can be computed again."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def _groups(groups: PerUser, users: Labels, labelled: bool) -> tuple[Labels, Ints]:
@@ -96,9 +173,13 @@ def _groups(groups: PerUser, users: Labels, labelled: bool) -> tuple[Labels, Int
         raise InputError(f"each user needs one group label ({error})") from None
     if (codes < 0).any():
         raise InputError(f"users with no group: {some(users[codes < 0])}")
-    keys = [natural_key(name) for name in names]
-    order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    order = natural_order(names)
     return as_index(names[order].tolist()), read_only(np.argsort(order).astype(np.int32)[codes])
+
+
+def _rows_in_user_order(table: pd.DataFrame, users: Labels, labelled: bool) -> pd.DataFrame:
+    rows = pd.Series(np.arange(len(table)), table.index)
+    return table.iloc[in_user_order(rows, users, labelled, "head count").to_numpy(np.int64)]
 
 
 def _weights(weights: PerUser, users: Labels, labelled: bool) -> Floats:

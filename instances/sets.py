@@ -49,6 +49,8 @@ def membership(
 def _all_users(named: Labels, per_user: tuple[PerUser, ...]) -> Iterable[Hashable]:
     """Groups and weights also know of the users whom no item covers."""
     for given in per_user:
+        if isinstance(given, pd.DataFrame):
+            return as_index(given.index)
         if isinstance(given, Mapping | pd.Series):
             return as_index(given.keys())
     for given in per_user:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 import bsmilp
@@ -14,6 +15,7 @@ import bsmilp
 class Case:
     benefits: np.ndarray
     groups: np.ndarray
+    """A label for each user, or users × groups head counts."""
     weights: np.ndarray
     k: int
     tau: float = 0.8
@@ -25,7 +27,15 @@ class Case:
     def instance(self):
         model = bsmilp.Coverage if self.kind == "coverage" else bsmilp.FacilityLocation
         matrix = sparse.csr_array(self.benefits) if self.kind == "sparse" else self.benefits
-        return model(matrix, self.groups, weights=self.weights)
+        groups = pd.DataFrame(self.groups) if self.groups.ndim == 2 else self.groups
+        return model(matrix, groups, weights=self.weights)
+
+    @cached_property
+    def counts(self):
+        """Users × groups."""
+        if self.groups.ndim == 2:
+            return self.groups
+        return (self.groups[:, None] == np.unique(self.groups)) * self.weights[:, None]
 
     @property
     def pins(self):
@@ -37,9 +47,12 @@ class Case:
 
     def values(self, items):
         """f, and each group's value."""
-        served = self.benefits[:, list(items)].max(axis=1, initial=0) * self.weights
-        members = [self.groups == group for group in np.unique(self.groups)]
-        return served.sum() / self.weights.sum(), [served[m].sum() / self.weights[m].sum() for m in members]
+        served = self.benefits[:, list(items)].max(axis=1, initial=0)
+
+        def mean(people):
+            return (served * people).sum() / people.sum()
+
+        return mean(self.weights), [mean(people) for people in self.counts.T]
 
     def score(self, items):
         f, group_values = self.values(items)
@@ -68,8 +81,11 @@ class Case:
         return points
 
 
-def random_case(seed, kind=None, most_items=10, most_users=16, each=None):
-    """Varies weights, pins, ties, groups that nothing reaches, τ at its ends, and the scale of benefits."""
+def random_case(seed, kind=None, most_items=10, most_users=16, each=None, counts=False):
+    """Varies weights, pins, ties, groups that nothing reaches, τ at its ends, and the scale of benefits.
+
+    With `counts`, the same case has head counts in place of its groups and weights.
+    """
     rng = np.random.default_rng(seed)
     kind = kind or ("coverage", "dense", "sparse")[seed % 3]
     m, n = rng.integers(4, most_users + 1), rng.integers(4, most_items + 1)
@@ -90,4 +106,24 @@ def random_case(seed, kind=None, most_items=10, most_users=16, each=None):
     required = tuple(sorted(order[: rng.integers(0, min(k, 2) + 1)])) if pinned else ()
     forbidden = (order[-1],) if pinned and rng.random() < 0.7 else ()
     tau = float(rng.choice([0, 0.3, 0.5, 0.8, 0.9, 1, 1]))
+    if counts:
+        groups, weights = _random_counts(rng, benefits, each)
     return Case(benefits, groups, weights.astype(float), k, tau, required, forbidden, kind)
+
+
+def _random_counts(rng, benefits, each):
+    """Groups that overlap or are one user; users in no group, of no weight, or neither; f far below g."""
+    m, c = len(benefits), rng.integers(1, 6)
+    sizes = [np.ones((m, c)), rng.integers(1, 1000, (m, c)), rng.uniform(0.1, 5, (m, c))][rng.integers(3)]
+    inside = rng.random((m, c)) < (0 if each else rng.choice([0.15, 0.5, 0.9]))
+    inside[rng.random(m) < 0.2] = False
+    inside[rng.integers(m, size=c), np.arange(c)] = True
+    counts = (sizes * inside).astype(float)
+    ill_served = benefits.sum(axis=1) <= np.quantile(benefits.sum(axis=1), 0.2)
+    weights = [
+        counts.sum(axis=1),
+        counts.max(axis=1) + rng.integers(0, 50, m),
+        np.append(1, rng.integers(0, 2, m - 1)) * rng.choice([1, 7, 0.37, 1e6]),
+        ill_served,
+    ][rng.integers(4)]
+    return counts, weights

@@ -12,6 +12,7 @@ import numpy as np
 from bsmilp.output.text import printable
 from bsmilp.results import FORMAT_VERSION, json_label
 from bsmilp.service.text import aligned, amount
+from bsmilp.service.wording import overlap_notes
 from instances.arrays import Bools
 from instances.labels import Labels
 from instances.matrix import MatrixInstance
@@ -37,7 +38,12 @@ class Overview:
     @cached_property
     def _groups(self) -> list[tuple[Hashable, int, float, int]]:
         people = self.reading.instance.population
-        unreached = np.bincount(people.group_of[self._unreached], minlength=len(people.groups))
+        of_unreached = (
+            people.group_matrix[self._unreached].indices
+            if people.group_of is None
+            else people.group_of[self._unreached]
+        )
+        unreached = np.bincount(of_unreached, minlength=len(people.groups))
         columns = people.groups, people.group_sizes, people.group_weights, unreached
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
@@ -73,7 +79,7 @@ class Overview:
         instance = self.reading.instance
         facts = {"model": _MODELS[type(instance).__name__]}
         facts |= {"items": _counted(instance.items), "users": _counted(instance.users)}
-        if (instance.population.weights != 1).any():
+        if instance.population.counts is not None or (instance.population.weights != 1).any():
             facts["people"] = amount(instance.population.total_weight)
         if graph := instance.graph:
             facts["edges"] = f"{len(graph.sources):,}, {'directed' if graph.directed else 'undirected'}"
@@ -98,7 +104,8 @@ class Overview:
             for name, users, people, left in shown
         ]
         note = f"\nThese are the {_MOST_GROUPS} least reached or smallest of {len(self._groups):,} groups."
-        return aligned([["group", "users", "people", "unreached"], *rows]) + note * cut
+        table = aligned([["group", "users", "people", "unreached"], *rows]) + note * cut
+        return "\n".join([table, *overlap_notes(self.reading.instance)])
 
 
 def _file_text(file: FileReading) -> str:

@@ -29,7 +29,8 @@ def bound_by_bisection(incumbent: LocalSearch, solver: str, budget: Budget) -> f
     """
     problem = incumbent.problem
     instance = matrix_instance(problem)
-    rows, counted = instance.columns.tocsr().astype(np.float64), instance.population.weights > 0
+    rows = instance.columns.tocsr().astype(np.float64)
+    counted = np.diff(instance.population.group_matrix.indptr) > 0
     values = np.unique(np.append(rows.data, 0.0))
     given = np.where(counted, instance.utilities(problem.required), np.inf)
     everything = instance.utilities([*problem.required, *np.flatnonzero(problem.free).tolist()])

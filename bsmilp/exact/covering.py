@@ -52,11 +52,10 @@ def bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, bu
 def _reduced(problem: Problem, candidates: Bools, held: Selection) -> tuple[Problem, Ints]:
     """Keep the candidates and the items `held`, and merge equal users. Also gives the kept items."""
     instance = matrix_instance(problem)
-    population = instance.population
     items = np.unique(np.concatenate([np.flatnonzero(candidates & problem.free), held]))
     covers = instance.columns[:, items].tocsr()
-    firsts, classes = equal_rows(covers, population.group_of)
-    small = Coverage(
-        covers[firsts], population.group_of[firsts], weights=np.bincount(classes, population.weights)
+    firsts, classes = equal_rows(covers)
+    small = Coverage.assemble(
+        instance.population.merged(classes), instance.items[items], covers[firsts].tocsc()
     )
     return Problem(small, problem.k, tuple(np.searchsorted(items, problem.required).tolist())), items

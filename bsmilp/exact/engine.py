@@ -200,8 +200,7 @@ class _Attempt:
         return isinstance(self.problem.instance, MatrixInstance) and self.problem.instance.binary
 
     def _is_p_center(self) -> bool:
-        instance = self.problem.instance
-        return int((instance.population.weights > 0).sum()) == instance.n_groups
+        return self.problem.instance.population.one_user_a_group
 
     def _bisect(self) -> None:
         from bsmilp.exact import center

@@ -17,7 +17,7 @@ from instances.kernels.jit import compiled
 def without_dominated(problem: Problem, covers: sparse.csc_array[Any], held: Selection) -> Problem:
     """Forbid each item that another free item can replace, unless it is among those `held`, which fill k."""
     instance, free = problem.instance, np.flatnonzero(problem.free)
-    open_users = (instance.utilities(problem.required) == 0) & (instance.population.weights > 0)
+    open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
     if problem.required or problem.forbidden or not open_users.all():
         covers = covers[:, free][open_users]
     dropped = np.setdiff1d(free[~undominated(covers)], held).tolist()
@@ -32,11 +32,11 @@ def undominated(covers: sparse.csc_array[Any]) -> Bools:
     )
 
 
-def equal_rows(covers: sparse.csr_array[Any], kinds: Ints) -> tuple[Ints, Ints]:
-    """Class the users of one kind that the same items cover. Gives the first of each, and all classes."""
+def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:
+    """Class the users that the same items cover. Gives the first of each, and all classes."""
     covers.sort_indices()
     lists = np.split(covers.indices, covers.indptr[1:-1])
-    keys = pd.Series([(kind, items.tobytes()) for kind, items in zip(kinds.tolist(), lists, strict=True)])
+    keys = pd.Series([items.tobytes() for items in lists])
     classes = pd.factorize(keys)[0]
     return np.unique(classes, return_index=True)[1], classes
 

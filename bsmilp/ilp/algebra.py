@@ -25,9 +25,12 @@ _LATEX = {
 
 
 def general(encoding: Encoding, objective: str) -> list[str]:
-    """The objective and then the constraints, as the appendix has them, with p for the users' weights."""
-    problem = encoding.problem
-    weighted = bool((problem.instance.population.weights != 1).any())
+    """The objective and then the constraints, as the appendix has them, with p for the users' weights.
+
+    With head counts, p_ij of user j's people are in group i.
+    """
+    population = encoding.problem.instance.population
+    weighted = population.counts is not None or bool((population.weights != 1).any())
     weight, size = ("p_j ", "P") if weighted else ("", "m")
     if encoding.items is None:
         y, utility = "y_j", f"{weight}y_j"
@@ -36,11 +39,14 @@ def general(encoding: Encoding, objective: str) -> list[str]:
         y, utility = "y_{jl}", f"Σ_l {weight}b_{{jl}} y_{{jl}}"
         links = ["Σ_l y_{jl} ≤ 1  ∀j", "y_{jl} ≤ x_l  ∀j, l"]
     target = {"fairness": "w", "bsm": "τ·OPT_g"}.get(objective)
+    in_group = f"Σ_{{j ∈ U_i}} {utility}"
+    if population.counts is not None:
+        in_group = f"Σ_j {utility.replace('p_j', 'p_{ij}')}"
     return [
         "w" if objective == "fairness" else f"Σ_j {utility} / {size}",
         "Σ_l x_l ≤ k",
         *links,
-        *([f"Σ_{{j ∈ U_i}} {utility} / {size}_i ≥ {target}  ∀i"] if target else []),
+        *([f"{in_group} / {size}_i ≥ {target}  ∀i"] if target else []),
         *_pins(encoding),
         f"x_l, {y} ∈ {{0, 1}}",
         *(["w ≥ 0"] if objective == "fairness" else []),
@@ -60,9 +66,10 @@ def written_out(encoding: Encoding, goal: Goal) -> list[str]:
             right = " + ".join(variables[signs < 0]) or f"{limit:.0f}"
             lines.append(f"{' + '.join(variables[signs > 0])} ≤ {right}")
     if goal.fairness or goal.floor > 0:
-        groups, target = encoding.groups, "w" if goal.fairness else f"{goal.floor:.6g}"
+        worth, target = encoding.group_worth, "w" if goal.fairness else f"{goal.floor:.6g}"
         for group, people in enumerate(instance.population.group_weights):
-            lines.append(f"{_mean(encoding.worth[groups == group], y[groups == group], people)} ≥ {target}")
+            entries = slice(worth.indptr[group], worth.indptr[group + 1])
+            lines.append(f"{_mean(worth.data[entries], y[worth.indices[entries]], people)} ≥ {target}")
     return [*lines, *_pins(encoding), "x, y ∈ {0, 1}", *(["w ≥ 0"] if goal.fairness else [])]
 
 

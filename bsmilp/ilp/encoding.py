@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,8 @@ class Encoding:
     """The user of each y."""
     items: Ints | None
     """The item of each y, for facility location."""
-    worth: Floats
-    """What each y adds to the level of its user's group: weight times benefit."""
+    benefits: Floats
+    """The utility that each y gives its user."""
 
     @classmethod
     def of(cls, problem: Problem) -> Encoding:
@@ -38,11 +39,11 @@ class Encoding:
         n, benefits = instance.n_items, instance.columns.tocsr()
         if instance.binary:
             users, items, rows = np.arange(instance.n_users), None, _coverage_rows(benefits)
-            worth = instance.population.weights
+            utilities = np.ones(instance.n_users)
             limits = [np.zeros(instance.n_users)]
         else:
             users, items = np.repeat(np.arange(instance.n_users), np.diff(benefits.indptr)), benefits.indices
-            rows, worth = _assignment_rows(benefits), instance.population.weights[users] * benefits.data
+            rows, utilities = _assignment_rows(benefits), benefits.data
             limits = [np.ones(instance.n_users), np.zeros(benefits.nnz)]
         lower, upper = np.zeros(n + len(users)), np.ones(n + len(users))
         lower[list(problem.required)] = 1
@@ -51,18 +52,19 @@ class Encoding:
         model = model.with_rows(np.ones((1, n)), upper=problem.k).with_rows(
             rows, upper=np.concatenate(limits)
         )
-        return cls(problem, model, users, items, worth)
+        return cls(problem, model, users, items, utilities)
 
     @property
-    def groups(self) -> Ints:
-        """The group of each y."""
-        return self.problem.instance.population.group_of[self.users]
+    def worth(self) -> Floats:
+        """What each y adds to everyone's level."""
+        return self.problem.instance.population.weights[self.users] * self.benefits
 
-    def group_rows(self, coefficients: Floats) -> sparse.csr_array[Any]:
-        """A row for each group, with the coefficients of its users' y."""
-        instance, kept = self.problem.instance, np.flatnonzero(coefficients)
-        entries = coefficients[kept], (self.groups[kept], instance.n_items + kept)
-        return sparse.csr_array(entries, shape=(instance.n_groups, self.model.n_variables))
+    @cached_property
+    def group_worth(self) -> sparse.csr_array[Any]:
+        """Groups × y: what each y adds to each group's level."""
+        worth = self.problem.instance.population.group_matrix[self.users].T.tocsr()
+        worth.data *= self.benefits[worth.indices]
+        return worth
 
 
 def matrix_instance(problem: Problem) -> MatrixInstance:
@@ -76,7 +78,7 @@ def grain_of(instance: MatrixInstance) -> float:
     """A whole number that divides every level, or 0 for fractional data."""
     if not instance.integral:
         return 0.0
-    factors = [instance.population.weights, *([] if instance.binary else [instance.columns.data])]
+    factors = [instance.population.level_matrix.data, *([] if instance.binary else [instance.columns.data])]
     return float(math.prod(max(1, int(np.gcd.reduce(values.astype(np.int64)))) for values in factors))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -56,7 +57,7 @@ def with_levels(model: Model, encoding: Encoding, levels: Floats, span: float) -
     units = _row_units(encoding, levels, sizes)
     needed = levels / units
     if levels[:-1].any():
-        rows = encoding.group_rows(_scaled(encoding, levels[encoding.groups] * span, units[encoding.groups]))
+        rows = _group_rows(encoding, levels * span, units)
         model = model.with_rows(rows, lower=needed[:-1])
     if levels[-1]:
         model = model.with_rows(_over_y(encoding, levels[-1] * span, units[-1])[None], lower=needed[-1])
@@ -79,9 +80,7 @@ def _maximise_g(encoding: Encoding, ceiling: float) -> Program:
     w_unit, cost = _power_of_ten(ceiling / _ROW_SIZE), _objective_size(encoding) / _ROW_SIZE
     levels = ceiling * population.group_weights
     units = _row_units(encoding, levels, population.group_sizes)
-    served = encoding.group_rows(
-        _scaled(encoding, levels[encoding.groups] * _WIDEST_SPAN, units[encoding.groups])
-    )
+    served = _group_rows(encoding, levels * _WIDEST_SPAN, units)
     w = sparse.csr_array(-(population.group_weights * w_unit / units)[:, None])
     model = encoding.model.with_continuous(cost, upper=ceiling / w_unit)
     return Program(model.with_rows(sparse.hstack([served, w], "csr"), lower=0), w_unit / cost)
@@ -99,14 +98,24 @@ def _row_units(encoding: Encoding, levels: Floats, users: Ints) -> Floats:
     return np.where((grain < levels * _WIDEST_SPAN) & (levels <= _MOST_GRAINS * grain), grain, units)
 
 
-def _scaled(encoding: Encoding, most: Floats | float, unit: Floats | float) -> Floats:
-    coefficients: Floats = np.minimum(encoding.worth, most) / unit
+def _scaled(worth: Floats, most: Floats | float, unit: Floats | float) -> Floats:
+    coefficients: Floats = np.minimum(worth, most) / unit
     coefficients[coefficients <= _NEGLIGIBLE] = 0
     return coefficients
 
 
+def _group_rows(encoding: Encoding, most: Floats, units: Floats) -> sparse.csr_array[Any]:
+    """A row for each group over all variables, in that group's unit."""
+    worth, n_items = encoding.group_worth, encoding.problem.instance.n_items
+    groups = np.repeat(np.arange(worth.shape[0]), np.diff(worth.indptr))
+    entries = _scaled(worth.data, most[groups], units[groups]), n_items + worth.indices, worth.indptr.copy()
+    rows = sparse.csr_array(entries, shape=(worth.shape[0], encoding.model.n_variables))
+    rows.eliminate_zeros()
+    return rows
+
+
 def _over_y(encoding: Encoding, most: float, unit: float) -> Floats:
-    return np.concatenate([np.zeros(encoding.problem.instance.n_items), _scaled(encoding, most, unit)])
+    return np.concatenate([np.zeros(encoding.problem.instance.n_items), _scaled(encoding.worth, most, unit)])
 
 
 def _power_of_ten(value: float) -> float:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from approx.problem import checked_instance
@@ -48,7 +47,8 @@ class Service:
         """A row for each user: `group`, `people`, `site`, `distance`, `covered` and `utility`.
 
         `site` is the nearest selected site, even beyond the radius, or else the one of most benefit. It is
-        None where none reaches the user. Columns that the instance cannot fill are left out.
+        None where none reaches the user. Columns that the instance cannot fill are left out, as
+        `group` is under head counts.
         """
         return tables.by_user(self._assignment)
 
@@ -94,9 +94,10 @@ def describe_service(instance: Instance, items: Iterable[Hashable]) -> Service:
     """
     selection = checked_instance(instance).indices_of(items)
     assignment, evaluation = Assignment(instance, selection), Evaluation.of(instance, selection)
-    groups = tables.totals(assignment, instance.population.group_of, instance.groups.rename("group"))
+    people = instance.population.level_matrix
+    groups = tables.totals(assignment, people[:, :-1], instance.groups.rename("group"))
     groups["mean_utility"] = list(evaluation.group_values.values())
-    everyone = tables.totals(assignment, np.zeros(instance.n_users, np.int32), pd.Index(["everyone"]))
+    everyone = tables.totals(assignment, people[:, -1:], pd.Index(["everyone"]))
     everyone["mean_utility"] = evaluation.f
     return Service(evaluation.items, evaluation.f, evaluation.g, groups, everyone.iloc[0], assignment)
 

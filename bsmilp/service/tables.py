@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from bsmilp.service.assignment import NO_SITE, Assignment
-from instances.arrays import Floats, Ints
+from instances.arrays import Floats
 from instances.labels import Labels
 
 
-def totals(assignment: Assignment, part_of: Ints, parts: Labels) -> pd.DataFrame:
-    """People, coverage and distances in each part. A user whose part is negative is left out."""
-    inside = part_of >= 0
-    part_of, weights = part_of[inside], assignment.instance.population.weights[inside]
+def totals(assignment: Assignment, people_in: sparse.csr_array[Any], parts: Labels) -> pd.DataFrame:
+    """People, coverage and distances in each part. `people_in` is users × parts, and parts may overlap."""
+    entries = people_in.tocoo()
+    users, part_of, weights = entries.row, entries.col, entries.data
 
     def total(values: Floats) -> Floats:
         return np.bincount(part_of, values, len(parts)).astype(np.float64)
 
-    people, covered = total(weights), total(weights * assignment.covered[inside])
+    people, covered = total(weights), total(weights * assignment.covered[users])
     columns = {"people": people, "covered": covered, "covered_share": _ratio(covered, people)}
     if assignment.distances is not None:
-        distances = assignment.distances[inside]
+        distances = assignment.distances[users]
         counted = np.isfinite(distances) & (weights > 0)
         largest = np.full(len(parts), np.nan)
         np.fmax.at(largest, part_of[counted], distances[counted])
@@ -42,18 +43,19 @@ def by_site(assignment: Assignment) -> pd.DataFrame | None:
     if assignment.sites is None:
         return None
     instance, chosen = assignment.instance, list(assignment.selection)
-    row_of = np.full(instance.n_items + 1, NO_SITE)  # the last entry answers for NO_SITE
-    row_of[chosen] = np.arange(len(chosen))
-    table = totals(assignment, row_of[assignment.sites], instance.items[chosen].rename("site"))
+    served = np.flatnonzero(assignment.sites != NO_SITE)
+    entries = instance.population.weights[served], (served, assignment.sites[served])
+    people_at = sparse.csr_array(entries, (instance.n_users, instance.n_items))[:, chosen]
+    table = totals(assignment, people_at, instance.items[chosen].rename("site"))
     return table.drop(columns="unreachable", errors="ignore")
 
 
 def by_user(assignment: Assignment) -> pd.DataFrame:
     instance, population = assignment.instance, assignment.instance.population
-    columns: dict[str, Any] = {
-        "group": population.groups[population.group_of].to_numpy(),
-        "people": population.weights,
-    }
+    columns: dict[str, Any] = {}
+    if population.group_of is not None:
+        columns["group"] = population.groups[population.group_of].to_numpy()
+    columns["people"] = population.weights
     if assignment.sites is not None:
         # As objects, so that a missing site does not turn whole-number labels into floats.
         labels = np.append(instance.items.to_numpy(object), np.array([None]))

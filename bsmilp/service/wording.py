@@ -73,6 +73,17 @@ def column_notes(assignment: Assignment, headings: Iterable[str]) -> list[str]:
     return notes
 
 
+def overlap_notes(instance: Instance) -> list[str]:
+    """Why the groups' people do not add up to everyone, where they do not."""
+    people = instance.population
+    if people.counts is None:
+        return []
+    spare = people.counts.sum(axis=1) - people.weights
+    over, under = ((sign * spare > 1e-9 * people.weights).any() for sign in (1, -1))
+    causes = ["overlap"] * int(over) + ["leave some people out"] * int(under)
+    return [f"The groups {' and '.join(causes)}, so they need not add up to everyone."] if causes else []
+
+
 def group_section(assignment: Assignment, groups: pd.DataFrame, overall: pd.Series[float]) -> Section:
     """The worst-off groups first, then everyone."""
     several = len(groups) > 1
@@ -89,7 +100,7 @@ def group_section(assignment: Assignment, groups: pd.DataFrame, overall: pd.Seri
         "mean utility": utilities,
     }
     cut = [f"These are the {_MOST_ROWS} worst off of {len(groups):,} groups."] * (len(groups) > _MOST_ROWS)
-    return Section(columns, cut + column_notes(assignment, columns))
+    return Section(columns, cut + overlap_notes(assignment.instance) + column_notes(assignment, columns))
 
 
 def site_section(assignment: Assignment, sites: pd.DataFrame) -> Section:

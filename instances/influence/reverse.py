@@ -32,10 +32,11 @@ class Roots(NamedTuple):
     shares: Floats
 
     @classmethod
-    def of(cls, nodes: Ints, weights: Floats) -> Roots:
-        counted = nodes[weights[nodes] > 0]
-        totals = np.cumsum(weights[counted])
-        return cls(counted.astype(np.int32), totals / totals[-1])
+    def of(cls, people: sparse.csc_array[Any], group: int) -> Roots:
+        """`people` is nodes × groups, and stores no 0."""
+        entries = slice(people.indptr[group], people.indptr[group + 1])
+        totals = np.cumsum(people.data[entries])
+        return cls(people.indices[entries].astype(np.int32), totals / totals[-1])
 
 
 @dataclass(frozen=True, eq=False)

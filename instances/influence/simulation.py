@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -15,7 +16,7 @@ from instances.influence.streams import SIMULATION, family, start_stream
 from instances.influence.walks import Edges, cascade, cross_thresholds
 from instances.instance import Estimate, Score, score_utilities
 from instances.kernels.jit import compiled, in_parallel
-from instances.population import Population
+from instances.population import Members, Population
 
 _BLOCKS = 16  # sums of floats are taken block by block, so their order is the same on any number of threads
 _MISS = 0.05
@@ -46,20 +47,21 @@ class Simulator:
         people, edges, lock = self.population, self.diffusion.forward, threading.Lock()
         seeds = np.unique(np.arange(len(people.users), dtype=np.int32)[list(selection)])
         key, by_threshold = family(self.seed, SIMULATION), self.diffusion.by_threshold
-        weights, group_of = read_only(people.weights.view()), read_only(people.group_of.view())
+        weights, members = read_only(people.weights.view()), self._members
         activations, squares = np.zeros(len(weights), np.int64), np.zeros((_BLOCKS, len(people.groups) + 1))
 
         def run_blocks(start: int, stop: int) -> None:
             counts = np.zeros_like(activations)
             for block in range(start, stop):
                 trials = self.simulations * block // _BLOCKS, self.simulations * (block + 1) // _BLOCKS
-                _simulate(edges, by_threshold, key, *trials, seeds, weights, group_of, counts, squares[block])
+                _simulate(edges, by_threshold, key, *trials, seeds, weights, members, counts, squares[block])
             with lock:
                 np.add(activations, counts, out=activations)
 
         in_parallel(run_blocks, _BLOCKS, self.simulations * len(seeds) * _WORK_A_SEED)
-        level_weights = np.append(people.group_weights, people.total_weight)
-        return activations / self.simulations, squares.sum(axis=0) / level_weights**2 / self.simulations
+        return activations / self.simulations, squares.sum(
+            axis=0
+        ) / people.level_weights**2 / self.simulations
 
     def content(self) -> list[object]:
         """All that the simulations depend on, the population aside."""
@@ -67,14 +69,18 @@ class Simulator:
         edges = graph.sources, graph.targets, graph.directed
         return [*edges, diffusion.p, diffusion.by_threshold, self.simulations, self.seed]
 
+    @cached_property
+    def _members(self) -> Members:
+        return Members.of(self.population.group_matrix)
+
 
 def _with_intervals(score: Score, squares: Floats, trials: int, people: Population) -> Estimate:
     means = np.append(score.group_values, score.f)
     variances = np.maximum(squares - means**2, 0) * trials / (trials - 1)
     constant = variances <= 1e-12 * squares
     heaviest = np.zeros(len(people.groups))
-    np.maximum.at(heaviest, people.group_of, people.weights)
-    one_user = np.append(heaviest / people.group_weights, heaviest.max() / people.total_weight)
+    np.maximum.at(heaviest, people.group_matrix.indices, people.group_matrix.data)
+    one_user = np.append(heaviest, people.weights.max()) / people.level_weights
 
     def margins(miss: float, room: Floats) -> Floats:
         # A rare event that came up too seldom lowers the variance along with the mean. So, as in Wilson's
@@ -107,7 +113,7 @@ def _simulate(
     stop: int,
     seeds: Ints,
     weights: Floats,
-    group_of: Ints,
+    members: Members,
     activations: Ints,
     squares: Floats,
 ) -> None:
@@ -125,10 +131,16 @@ def _simulate(
         for node in reached[:count]:
             active[node] = False
             activations[node] += 1
-            totals[group_of[node]] += weights[node]
+            for member in range(members.starts[node], members.starts[node + 1]):
+                totals[members.groups[member]] += members.people[member]
             everyone += weights[node]
         squares[-1] += everyone**2
-        for node in reached[:count]:
-            if totals[group_of[node]]:
-                squares[group_of[node]] += totals[group_of[node]] ** 2
-                totals[group_of[node]] = 0.0
+        if len(totals) <= count:
+            for group in range(len(totals) - 1):
+                squares[group] += totals[group] ** 2
+                totals[group] = 0.0
+            continue
+        for node in reached[:count]:  # fewer nodes than groups
+            for member in range(members.starts[node], members.starts[node + 1]):
+                squares[members.groups[member]] += totals[members.groups[member]] ** 2
+                totals[members.groups[member]] = 0.0

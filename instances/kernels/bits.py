@@ -60,7 +60,7 @@ def bit_layout(covers: sparse.csc_array[Any], population: Population) -> BitLayo
     if group_starts[-1] * covers.shape[1] > covers.nnz:
         return None
     user_weight = population.user_weight_by_group()
-    if user_weight is None:
+    if user_weight is None or group_of is None:
         return None
     bit_of = np.empty(len(group_of), np.int64)
     padding = _WORD * group_starts[:-1] - (np.cumsum(sizes) - sizes)

@@ -48,6 +48,4 @@ class CallLayout:
         np.maximum(out, 0, out=out)
 
     def _compute_levels(self, selection: Selection) -> Floats:
-        people = self._instance.population
-        totals = people.sum_by_group(people.weights * self._instance.utilities(selection))
-        return np.append(totals, totals.sum())
+        return self._instance.population.levels(self._instance.utilities(selection))

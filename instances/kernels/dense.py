@@ -5,25 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays import Floats, Ints
-from instances.kernels.jit import compiled
+from instances.kernels.jit import compiled, portable
 from instances.kernels.layout import State
 
 _TILE = 64
 
 
 class DenseLayout(NamedTuple):
-    """Items × users, with each group's users side by side. The state is each user's utility."""
+    """Items × users, with each group's users side by side. The state is each user's utility.
+
+    With head counts, `counts` is levels × users, and takes the place of the weights and the groups' starts.
+    """
 
     benefits: Floats
     weights: Floats
     group_starts: Ints
     weighted: bool
+    counts: Floats = np.empty((0, 0))
 
     def empty_state(self) -> State:
         return np.zeros(len(self.weights))
 
     def cost(self) -> int:
-        return len(self.weights) // 4 + len(self.group_starts)
+        return (len(self.weights) + self.counts.size // 2) // 4 + len(self.group_starts)
 
     def add(self, state: State, item: int) -> None:
         for user in range(len(state)):
@@ -31,6 +35,9 @@ class DenseLayout(NamedTuple):
 
     def gains(self, state: State, item: int, out: Floats) -> None:
         row, groups, everyone = self.benefits[item], len(out) - 1, 0.0
+        if len(self.counts):
+            _gains_by_counts(self.counts, row, state, out)
+            return
         if groups == len(state):  # a user a group: one flat loop vectorises
             for user in range(groups):
                 gain = self.weights[user] * max(row[user] - state[user], 0.0)
@@ -50,6 +57,21 @@ class DenseLayout(NamedTuple):
                 out[group] = gain
                 everyone += gain
         out[groups] = everyone
+
+
+@portable
+def _gains_by_counts(counts: Floats, row: Floats, state: State, out: Floats) -> None:
+    """Three levels a pass, since the time goes in reading the row and the state."""
+    last = len(out) - 1
+    for first in range(0, len(out), 3):
+        second, third = min(first + 1, last), min(first + 2, last)
+        one = two = three = 0.0
+        for user in range(len(state)):
+            rise = max(row[user] - state[user], 0.0)
+            one += counts[first, user] * rise
+            two += counts[second, user] * rise
+            three += counts[third, user] * rise
+        out[first], out[second], out[third] = one, two, three
 
 
 @compiled

@@ -52,6 +52,6 @@ def mark_layout(covers: sparse.csc_array[Any], population: Population) -> MarkLa
     """Shrink a large coverage matrix's users, unless weights differ within a group or groups are many."""
     if len(population.users) < _LEAST_USERS or len(population.groups) > _MOST_GROUPS:
         return None
-    if (user_weight := population.user_weight_by_group()) is None:
+    if (user_weight := population.user_weight_by_group()) is None or population.group_of is None:
         return None
     return MarkLayout(covers.indptr, covers.indices, population.group_of.astype(np.uint8), user_weight)

@@ -20,14 +20,14 @@ def solve(case, method, objective="bsm", **options):
     return bsmilp.solve(case.instance, case.k, case.tau, objective, method, **case.pins, **options)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
 def test_same_items_as_the_pseudocode(seed):
-    case = random_case(seed)
+    case = random_case(seed, counts=seed >= 60)
     for method, plain in PLAIN.items():
         assert list(solve(case, method).items) == plain(case), method
     larger = solve(case, "bsm-saturate", epsilon=0.2, theorem_size=True)
     assert list(larger.items) == pseudocode.bsm_saturate(case, 0.2, theorem_size=True)
-    two_groups = replace(case, groups=np.arange(len(case.groups)) % 2)
+    two_groups = replace(random_case(seed), groups=np.arange(len(case.groups)) % 2)
     assert list(solve(two_groups, "smsc").items) == pseudocode.smsc(two_groups)
 
 

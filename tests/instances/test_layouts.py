@@ -22,9 +22,33 @@ def test_gains(name):
     layout = Case(benefits, groups, weights, 2, kind=kind).instance.layout
     assert type(layout).__name__ == name
 
-    state, levels, served = layout.empty_state(), np.zeros(4), benefits[:, [2, 5]].max(axis=1)
+    check_gains(layout, benefits, np.vstack([groups == np.arange(3)[:, None], np.ones(m)]) * weights)
+
+
+@pytest.mark.parametrize(
+    ("kind", "groups", "name"),
+    [
+        *(("dense", groups, "DenseLayout") for groups in (1, 2, 3, 6)),
+        ("dense", 200, "SparseLayout"),
+        ("sparse", 3, "SparseLayout"),
+        ("coverage", 3, "SparseLayout"),
+    ],
+)
+def test_gains_with_head_counts(kind, groups, name):
+    rng = np.random.default_rng(groups)
+    benefits = (rng.random((200, 9)) < 0.6) * (1.0 if kind == "coverage" else rng.random((200, 9)))
+    counts = rng.integers(1, 9, (200, groups)) * (
+        (rng.random((200, groups)) < 0.8 / groups) | np.eye(200, groups, dtype=bool)
+    )
+    weights = rng.integers(3, size=200)
+    layout = Case(benefits, counts, weights, 2, kind=kind).instance.layout
+    assert type(layout).__name__ == name
+    check_gains(layout, benefits, np.vstack([counts.T, weights]))
+
+
+def check_gains(layout, benefits, counted):
+    state, levels, served = layout.empty_state(), np.zeros(len(counted)), benefits[:, [2, 5]].max(axis=1)
     add_items(layout, state, levels, np.array([2, 5]))
-    counted = np.vstack([groups == np.arange(3)[:, None], np.ones(m)]) * weights
     np.testing.assert_allclose(levels, counted @ served)
-    gains = gain_table(layout, state, 4, np.ones(9, bool), 2)
+    gains = gain_table(layout, state, len(counted), np.ones(9, bool), 2)
     np.testing.assert_allclose(gains, counted @ np.maximum(benefits - served[:, None], 0))

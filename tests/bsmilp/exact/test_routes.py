@@ -16,8 +16,9 @@ from tests.oracles import Case, random_case
 
 
 def case_for(route, seed):
+    """A negative seed gives head counts."""
     kind = "coverage" if route == "tightened ilp" else None
-    return random_case(seed, kind, most_items=13, most_users=24, each=route == "p-center" or None)
+    return random_case(abs(seed), kind, 13, 24, each=route == "p-center" or None, counts=seed < 0)
 
 
 def goals(route, case):
@@ -37,7 +38,7 @@ def no_swaps(monkeypatch):
     monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(-40, 60))
 @pytest.mark.parametrize("route", ROUTES)
 def test_route_agrees_with_brute_force(route, seed, no_swaps):
     for problem, goal, start, optimum in goals(route, case_for(route, seed)):
@@ -59,7 +60,7 @@ class Fuse(Budget):
         return np.inf if self.asks[0] >= 0 else 0.0
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(-6, 12))
 @pytest.mark.parametrize("route", [*ROUTES, None])
 def test_bound_holds_wherever_a_route_is_stopped(route, seed, no_swaps):
     for problem, goal, start, optimum in goals(route, case_for(route, seed)):

@@ -137,6 +137,7 @@ class Table:
             values[np.isnan(values)] = blank
         hints = {"distance": "write inf", "benefit": "write 0"}
         hint = f"; if it is out of reach, {hints[what]} or use --blank-unreachable" if what in hints else ""
+        hint = "; write 0 where there is nobody" if what == "head count" else hint
         self.refuse_any(np.isnan(values), columns, f"the {what} is missing (blank or NaN){hint}")
         self.refuse_any(values < 0, columns, f"the {what} is negative")
         if what != "distance":

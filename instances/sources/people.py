@@ -20,10 +20,13 @@ from instances.readers.header import Purpose
 from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
 from instances.readers.understanding import FileReading
+from instances.sources.head_counts import HeadCounts
 from instances.sources.roster import Roster, unmatched_hint
 from instances.sources.rules import EACH
 from instances.sources.source import Source
 from instances.sources.values import listed
+
+_SEVERAL_GROUPS = "; if it has people in several, name the column that counts them with --group-counts"
 
 
 class People:
@@ -31,8 +34,10 @@ class People:
 
     def __init__(self, source: Source, file: FileReading | None) -> None:
         self.source, self.file = source, file
-        self.group_names = listed(source.group_column)
-        self.names = tuple(filter(None, (*self.group_names, source.weight_column, source.id_column)))
+        self.group_names, self.count_names = listed(source.group_column), listed(source.group_counts)
+        self.amount_names = [*self.count_names, *filter(None, [source.weight_column])]
+        self.value_names = [*self.group_names, *self.amount_names]
+        self.names = tuple(filter(None, (*self.value_names, source.id_column)))
         self.roster: Roster | None = None
         self.id_column_found = False
         self._id: Column | None = None
@@ -70,17 +75,13 @@ class People:
     def own_columns(self, table: Table) -> list[Column]:
         """The columns of the users' own table that hold groups and weights."""
         if self.file is None:
-            return [table.column(name) for name in (*self.group_names, self.source.weight_column) if name]
-        names = [
-            name for name in (*self.group_names, self.source.weight_column) if name and not name.isdecimal()
-        ]
+            return [table.column(name) for name in self.value_names if name]
+        names = [name for name in self.value_names if name and not name.isdecimal()]
         return [column for name in names if (column := table.find(name))]
 
     def describe(self, users: Labels, main: FileReading, own: Roster | None) -> tuple[PerUser, PerUser]:
         """The groups and the weights of `users`, in their order."""
         source, roster = self.source, self.roster
-        groups: PerUser = EACH if source.groups == EACH else None
-        weights = None
         if source.id_column and not self.id_column_found and roster:
             roster.table.column(source.id_column)
         rows = self._rows(roster, users, main) if roster else np.arange(0)
@@ -98,15 +99,34 @@ class People:
                 main.refuse(f"has no {names[0]!r} for the users that only the groups file lists: {lacking}")
             return own, own.users.get_indexer(users)
 
-        if self.group_names:
-            table, order = holder(self.group_names)
-            groups = table.groups([table.table.column(name) for name in self.group_names])[order]
-        elif roster and (column := self._group_column(roster.table)):
-            groups = roster.groups([column])[rows]
-        if source.weight_column:
+        def weights() -> PerUser:
+            if not source.weight_column:
+                return None
             table, order = holder([source.weight_column])
-            weights = table.weights(table.table.column(source.weight_column))[order]
-        return groups, weights
+            return table.weights(table.table.column(source.weight_column))[order]
+
+        if self.group_names or self.count_names:
+            table, order = holder([*self.group_names, *self.count_names])
+            labels = [table.table.column(name) for name in self.group_names]
+        elif roster and (column := self._group_column(roster.table)):
+            table, order, labels = roster, rows, [column]
+        else:
+            return EACH if source.groups == EACH else None, weights()
+
+        if counted := [table.table.column(name) for name in self.count_names]:
+            counts = (
+                HeadCounts.long(table, labels, counted[0], order)
+                if labels
+                else HeadCounts.wide(table, counted, order)
+            )
+            counts.doubt(weighted=bool(source.weight_column))
+            return counts.frame(users), weights()
+        weight = table.table.find(source.weight_column) if source.weight_column else None
+        if weight and table is roster and table.has_several_groups_a_user(labels):
+            counts = HeadCounts.long(table, labels, weight, order)
+            counts.doubt(weighted=False)
+            return counts.frame(users), None
+        return table.groups(labels, _SEVERAL_GROUPS)[order], weights()
 
     def _read(self, file: FileReading, data: bytes, known: Labels) -> Roster:
         table = without_group_counts(
@@ -129,19 +149,21 @@ class People:
         if self.source.id_column and (column := table.find(self.source.id_column)):
             self.id_column_found = True
             return column
-        taken = [table.find(name) for name in (*self.group_names, self.source.weight_column) if name]
+        taken = [table.find(name) for name in self.value_names if name]
         free = [column for column in table.columns if column not in taken]
         if len(table.columns) == 1 or not free:
             return None
         if table.has_header:
-            index_is_spare = len(free) > (1 if self.group_names else 2)
+            index_is_spare = len(free) > (1 if self.group_names or self.count_names else 2)
             free.sort(key=lambda c: (not c.name and index_is_spare, words.key(c.name) in words.GROUPS))
+        repeating = []  # as ids do where each has a row for each group
         for column in free:
             sample = table.sample(column)
-            fits = 2 * sum(text in known for text in sample) > min(len(sample), len(known))
-            if fits and 2 * len(set(sample)) > len(sample):
-                return column
-        return free[0]
+            if 2 * sum(text in known for text in sample) > min(len(sample), len(known)):
+                if 2 * len(set(sample)) > len(sample):
+                    return column
+                repeating.append(column)
+        return (repeating or free)[0]
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None

@@ -136,10 +136,12 @@ def _points(
         )
         return _Points(table, labels, features, values)
     lacking = np.asarray(np.isnan(values).any(axis=1))
+    amounts = [table.find(name) for name in people.amount_names] if people else []
     for column in taken if people else ():
-        weight = source.weight_column and table.find(source.weight_column) == column
         lacking |= (
-            np.isnan(table.numbers([column])[:, 0]) if weight else table.cells.blank(table.cells_of(column))
+            np.isnan(table.numbers([column])[:, 0])
+            if column in amounts
+            else table.cells.blank(table.cells_of(column))
         )
     if lacking.all():
         file.refuse("every row lacks a value")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ from instances.readers.table import Column, Table
 
 JOINER = " & "
 
+_FEW_GROUPS = 20
+_COUNT = re.compile(r"(0|[1-9][\d,]*)(\.\d+)?")
+
 
 @dataclass(frozen=True, eq=False)
 class Roster:
@@ -32,34 +36,69 @@ class Roster:
     def of(cls, table: Table, users: Labels) -> Roster:
         return cls(table, users, np.arange(len(users)))
 
-    def groups(self, columns: Sequence[Column]) -> Labels:
-        """Several columns mean their intersections."""
-        codes, names = np.zeros(len(self.users), np.int64), [""]
+    def groups(self, columns: Sequence[Column], advice: str = "") -> Labels:
+        """Each user's one group. Several columns mean their intersections."""
+        for column in columns:
+            self.per_user(self.table.cells.coded(self.table.cells_of(column))[0], column, "group", advice)
+        codes, names = self.row_groups(columns)
+        self._doubt_numbers(columns, len(names))
+        return names[codes[self._first_rows]]
+
+    def has_several_groups_a_user(self, columns: Sequence[Column]) -> bool:
+        if len(self.user_of) == len(self.users):
+            return False
+        parts = (self.table.cells.coded(self.table.cells_of(column))[0] for column in columns)
+        return any((part[self._first_rows][self.user_of] != part).any() for part in parts)
+
+    def row_groups(self, columns: Sequence[Column]) -> tuple[Ints, Labels]:
+        """Each row's position among the groups, and those."""
+        codes, names = np.zeros(len(self.user_of), np.int64), [""]
         for column in columns:
             part, texts = self.table.coded(column, "group")
             if marks := [text for text in texts if text.casefold() in words.MISSING]:
                 self.table.file.note(f"{some(marks)} in column {column} is a group like any other")
-            codes, pairs = pd.factorize(codes * len(texts) + self._per_user(part, column, "group"))
+            codes, pairs = pd.factorize(codes * len(texts) + part)
             joiner = JOINER if column is not columns[0] else ""
             names = [names[pair // len(texts)] + joiner + texts[pair % len(texts)] for pair in pairs.tolist()]
         if len(set(names)) < len(names):
             self.table.file.refuse(
                 f"two intersections of groups get one name, since the groups hold {JOINER!r}"
             )
-        return text_labels(names)[codes]
+        return codes, text_labels(names)
 
     def weights(self, column: Column) -> Floats:
-        return self._per_user(self.table.amounts([column], "weight")[:, 0], column, "weight")
+        return self.per_user(self.table.amounts([column], "weight")[:, 0], column, "weight")
 
-    def _per_user(self, values: NDArray[Any], column: Column, what: str) -> NDArray[Any]:
-        first = np.empty(len(self.users), np.int64)
-        first[self.user_of[::-1]] = np.arange(len(values))[::-1]
+    def per_user(self, values: NDArray[Any], column: Column, what: str, advice: str = "") -> NDArray[Any]:
+        """From a value a row to a value a user, whose rows must agree."""
+        first = self._first_rows
         if (differs := values[first][self.user_of] != values).any():
             row = int(differs.argmax())
-            earlier = self.table.cells.line_of(int(self.table.rows[first[self.user_of[row]]]))
-            user = self.users[self.user_of[row]]
-            self.table.refuse(row, column, f"the user {user!r} has another {what} on line {earlier}")
+            user, earlier = self.users[self.user_of[row]], self.line_of(first[self.user_of[row]])
+            self.table.refuse(row, column, f"the user {user!r} has another {what} on line {earlier}{advice}")
         return values[first]
+
+    def line_of(self, row: int) -> int:
+        return self.table.cells.line_of(int(self.table.rows[row]))
+
+    @cached_property
+    def _first_rows(self) -> Ints:
+        first = np.empty(len(self.users), np.int64)
+        first[self.user_of[::-1]] = np.arange(len(self.user_of))[::-1]
+        return first
+
+    def _doubt_numbers(self, columns: Sequence[Column], groups: int) -> None:
+        """Columns of head counts, read as labels, make nearly a group a user."""
+        users = len(self.users)
+        if 2 * groups <= users or (len(columns) == 1 and not _FEW_GROUPS < groups < users):
+            return
+        samples = [self.table.sample(column) for column in columns]
+        numeric = all(_COUNT.fullmatch(text) for sample in samples for text in sample)
+        if numeric and all(max(map(len, sample)) > 1 for sample in samples):
+            self.table.file.warn(
+                f"the numbers in {', '.join(map(str, columns))} were read as labels, which makes {groups:,} "
+                f"groups of {users:,} users; if they count each group's people, use --group-counts"
+            )
 
 
 def unmatched_hint(lacking: Labels, strangers: Labels) -> str:

@@ -24,7 +24,8 @@ _NEEDS_ONE_OF = {
     **dict.fromkeys(("radius", "kernel"), ("graph", "users", "distances")),
     **dict.fromkeys(("scale", "cutoff", "cutoff_fraction"), ("kernel",)),
     **dict.fromkeys(("influence_epsilon", "influence_seed", "simulations"), _INFLUENCE),
-    **dict.fromkeys(("groups", "group_column", "weight_column", "id_column", *PER_FILE), _DATA),
+    **dict.fromkeys(("groups", "group_column", "group_counts", "weight_column", "id_column"), _DATA),
+    **dict.fromkeys(PER_FILE, _DATA),
     "columns": ("graph", "distances", "benefits", "sets"),
     "blank_unreachable": ("distances", "benefits"),
 }
@@ -68,8 +69,14 @@ def check(source: Source) -> None:
         raise InputError("--scale has no effect without --kernel rbf")
     if source.influence is not None and source.influence_model not in (None, "ic"):
         raise InputError(f"--influence P has no effect with --influence-model {source.influence_model}")
-    if source.groups == EACH and source.group_column:
-        raise InputError("--groups each and --group-column cannot be used together")
+    for name in ("group_column", "group_counts"):
+        if source.groups == EACH and name in given:
+            raise InputError(f"--groups each and {dashed(name)} cannot be used together")
+    if source.group_column and len(listed(source.group_counts)) > 1:
+        raise InputError(
+            "--group-counts names a column for each group, which leaves no use for --group-column; "
+            "together they read a table with a row for each user and group, and one column of counts"
+        )
     if source.standardise and source.metric == "haversine":
         raise InputError("--standardise would spoil the latitudes and longitudes of --metric haversine")
     if (

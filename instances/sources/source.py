@@ -32,6 +32,9 @@ class Source:
 
     groups: str | None = _flag("FILE|each", "A table of each user's group, or 'each' for one group a user.")
     group_column: str | None = _flag("A,B", "Column or node attribute of the groups. Several intersect.")
+    group_counts: str | None = _flag(
+        "A,B,C", "Columns of head counts, one for each group. Groups may overlap and leave people out."
+    )
     weight_column: str | None = _flag("NAME", "Column or node attribute of the people per user.")
     id_column: str | None = _flag("NAME", "Column of the users' ids.")
     site_id_column: str | None = _flag("NAME", "Column of the sites' ids, if unlike --id-column.")

@@ -15,7 +15,7 @@ from typing import Any
 
 from instances.errors import InputError
 
-_LISTS = ("columns", "features", "site_features", "group_column")
+_LISTS = ("columns", "features", "site_features", "group_column", "group_counts")
 PER_FILE = ("format", "encoding", "separator", "decimal", "first_line", "skip_lines", "sheet")
 
 

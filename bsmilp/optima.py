@@ -112,8 +112,9 @@ class Optima:
     def _made_sure(self, found: Optimum, sure: Goal, opt_g: Optimum, budget: Budget) -> Optimum:
         """Prefer a selection that meets the threshold wherever in its interval OPT_g lies."""
         if not sure.allows(opt_g.score):
-            # The fairest selection is feasible, and its f is at least OPT_g.
-            return replace(found, lo=min(opt_g.lo, found.bound), feasible=None)
+            # The fairest selection is feasible, and its f is at least OPT_g, except under head counts.
+            least = opt_g.lo if self.problem.instance.population.counts is None else 0.0
+            return replace(found, lo=min(least, found.bound), feasible=None)
         search = LocalSearch(self.problem, sure, self._best_known(sure, opt_g).selection)
         search.descend_from([found.selection], 1e9, budget)
         search.perturb(30, 1e9, budget)

@@ -43,7 +43,8 @@ class Staircase:
         point = (surely or [point for point in known if loose.allows(point.score)])[0]
         proof = Proof.of(self.problem, loose, point.selection, step.bound, step.route)
         optimal = self.opt_g.optimal and proof.optimal
-        lo, bound = point.score.f if surely else self.opt_g.lo, max(step.bound, point.score.f)
+        least = self.opt_g.lo if self.problem.instance.population.counts is None else 0.0  # f may be below g
+        lo, bound = point.score.f if surely else least, max(step.bound, point.score.f)
         return Optimum(
             point.selection, point.score, lo, bound, optimal, step.route, 0.0, bool(surely) or None
         )

@@ -14,17 +14,23 @@ def meets(g: float, tau: float, opt_g: float) -> bool:
     return g >= Goal.bsm(tau, opt_g).floor
 
 
-def narrowed(references: References, attempts: Iterable[Attempt]) -> References:
-    """Any selection of size k bounds the optima from below, whichever τ it was made for."""
+def narrowed(references: References, attempts: Iterable[Attempt], *, g_below_f: bool) -> References:
+    """Any selection of size k bounds the optima from below, whichever τ it was made for.
+
+    `g_below_f` is whether no selection's g exceeds its f, which head counts do not ensure.
+    """
     k, by_tau = references.k, sorted(references.by_tau, key=lambda at: at.attempt.tau)
     candidates = [*attempts, *(at.attempt for at in by_tau)]
     seen = {point for a in candidates if a.k == k == len(a.items) and (point := a.compared)}
     opt_f = _within(references.opt_f, [f for f, _ in seen], references.opt_f.hi)
-    opt_g = _within(references.opt_g, [g for _, g in seen], opt_f.hi)
+    opt_g = _within(references.opt_g, [g for _, g in seen], opt_f.hi if g_below_f else references.opt_g.hi)
     ceiling = opt_f.hi
     for place, at in enumerate(by_tau):
-        # The fairest selection is feasible at every τ, and its f is at least OPT_g.
-        reached = [opt_g.lo, *(f for f, g in seen if meets(g, at.attempt.tau, opt_g.hi))]
+        # The fairest selection is feasible at every τ.
+        reached = [
+            opt_g.lo if g_below_f else 0.0,
+            *(f for f, g in seen if meets(g, at.attempt.tau, opt_g.hi)),
+        ]
         by_tau[place] = replace(at, optimum=_within(at.optimum, reached, ceiling))
         ceiling = by_tau[place].optimum.hi  # a larger τ allows fewer selections
     return replace(references, opt_f=opt_f, opt_g=opt_g, by_tau=tuple(by_tau))

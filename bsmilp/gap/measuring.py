@@ -35,6 +35,7 @@ def describe_subject(
         n_users=instance.n_users,
         groups=_labels(instance.groups),
         group_weights=tuple(instance.population.group_weights.tolist()),
+        total_weight=None if instance.population.counts is None else instance.population.total_weight,
         required=_labels(required),
         forbidden=_labels(forbidden),
     )

@@ -98,6 +98,8 @@ class Subject:
     n_users: int
     groups: tuple[Label, ...]
     group_weights: tuple[float, ...]
+    total_weight: float | None = None
+    """Given under head counts only, where it need not be the groups' sum, and f can be below g."""
     required: tuple[Label, ...] = ()
     forbidden: tuple[Label, ...] = ()
 

@@ -43,7 +43,8 @@ def gap_table(records: Records) -> pd.DataFrame:
     rows = []
     for measured in sorted(records.references, key=lambda references: references.k):
         at_tau = at_k[measured.k]
-        references = narrowed(measured, [attempt for cell in at_tau.values() for attempt in cell])
+        attempts = [attempt for cell in at_tau.values() for attempt in cell]
+        references = narrowed(measured, attempts, g_below_f=records.subject.total_weight is None)
         for at in references.by_tau:
             for place, attempt in enumerate([at.attempt, *at_tau[at.attempt.tau]]):
                 rows.append(_row(attempt, references, at.optimum) | {"is_reference": place == 0})

@@ -19,6 +19,8 @@ from bsmilp.service.assignment import NO_SITE, Assignment
 from bsmilp.service.canvas import Canvas
 from bsmilp.service.text import amount, share
 from bsmilp.service.wording import distance_text
+from instances.arrays import Bools
+from instances.population import Population
 
 _SHAPES = "os^Dv<>p"
 _MOST_LINKS = 5_000
@@ -68,10 +70,8 @@ def _draw_users(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:
     people, covered, keys = assignment.instance.population, assignment.covered, []
     usual = np.clip(8_000 / len(covered), 2, 60)
     areas = np.clip(usual * people.weights / people.weights.mean(), usual / 8, 300)
-    by_group = 1 < len(people.groups) <= len(_SHAPES)
-    names = [_group_name(group) for group in people.groups] if by_group else ["user"]
-    for index, name in enumerate(names):
-        members, colour = people.group_of == index if by_group else slice(None), COLOURS[index]
+    for index, (name, members) in enumerate(_kinds_of_user(people)):
+        colour = COLOURS[index]
         ax.scatter(
             canvas.users[members, 0],
             canvas.users[members, 1],
@@ -88,6 +88,23 @@ def _draw_users(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:
         name = "seldom reached" if assignment.by_chance else "not covered"
         keys.append((name, _key("o", color="0.3", markerfacecolor="white")))
     return keys
+
+
+def _kinds_of_user(people: Population) -> list[tuple[str, Bools]]:
+    """The users that share a colour and a shape, with their name. Head counts go by the largest group."""
+    kinds = []
+    if people.counts is not None:
+        grouped = np.diff(people.counts.indptr) > 0
+        largest = np.where(grouped, people.counts.argmax(axis=1), -1)
+        for group in np.unique(largest[grouped])[: len(_SHAPES) + 1]:
+            kinds.append(
+                (f"largest group: {plot_text(people.groups[group], _LONGEST_NAME)}", largest == group)
+            )
+        if not grouped.all():
+            kinds.append(("in no group", ~grouped))
+    elif len(people.groups) <= len(_SHAPES):
+        kinds = [(_group_name(name), people.group_of == group) for group, name in enumerate(people.groups)]
+    return kinds if 1 < len(kinds) <= len(_SHAPES) else [("user", np.ones(len(people.users), bool))]
 
 
 def _draw_sites(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:

@@ -54,7 +54,7 @@ def _draw_rows(ax: Axes, subject: Subject, attempts: Sequence[Attempt], looks: L
         ax.plot(np.array(attempt.group_values)[order], places + shift, **as_points(looks[attempt.method]))
     for place in places[::2].tolist():
         ax.axhspan(place - 0.5, place + 0.5, color=FAINT, alpha=0.4, linewidth=0, zorder=0)
-    shares = 100 * np.array(subject.group_weights) / sum(subject.group_weights)
+    shares = 100 * np.array(subject.group_weights) / (subject.total_weight or sum(subject.group_weights))
     name_rows(ax, [f"{plot_text(subject.groups[group], 28)} ({shares[group]:.3g}%)" for group in order])
     ax.grid(False, axis="y")
 

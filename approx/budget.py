@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from instances.errors import InputError
+from instances.kernels import clock
 from instances.kernels.jit import available_threads
 
 
@@ -28,7 +29,8 @@ class Progress:
 class Budget:
     """A deadline, a number of threads, and a listener. Long work polls `expired` and calls `report`."""
 
-    deadline: float = math.inf
+    end: float = math.inf
+    """On the clock that leaves out compiling."""
     threads: int = 1
     listener: Callable[[Progress], object] | None = None
     task: str = ""
@@ -48,7 +50,12 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, 0 after the deadline or Ctrl-C."""
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.interrupt.is_set() else max(0.0, self.end - clock.now())
+
+    @property
+    def deadline(self) -> float:
+        """The end by `time.monotonic`, for a solver, which compiles nothing."""
+        return time.monotonic() + self.end - clock.now()
 
     @property
     def expired(self) -> bool:
@@ -60,7 +67,7 @@ class Budget:
             return self
         if not (isinstance(seconds, numbers.Real) and seconds >= 0):
             raise InputError(f"time_limit must be a number of seconds, 0 or more, not {seconds!r}")
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        return replace(self, end=min(self.end, clock.now() + seconds))
 
     def share(self, fraction: float) -> Budget:
         """A part of the time that is left."""

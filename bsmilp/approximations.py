@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -17,6 +16,7 @@ from approx.problem import Problem
 from approx.saturate import saturate
 from approx.smsc import smsc
 from bsmilp.options import Options
+from instances.kernels import clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Approximations:
 
     def run(self, options: Options, objective: str, tau: float, budget: Budget) -> Timed:
         problem, used = self.problem, dict[str, tuple[Outcome, float]]()
-        earlier, start = set(self._shared), time.perf_counter()
+        earlier, start = set(self._shared), clock.now()
 
         def shared(name: str, compute: Callable[[Budget], Outcome], share: float = 1.0) -> Outcome:
             if name not in used:
@@ -80,13 +80,13 @@ class Approximations:
         }[options.method]()
         borrowed = sum(seconds for name, (_, seconds) in used.items() if name in earlier)
         opt_g = max((step.score.g for name, (step, _) in used.items() if name != "Greedy"), default=None)
-        return Timed(outcome, time.perf_counter() - start + borrowed, opt_g)
+        return Timed(outcome, clock.now() - start + borrowed, opt_g)
 
     def _step(self, name: str, compute: Callable[[Budget], Outcome], budget: Budget) -> tuple[Outcome, float]:
         if name in self._shared:
             return self._shared[name]
-        start = time.perf_counter()
-        step = compute(budget.named(name)), time.perf_counter() - start
+        start = clock.now()
+        step = compute(budget.named(name)), clock.now() - start
         if not budget.expired:  # a step that was cut short must not stand in for the whole one later
             self._shared[name] = step
         return step

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +15,7 @@ from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
 from bsmilp.workspace import Workspace
 from instances.instance import Instance
+from instances.kernels import clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,9 +118,9 @@ def frontier(
     The keywords are those of `solve`. A time limit or Ctrl-C gives the part that is proven, and the best
     selections known beyond it.
     """
-    start, budget = time.perf_counter(), Budget.start(time_limit, threads, progress)
+    start, budget = clock.now(), Budget.start(time_limit, threads, progress)
     checked_choice("solver", solver, SOLVERS)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads)
         stairs = climb(workspace.optima("exact", solver), solver, budget)
-    return Frontier(workspace.problem.k, time.perf_counter() - start, workspace, stairs)
+    return Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)

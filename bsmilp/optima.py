@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,6 +15,7 @@ from approx.swaps.search import LocalSearch
 from bsmilp.proof import Proof, Prover
 from instances.arrays import Selection
 from instances.instance import Score
+from instances.kernels import clock
 
 _SHARE_OF_OPT_G = 0.7
 _SECONDS_FOR_A_LATE_BOUND = 0.1
@@ -58,9 +58,9 @@ class Optima:
 
     def utility(self, budget: Budget) -> Optimum:
         if self._utility is None:
-            start, budget = time.perf_counter(), budget.named("OPT_f")
+            start, budget = clock.now(), budget.named("OPT_f")
             proof = self._proof(UTILITY, greedy(self.problem, budget).selection, budget)
-            self._utility = _optimum(proof, time.perf_counter() - start)
+            self._utility = _optimum(proof, clock.now() - start)
             if self._shares_work:
                 self._proofs.append((UTILITY, proof))
                 self._seconds_on_floors += self._utility.seconds
@@ -68,21 +68,21 @@ class Optima:
 
     def fairness(self, budget: Budget) -> Optimum:
         if self._fairness is None:
-            start, budget = time.perf_counter(), budget.named("OPT_g")
+            start, budget = clock.now(), budget.named("OPT_g")
             proof = self._proof(FAIRNESS, saturate(self.problem, budget.share(0.5)).selection, budget)
-            self._fairness = _optimum(proof, time.perf_counter() - start)
+            self._fairness = _optimum(proof, clock.now() - start)
         return self._fairness
 
     def bsm(self, tau: float, budget: Budget) -> Optimum:
         """The budget covers OPT_g too, unless `fairness` was called before."""
         opt_g = self.fairness(budget.share(_SHARE_OF_OPT_G))
-        start, budget = time.perf_counter(), budget.named(f"BSM at τ = {tau:g}")
+        start, budget = clock.now(), budget.named(f"BSM at τ = {tau:g}")
         loose, sure = Goal.bsm(tau, opt_g.lo), Goal.bsm(tau, opt_g.hi)
         proof = self._under_floor(loose, opt_g, budget if sure == loose else budget.share(0.9))
         found = replace(_optimum(proof, 0.0), optimal=proof.optimal and opt_g.optimal)
         if not sure.allows(found.score):
             found = self._made_sure(found, sure, opt_g, budget)
-        seconds = self._seconds_on_floors + time.perf_counter() - start
+        seconds = self._seconds_on_floors + clock.now() - start
         if self._shares_work:
             self._seconds_on_floors = seconds
         return replace(found, seconds=opt_g.seconds + seconds)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any
@@ -19,6 +18,7 @@ from bsmilp.options import Options
 from bsmilp.results import Evaluation, Result
 from instances.arrays import Selection
 from instances.instance import Instance, Score
+from instances.kernels import clock
 
 
 class Workspace:
@@ -32,10 +32,10 @@ class Workspace:
         forbidden: Iterable[Hashable] = (),
         threads: int = 1,
     ) -> None:
-        start = time.perf_counter()
+        start = clock.now()
         self.problem = Problem.build(instance, k, required, forbidden, threads)
         self.problem.origin  # noqa: B018  (every method needs it, so each one's time counts it)
-        self.setup_seconds = time.perf_counter() - start
+        self.setup_seconds = clock.now() - start
         self._approximations = Approximations(self.problem)
         self._optima: dict[tuple[str, str], Optima] = {}
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 import traceback
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +20,7 @@ from bsmilp.results import Evaluation, Result, json_label
 from bsmilp.workspace import Workspace
 from instances.errors import InputError
 from instances.instance import Instance
+from instances.kernels import clock
 from instances.labels import plain, some
 
 _LONGEST_ERROR = 500
@@ -84,7 +84,7 @@ def measure_method(
     `time_limit` covers an exact method only.
     """
     k = workspace.problem.k
-    budget, start = budget.named(f"{method.name} at k = {k}, τ = {tau:g}"), time.perf_counter()
+    budget, start = budget.named(f"{method.name} at k = {k}, τ = {tau:g}"), clock.now()
     try:
         if method.builtin is not None:
             limited = budget.limited(time_limit if method.builtin in EXACT_METHODS else None)
@@ -95,16 +95,16 @@ def measure_method(
         pins = {
             name: instance.labels_of(getattr(workspace.problem, name)) for name in pin_parameters(function)
         }
-        start = time.perf_counter()
+        start = clock.now()
         items = _listed(function(instance, k, tau, **(pins | {**method.parameters})))
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        seconds = time.perf_counter() - start
+        seconds = clock.now() - start
         return Attempt(
             method=method.name, k=k, tau=tau, status="crashed", seconds=seconds, error=_told(error)
         )
-    return measure_selection(workspace, method.name, tau, items, time.perf_counter() - start)
+    return measure_selection(workspace, method.name, tau, items, clock.now() - start)
 
 
 def measure_selection(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import json
 import math
@@ -15,28 +14,17 @@ from typing import Any
 
 import typer
 
-from bsmilp.output.text import printable
+from bsmilp.output.text import SPELL_OUT, printable
 from instances.errors import InputError
 
 CLOSED_PIPE = 141  # what a shell reports of a process that SIGPIPE ended
 
-_SPELLED = {"τ": "tau", "α": "alpha", "β": "beta", "ε": "epsilon", "≥": ">=", "≤": "<=", "·": "*", "×": "x"}
-_SPELLED |= {"−": "-", "–": "-", "′": "'", "…": "...", "Σ": "sum", "∈": "in", "∀": "for all "}
-
 
 def accept_any_text() -> None:
     """Spell out what the terminal's encoding lacks."""
-    codecs.register_error("bsmilp.spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="bsmilp.spell")
-
-
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    lacking = error.object[error.start : error.end]
-    return "".join(_SPELLED.get(c) or ascii(c)[1:-1] for c in lacking), error.end
+            stream.reconfigure(errors=SPELL_OUT)
 
 
 def show(text: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -24,6 +25,7 @@ COLOURS = ("#0072b2", "#e69f00", "#8c6bb1", "#009e73", "#d55e00", "#cc5fa0", "#3
 MARKERS = ("^", "v", "P", "s", "D", "o", "<", ">", "p", "h")
 _DASHES = ((5, 2), (1, 1.5), (5, 1.5, 1, 1.5), (3, 1.2), (8, 2), (2, 2), (4, 1, 1, 1, 1, 1))
 _SHAPING_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
+_MISSING_GLYPH = re.compile(r"Glyph \d+ .*missing from")  # how it goes on depends on the version
 _NO_DATE: dict[str, dict[str, Any]] = {
     ".pdf": {"CreationDate": None},
     ".svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
@@ -80,7 +82,7 @@ def figure_bytes(figure: Figure, suffix: str, salt: str = "bsmilp") -> bytes:
     ):
         warnings.simplefilter("always")
         figure.savefig(held, format=suffix[1:], dpi=200, metadata=_NO_DATE[suffix])
-    others = [warning for warning in caught if "missing from font" not in str(warning.message)]
+    others = [warning for warning in caught if not _MISSING_GLYPH.match(str(warning.message))]
     for warning in others:
         warnings.warn(warning.message, stacklevel=2)
     if len(others) < len(caught) and suffix != ".svg":

@@ -1,7 +1,14 @@
 """A label spelled so that each format shows it as it is, and never runs it."""
 
+import codecs
 import re
+import sys
 
+SPELL_OUT = "bsmilp.spell"
+"""The codecs' error handler that spells out what an encoding lacks."""
+
+_SPELLED = {"τ": "tau", "α": "alpha", "β": "beta", "ε": "epsilon", "≥": ">=", "≤": "<=", "·": "*", "×": "x"}
+_SPELLED |= {"−": "-", "–": "-", "′": "'", "…": "...", "Σ": "sum", "∈": "in", "∀": "for all "}
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠].", re.DOTALL)
 _NUMBER = re.compile(r"\s*[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?%?\s*")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
@@ -22,6 +29,35 @@ def printable(label: object) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in "\xa0\u200c\u200d\u3000" else repr(c)[1:-1] for c in text)
+
+
+def for_stdout(text: str) -> str:
+    """Spell out what `print` would raise on, as it does when output is redirected on Windows."""
+    encoding, errors = (getattr(sys.stdout, name, None) for name in ("encoding", "errors"))
+    try:
+        text.encode(encoding or "utf-8", errors or "strict")
+    except UnicodeEncodeError:
+        return text.encode(encoding or "utf-8", SPELL_OUT).decode(encoding or "utf-8")
+    except LookupError:  # a stand-in for the stream, whose encoding is only a name
+        pass
+    return text
+
+
+class Printable(str):
+    """Text that keeps its signs, and that `print` can show under any encoding."""
+
+    def __str__(self) -> str:
+        return for_stdout(super().__str__())
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lacking = error.object[error.start : error.end]
+    return "".join(_SPELLED.get(c) or ascii(c)[1:-1] for c in lacking), error.end
+
+
+codecs.register_error(SPELL_OUT, _spell)
 
 
 def shortened(label: object, most: int) -> str:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 import re
+import shutil
+import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -88,9 +92,20 @@ def write(model: Model, path: Path, variables: Sequence[str] = (), rows: Sequenc
     for index, name in enumerate(rows):
         highs.passRowName(index, name)
     path.touch()  # HiGHS does not say why it cannot open a file
-    _check(highs.writeModel(str(path)), f"write {path}")
+    if sys.platform == "win32" and not str(path).isascii():  # its C library takes few alphabets in a name
+        with tempfile.TemporaryDirectory(prefix="bsmilp-") as folder:
+            plain = Path(folder, f"model{path.suffix}")
+            _write_model(highs, str(plain).encode("mbcs", "replace"), path)
+            shutil.copyfile(plain, path)
+    else:
+        _write_model(highs, os.fsencode(path), path)
     if path.suffix.lower() == ".lp":
         path.write_text(_portable_lp(path.read_text(), variables[0] if variables else "c0"), newline="")
+
+
+def _write_model(highs: Any, name: bytes, path: Path) -> None:
+    """Given text, highspy would name the file in UTF-8, whatever the system's encoding."""
+    _check(highs.writeModel(name), f"write {path}")
 
 
 def _portable_lp(text: str, any_variable: str) -> str:

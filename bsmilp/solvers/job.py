@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from types import ModuleType
 
 from bsmilp.solvers.model import Model, Outcome
 from instances.arrays import Floats
@@ -39,9 +40,13 @@ class Job:
         self.so_far = Outcome(values=best, bound=min(self.so_far.bound, bound))
 
 
+def load_adapter(solver: str) -> ModuleType:
+    return importlib.import_module(f"bsmilp.solvers.{solver.replace('-', '_')}")
+
+
 def run_here(job: Job, expired: Callable[[], bool], report: Callable[[Outcome], object]) -> Outcome:
     """Run the job in this process, and stop it once `expired`."""
-    adapter = importlib.import_module(f"bsmilp.solvers.{job.solver.replace('-', '_')}")
+    adapter = load_adapter(job.solver)
     with ThreadPoolExecutor(1, "bsmilp-solver") as pool:
         running = pool.submit(adapter.solve, job)
         try:

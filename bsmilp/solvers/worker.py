@@ -10,8 +10,6 @@ import contextlib
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -19,7 +17,8 @@ from collections.abc import Callable
 from typing import IO
 
 from bsmilp.errors import SolverError
-from bsmilp.solvers.job import POLL_SECONDS, Job, run_here
+from bsmilp.processes import end_child, pipes_to_parent, start_child
+from bsmilp.solvers.job import POLL_SECONDS, Job, load_adapter, run_here
 from bsmilp.solvers.model import Outcome
 
 GRACE_SECONDS = 2.0
@@ -33,14 +32,7 @@ def run_apart(job: Job, expired: Callable[[], bool], report: Callable[[Outcome],
     """Run the job in a child process, and stop it once `expired`."""
     messages: queue.SimpleQueue[_Message] = queue.SimpleQueue()
     with tempfile.TemporaryDirectory(prefix="bsmilp-", ignore_cleanup_errors=True) as scratch:
-        # Not multiprocessing: it would run the user's script again, and Dask's workers may not use it.
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": scratch},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
-        )
+        child = start_child(f"from {__name__} import serve; serve()", {"TMPDIR": scratch})
         stop = threading.Event()
         talks = [
             threading.Thread(target=_send, args=(job, child.stdin, stop), daemon=True),
@@ -52,7 +44,7 @@ def run_apart(job: Job, expired: Callable[[], bool], report: Callable[[Outcome],
             return _follow(messages, stop, expired, report)
         finally:
             stop.set()
-            _end(child)
+            end_child(child)
 
 
 def _follow(
@@ -91,24 +83,15 @@ def _receive(pipe: IO[bytes], messages: queue.SimpleQueue[_Message]) -> None:
     messages.put((True, SolverError("the solver's process died; the model may be too large for the memory")))
 
 
-def _end(child: subprocess.Popen[bytes]) -> None:
-    if sys.platform == "win32":
-        child.kill()
-    else:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid, 9)  # the group, since CBC is a process of its own
-    child.wait()
-
-
 def serve() -> None:
     """The child's side."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a solver prints must not mix with the replies
-    job = pickle.load(sys.stdin.buffer)
+    orders, replies = pipes_to_parent()
+    job = pickle.load(orders)
+    load_adapter(job.solver)  # on Windows, loading a library can hang while a thread waits on a pipe
     stop = threading.Event()
 
     def watch() -> None:
-        os.read(0, 1)
+        os.read(orders.fileno(), 1)
         stop.set()
         time.sleep(2 * GRACE_SECONDS)
         os._exit(1)  # only an orphan gets this far

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import os
 import pickle
 import queue
 import signal
@@ -14,6 +13,7 @@ import threading
 import time
 from typing import IO, Any
 
+from bsmilp.processes import end_child, own_group, pipes_to_parent, start_child
 from bsmilp.study.jobs import Job, Reply
 
 _POLL_SECONDS = 0.1
@@ -70,19 +70,12 @@ class Worker:
 class _Child:
     def __init__(self, threads: int) -> None:
         limits = {f"{library}_NUM_THREADS": str(threads) for library in _THREAD_LIMITS}
-        # Not multiprocessing: it would run the user's script again. A new session keeps Ctrl-C away.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _SERVE],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,
-        )
+        self.process = start_child(_SERVE, limits)
         # The guard ends the child, and all that it started, when this pipe closes: by `end`, or by our death.
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self.process.pid)],
             stdin=subprocess.PIPE,
-            start_new_session=True,
+            **own_group(),
         )
         self._shelves: dict[str, str] = {}
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
@@ -113,12 +106,8 @@ class _Child:
         return None
 
     def end(self) -> None:
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
         for process in (self.process, self._guard):
-            process.kill()
-            process.wait()
+            end_child(process)
             assert process.stdin
             with contextlib.suppress(OSError):
                 process.stdin.close()
@@ -138,10 +127,7 @@ def _cause(code: int) -> str:
 
 def serve() -> None:
     """The child's side. It sends None when a job's work starts, then the reply."""
-    jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # What a user's function reads and prints must not mix with the messages.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    jobs, replies = pipes_to_parent()
     shelves: dict[str, Any] = {}
 
     def send(reply: Reply | None) -> None:

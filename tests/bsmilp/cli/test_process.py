@@ -107,3 +107,12 @@ def test_ctrl_c_in_a_users_method_gives_the_report_so_far(tmp_path):
     words = "gap --example paper -k 2 --method greedy,mine:slow"
     found, _ = interrupted_on_a_terminal(words, b"slow at k = 2", tmp_path)
     assert [row["method"] for row in found["table"]] == ["exact", "greedy"]
+
+
+@posix
+def test_models_are_written_to_any_folder_under_an_ascii_locale(tmp_path):
+    (folder := tmp_path / "é").mkdir()
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TMPDIR": str(folder)}
+    assert run(f"export --example paper -k 2 --out {folder}/m.lp", **locale).returncode == 0
+    assert "\nbinary\n" in (folder / "m.lp").read_text()
+    assert b"optimal" in run("solve --example paper -k 2 --method ilp --solver cbc", **locale).stdout

@@ -15,7 +15,7 @@ from matplotlib import rc_context
 from bsmilp import InputError, InputWarning
 from bsmilp.output.figures import new_figure, series_style, write_figure
 from bsmilp.output.tables import table_bytes
-from bsmilp.output.text import csv_text, latex_text, markdown_text, plot_text, printable, shortened
+from bsmilp.output.text import Printable, csv_text, latex_text, markdown_text, plot_text, printable, shortened
 
 
 def write_table(frame, path):
@@ -120,3 +120,13 @@ def test_a_pdf_embeds_glyphs_without_shaping_tables(tmp_path):
 
 def test_series_differ_without_colour():
     assert len({(style["marker"], style["linestyle"]) for style in map(series_style, range(40))}) == 40
+
+
+@pytest.mark.parametrize(
+    ("encoding", "shown"), [("ascii", r"tau >= \xe9"), ("cp1252", "tau >= é"), ("utf-8", "τ ≥ é")]
+)
+def test_printable_text_suits_the_stream_and_stays_itself(encoding, shown, monkeypatch):
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    print(text := Printable("τ ≥ é"), end="", flush=True)
+    assert stream.buffer.getvalue().decode(encoding) == shown
+    assert text == "τ ≥ é"

@@ -10,6 +10,7 @@ import pytest
 
 import bsmilp.solvers
 from approx.budget import Budget
+from bsmilp.processes import start_child
 from bsmilp.solvers import SOLVERS, SolverError, Termination, run_model, worker
 from tests.bsmilp.solvers.programs import best_binary, hard_covering, is_feasible, knapsack
 
@@ -101,3 +102,15 @@ def test_a_child_that_is_ended_leaves_its_incumbent_and_bound(children, monkeypa
 def test_a_child_that_dies_is_an_error(children):
     with pytest.raises(SolverError, match="died"):
         run_model(hard_covering()[0], "highs", Budget(listener=lambda _: children[0].kill()), unit=1)
+
+
+def test_a_child_loads_its_solver_before_a_thread_waits_on_the_pipe(children, monkeypatch):
+    checked = """
+import sys, threading
+from bsmilp.solvers import worker
+start = threading.Thread.start
+threading.Thread.start = lambda thread: start(thread) if "highspy" in sys.modules else sys.exit(1)
+worker.serve()
+"""
+    monkeypatch.setattr(worker, "start_child", lambda _, environment: start_child(checked, environment))
+    assert run_model(knapsack(0), "highs", Budget()).termination is Termination.OPTIMAL

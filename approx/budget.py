@@ -35,6 +35,8 @@ class Budget:
     listener: Callable[[Progress], object] | None = None
     task: str = ""
     interrupt: threading.Event = field(default_factory=threading.Event)
+    until: Callable[[], bool] | None = None
+    """Ends the budget early, once it is true."""
 
     @classmethod
     def start(
@@ -50,7 +52,8 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, 0 after the deadline or Ctrl-C."""
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.end - clock.now())
+        ended = self.interrupt.is_set() or (self.until is not None and self.until())
+        return 0.0 if ended else max(0.0, self.end - clock.now())
 
     @property
     def deadline(self) -> float:

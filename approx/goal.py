@@ -22,12 +22,32 @@ LEAST_IMPROVEMENT = 1e-10
 TOLERANCE = 1e-7
 """With fractional data, a proof by default seeks no selection that is better by less than this share."""
 
+_LEAST_SHORTENING = 4e-7
+"""Under k-median, values do not tie if their distances differ by this share, ..."""
+_FINEST_STEP = 4e-12
+"""... unless that is under this share of the value, which the routes' margins for rounding would swallow."""
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The floor on g that BSM asks for. It rises with OPT_g."""
+
+    tau: float
+
+    def floor(self, opt_g: float) -> float:
+        return self.tau * opt_g * (1 - THRESHOLD_SLACK)
+
+    def highest_opt_g(self, g: float) -> float:
+        """The largest OPT_g whose floor this g meets, give or take a rounding."""
+        return g / (self.tau * (1 - THRESHOLD_SLACK)) if self.tau else math.inf
+
 
 @dataclass(frozen=True)
 class Goal:
     """Maximise g if `fairness`; otherwise maximise f among the selections whose g is at least `floor`.
 
     A proof may end once it has ruled out every value above `to_beat`, which `tolerance` and `enough` set.
+    Under k-median, `tolerance` is a share of the distance.
     """
 
     fairness: bool = False
@@ -35,10 +55,12 @@ class Goal:
     tolerance: float = TOLERANCE
     enough: float = 0.0
     """A bound this low is all that is asked, whatever the best selection."""
+    too_good: float = math.inf
+    """A selection above this answers the goal too, whatever the bound."""
 
     @classmethod
     def bsm(cls, tau: float, opt_g: float) -> Goal:
-        return cls(floor=tau * opt_g * (1 - THRESHOLD_SLACK))
+        return cls(floor=Threshold(tau).floor(opt_g))
 
     def value(self, score: Score) -> float:
         return score.g if self.fairness else score.f
@@ -48,13 +70,16 @@ class Goal:
 
     def to_beat(self, problem: Problem, value: float) -> float:
         """With a selection of this value in hand, only those above the result need be sought."""
-        exact = problem.instance.integral and self.tolerance <= TOLERANCE
-        return max(self.enough, value if exact else value * (1 + self.tolerance))
+        cutoff = problem.instance.kmedian_cutoff
+        size = value if cutoff is None else max(cutoff - value, 0.0)
+        if self.tolerance <= TOLERANCE:
+            size = 0.0 if problem.instance.integral else min(size, value)
+        return max(self.enough, value + self.tolerance * size)
 
     def is_answered(self, problem: Problem, value: float, bound: float) -> bool:
         """Whether the bound is as near to a selection of this value as was asked."""
         asked = self.bound_if_unbeaten(problem, self.to_beat(problem, value))
-        return self.attainable_below(problem, bound) <= asked
+        return value > self.too_good or self.attainable_below(problem, bound) <= asked
 
     def attainable_below(self, problem: Problem, bound: float) -> float:
         """With whole-number data, round a bound down to a whole level over its weight."""
@@ -101,8 +126,13 @@ FAIRNESS = Goal(fairness=True)
 
 def just_above(problem: Problem, value: float) -> float:
     """The least f or g that counts as better than `value`."""
-    step = 0.0 if problem.instance.integral else LEAST_IMPROVEMENT
-    return max(math.nextafter(value, math.inf), value * (1 + step), problem.faint)
+    step, cutoff = (
+        0.0 if problem.instance.integral else LEAST_IMPROVEMENT * value,
+        problem.instance.kmedian_cutoff,
+    )
+    if cutoff is not None and (fine := _LEAST_SHORTENING * (cutoff - value)) >= _FINEST_STEP * value:
+        step = min(step, fine)
+    return max(math.nextafter(value, math.inf), value + step, problem.faint)
 
 
 def least_levels(problem: Problem, mean: float) -> Floats:

@@ -61,7 +61,7 @@ class Frontier:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
         tau, opt_g = checked_tau(tau), self._stairs.opt_g
         found = replace(self._stairs.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
-        return self._workspace.result_of(found, "exact", "bsm", tau, opt_g.lo)
+        return self._workspace.result_of(found, "exact", "bsm", tau, opt_g)
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
         """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists."""
@@ -122,5 +122,5 @@ def frontier(
     checked_choice("solver", solver, SOLVERS)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads)
-        stairs = climb(workspace.optima("exact", solver), solver, budget)
+        stairs = climb(workspace.optima("exact", solver), budget)
     return Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)

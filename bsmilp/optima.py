@@ -1,23 +1,35 @@
-"""What is known of OPT_f, OPT_g and the BSM optima of one problem."""
+"""What is known of OPT_f, OPT_g and the BSM optima of one problem.
+
+OPT_g is only ever known to lie in an interval. So a BSM optimum is bounded under the loose floor, that of the
+interval's lower end, and a selection counts as feasible only under the sure floor, that of its upper end.
+"""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 
 from approx.budget import Budget
-from approx.certificate import upper_bound
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.greedy import greedy
+from approx.certificate import submodular_bound, upper_bound
+from approx.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, Threshold, just_above
 from approx.problem import Problem
-from approx.saturate import saturate
 from approx.swaps.search import LocalSearch
-from bsmilp.proof import Proof, Prover
+from bsmilp.approximations import Approximations
+from bsmilp.exact.vast_cutoffs import InDistances
+from bsmilp.options import Options
+from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover
 from instances.arrays import Selection
 from instances.instance import Score
 from instances.kernels import clock
+from instances.matrix import MatrixInstance
 
 _SHARE_OF_OPT_G = 0.7
+"""Of a time limit, for a method that cannot resume, and so must prove OPT_g before it starts on f."""
+_SHARE_BEFORE_POLISHING = 0.05
+"""Easy problems are settled within this share of a time limit, and are spared a run of bsm-polish."""
+_SHARES_OF_THE_ROUNDS = (0.5, 0.95)
+"""Of the time left. A second round gives f what OPT_g did not need, and the rest is for `_seek_sure`."""
 _SECONDS_FOR_A_LATE_BOUND = 0.1
 
 
@@ -25,8 +37,8 @@ _SECONDS_FOR_A_LATE_BOUND = 0.1
 class Optimum:
     """The best selection found, and the interval [lo, hi] that holds the optimum.
 
-    For BSM, `feasible` is None if no selection is known to meet the threshold of every possible OPT_g.
-    Then `lo` rests on the fact that f is never below g. `seconds` counts the earlier solves that were needed.
+    For BSM, `feasible` is None if no selection is known to meet the threshold of every possible OPT_g, and
+    `settled` can hold while OPT_g is open. `seconds` counts the earlier solves that were needed.
     """
 
     selection: Selection
@@ -34,95 +46,239 @@ class Optimum:
     lo: float
     bound: float
     optimal: bool
+    settled: bool
     route: str
     seconds: float
     feasible: bool | None = True
 
+    @classmethod
+    def of(cls, proof: Proof, seconds: float) -> Optimum:
+        proven = proof.optimal
+        return cls(
+            proof.selection, proof.score, proof.value, proof.bound, proven, proven, proof.route, seconds
+        )
+
     @property
     def hi(self) -> float:
-        """The bound, or the selection's value once that is proven optimal."""
-        return self.lo if self.optimal else self.bound
+        """The bound, or the selection's value once that is proven best. Too coarse to set a threshold by."""
+        return self.lo if self.settled else self.bound
+
+    def top(self, problem: Problem) -> float:
+        """The most that the optimum can be: the bound, unless that only ties with the proven value."""
+        return self.lo if self.settled and self.bound <= just_above(problem, self.lo) else self.bound
+
+
+def best_known(
+    problem: Problem,
+    threshold: Threshold,
+    opt_g: Optimum,
+    found: Proof,
+    others: list[tuple[Selection, Score]],
+) -> Optimum:
+    """The BSM optimum as far as it is known, from a proof under the loose floor and any other selections.
+
+    It prefers a selection that meets the threshold wherever in its interval OPT_g lies.
+    """
+    loose, sure = (Goal(floor=threshold.floor(end)) for end in (opt_g.lo, opt_g.top(problem)))
+    known = [(found.selection, found.score), *others, (opt_g.selection, opt_g.score)]
+    feasible = any(sure.allows(score) for _, score in known)
+    goal = sure if feasible else loose
+    if not (found.optimal and goal.allows(found.score)):
+        best, _ = max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
+        found = Proof.of(problem, goal, best, found.bound, found.route)
+    if feasible:
+        return replace(Optimum.of(found, 0.0), optimal=found.optimal and opt_g.optimal)
+    # The fairest selection is feasible, and its f is at least OPT_g, except under head counts.
+    least = min(opt_g.lo if problem.instance.population.counts is None else 0.0, found.bound)
+    return replace(Optimum.of(found, 0.0), lo=least, optimal=False, settled=False, feasible=None)
 
 
 class Optima:
-    """Solves each of a problem's optima once. With `exact`, what one τ shows is used for the others."""
+    """Solves each of a problem's optima once. With `exact`, what one τ shows is used for the others.
+
+    With a `mip_gap`, a solve ends once its answer is certified within that share.
+    """
 
     def __init__(self, problem: Problem, method: str = "exact", solver: str = "highs") -> None:
-        self.problem = problem
-        self._prove = _prover(method, solver)
+        self.problem, self.method, self.solver = problem, method, solver
+        self.prove = InDistances(_prover(method, solver))
         self._shares_work = method == "exact"
+        self._approximations = Approximations(problem)
         self._utility: Optimum | None = None
-        self._fairness: Optimum | None = None
+        self._fairest: Proof | None = None
+        self._opt_g_had_its_turn = False
         self._proofs: list[tuple[Goal, Proof]] = []
-        self._seconds_on_floors = 0.0
+        self._others: list[tuple[Selection, Score]] = []
+        self._seconds_on_g = self._seconds_on_floors = 0.0
 
-    def utility(self, budget: Budget) -> Optimum:
+    @property
+    def opt_g(self) -> Optimum:
+        """What is known of OPT_g by now. A BSM solve may have narrowed it."""
+        assert self._fairest is not None
+        return Optimum.of(self._fairest, self._seconds_on_g)
+
+    def utility(self, budget: Budget, mip_gap: float | None = None) -> Optimum:
         if self._utility is None:
             start, budget = clock.now(), budget.named("OPT_f")
-            proof = self._proof(UTILITY, greedy(self.problem, budget).selection, budget)
-            self._utility = _optimum(proof, clock.now() - start)
+            first = self._approximate("greedy", "utility", budget)
+            proof = self._proof(replace(UTILITY, tolerance=_tolerance(mip_gap)), first, budget)
+            self._utility = Optimum.of(proof, clock.now() - start)
             if self._shares_work:
                 self._proofs.append((UTILITY, proof))
                 self._seconds_on_floors += self._utility.seconds
         return self._utility
 
-    def fairness(self, budget: Budget) -> Optimum:
-        if self._fairness is None:
-            start, budget = clock.now(), budget.named("OPT_g")
-            proof = self._proof(FAIRNESS, saturate(self.problem, budget.share(0.5)).selection, budget)
-            self._fairness = _optimum(proof, clock.now() - start)
-        return self._fairness
+    def fairness(self, budget: Budget, mip_gap: float | None = None) -> Optimum:
+        if not self._opt_g_had_its_turn:
+            self._opt_g_had_its_turn = True
+            if not (self._fairest and self._fairest.optimal):
+                self._narrow(replace(FAIRNESS, tolerance=_tolerance(mip_gap)), budget)
+        return self.opt_g
 
-    def bsm(self, tau: float, budget: Budget) -> Optimum:
-        """The budget covers OPT_g too, unless `fairness` was called before."""
-        opt_g = self.fairness(budget.share(_SHARE_OF_OPT_G))
-        start, budget = clock.now(), budget.named(f"BSM at τ = {tau:g}")
-        loose, sure = Goal.bsm(tau, opt_g.lo), Goal.bsm(tau, opt_g.hi)
-        proof = self._under_floor(loose, opt_g, budget if sure == loose else budget.share(0.9))
-        found = replace(_optimum(proof, 0.0), optimal=proof.optimal and opt_g.optimal)
-        if not sure.allows(found.score):
-            found = self._made_sure(found, sure, opt_g, budget)
-        seconds = self._seconds_on_floors + clock.now() - start
+    def exact_fairness(self, budget: Budget) -> Optimum:
+        """OPT_g with no tolerance, as every threshold and the frontier's last point can rest on."""
+        if self._fairest is None or (self.opt_g.optimal and self.opt_g.top(self.problem) > self.opt_g.lo):
+            self._opt_g_had_its_turn = True
+            self._narrow(replace(FAIRNESS, tolerance=0.0), budget)
+        return self.opt_g
+
+    def bsm(self, tau: float, budget: Budget, mip_gap: float | None = None) -> Optimum:
+        """Settle f first, with OPT_g narrowed only as far as that needs, and then finish OPT_g.
+
+        OPT_g is left open with a `mip_gap`, and where `fairness` was called before.
+        """
+        start, on_g, kept = clock.now(), self._seconds_on_g, len(self._proofs)
+        threshold, budget = Threshold(tau), replace(budget, task=f"BSM at τ = {tau:g}")
+        self._answer(threshold, _tolerance(mip_gap), budget)
+        if mip_gap is None and not self._opt_g_had_its_turn:
+            self.fairness(budget)
+            if (
+                not budget.expired and not self._known(threshold).settled
+            ):  # a proven OPT_g can break a last tie
+                self._round(threshold, TOLERANCE, budget)
+        found = self._known(threshold)
+        seconds = self._seconds_on_floors + clock.now() - start - (self._seconds_on_g - on_g)
         if self._shares_work:
             self._seconds_on_floors = seconds
-        return replace(found, seconds=opt_g.seconds + seconds)
+        else:
+            del self._proofs[kept:], self._others[:]
+        return replace(found, seconds=self._seconds_on_g + seconds)
 
-    def _under_floor(self, goal: Goal, opt_g: Optimum, budget: Budget) -> Proof:
-        # A lower floor allows more selections, so its bound holds here too.
-        lower = [proof for earlier, proof in self._proofs if earlier.floor <= goal.floor]
-        tightest = min(lower, key=lambda proof: proof.bound, default=None)
-        best = self._best_known(goal, opt_g).selection
-        if (
-            tightest
-            and (reused := Proof.of(self.problem, goal, best, tightest.bound, tightest.route)).optimal
-        ):
-            return reused
-        proof = self._proof(goal, best, budget)
-        if tightest and tightest.bound < proof.bound:
-            proof = Proof.of(self.problem, goal, proof.selection, tightest.bound, proof.route)
-        if self._shares_work:
-            self._proofs.append((goal, proof))
+    def decide(self, threshold: Threshold, score: Score, budget: Budget) -> None:
+        """Narrow OPT_g until it is plain whether this score meets the threshold."""
+        in_doubt = score.g >= threshold.floor(self.opt_g.lo) and not self._surely_meets(threshold, score)
+        # The other methods cannot resume, and would only fail again.
+        if in_doubt and not budget.expired and (self._shares_work or self.opt_g.optimal):
+            limit = threshold.highest_opt_g(score.g)
+            enough = limit * (
+                1 - 2 * LEAST_IMPROVEMENT
+            )  # a proof's bound lies one such step above its target
+            too_good = limit * (1 + LEAST_IMPROVEMENT)
+            self._narrow(replace(FAIRNESS, tolerance=0.0, enough=enough, too_good=too_good), budget)
+
+    def _answer(self, threshold: Threshold, tolerance: float, budget: Budget) -> None:
+        resumes = self._shares_work and isinstance(self.problem.instance, MatrixInstance)
+        if not resumes:
+            self.fairness(budget.share(_SHARE_OF_OPT_G))
+        elif self._fairest is None:
+            self._estimate_opt_g(budget.share(0.5))
+        shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
+        if resumes and math.isfinite(budget.end):
+            if self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
+                return
+            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau))
+            shares = _SHARES_OF_THE_ROUNDS
+        if not any(self._round(threshold, tolerance, budget.share(share)) for share in shares):
+            self._seek_sure(threshold, budget)
+
+    def _round(self, threshold: Threshold, tolerance: float, budget: Budget) -> bool:
+        """Bound f under the loose floor, and narrow OPT_g until the best selection is in or out.
+
+        Returns whether the answer is as good as was asked.
+        """
+        while True:
+            loose = Goal(floor=threshold.floor(self.opt_g.lo), tolerance=tolerance)
+            start, score = self._best_allowed(loose)
+            in_doubt = not self._surely_meets(threshold, score) and not self.opt_g.optimal
+            proof = self._under_floor(loose, start, budget.share(0.5) if in_doubt else budget)
+            if self._is_answer(self._known(threshold), loose):
+                return True
+            self.decide(threshold, proof.score, budget)
+            if proof.score.g >= threshold.floor(self.opt_g.lo):
+                return self._is_answer(self._known(threshold), loose)
+
+    def _is_answer(self, known: Optimum, goal: Goal) -> bool:
+        near = goal.tolerance > TOLERANCE and goal.is_answered(self.problem, known.lo, known.bound)
+        return known.settled or (near and bool(known.feasible))
+
+    def _surely_meets(self, threshold: Threshold, score: Score) -> bool:
+        return score.g >= threshold.floor(self.opt_g.top(self.problem))
+
+    def _known(self, threshold: Threshold) -> Optimum:
+        opt_g = self.opt_g
+        proof = self._tightest(threshold.floor(opt_g.lo))
+        assert proof is not None
+        return best_known(self.problem, threshold, opt_g, proof, self._selections())
+
+    def _tightest(self, floor: float) -> Proof | None:
+        """A lower floor allows more selections, so its bound holds here too."""
+        lower = [proof for goal, proof in self._proofs if goal.floor <= floor]
+        return min(lower, key=lambda p: (not (p.optimal and p.score.g >= floor), p.bound), default=None)
+
+    def _selections(self) -> list[tuple[Selection, Score]]:
+        return [*((proof.selection, proof.score) for _, proof in self._proofs), *self._others]
+
+    def _best_allowed(self, goal: Goal) -> tuple[Selection, Score]:
+        known = [*self._selections(), (self.opt_g.selection, self.opt_g.score)]
+        return max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
+
+    def _under_floor(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
+        tightest = self._tightest(goal.floor)
+        if tightest and tightest.optimal and goal.allows(tightest.score):
+            return tightest
+        proof = tightest and Proof.of(self.problem, goal, start, tightest.bound, tightest.route)
+        if not (proof and proof.optimal):
+            fresh = self._proof(goal, start, budget.named(budget.task))
+            proof = fresh.joined(self.problem, goal, proof) if proof else fresh
+        self._proofs.append((goal, proof))
         return proof
 
-    def _best_known(self, goal: Goal, fallback: Optimum) -> Optimum | Proof:
-        allowed = [proof for _, proof in self._proofs if goal.allows(proof.score)]
-        known: list[Optimum | Proof] = [*allowed, fallback]
-        return max(known, key=lambda found: found.score.f)
+    def _seek_sure(self, threshold: Threshold, budget: Budget) -> None:
+        """Improve by swaps on the selections that meet the threshold wherever in its interval OPT_g lies."""
+        opt_g = self.opt_g
+        loose, sure = (Goal(floor=threshold.floor(end)) for end in (opt_g.lo, opt_g.top(self.problem)))
+        best, score = self._best_allowed(loose)
+        if sure.allows(opt_g.score) and not sure.allows(score):
+            search = LocalSearch(self.problem, sure, self._best_allowed(sure)[0])
+            search.descend_from([best], 1e9, budget)
+            search.perturb(30, 1e9, budget)
+            self._offer(search.best)
 
-    def _made_sure(self, found: Optimum, sure: Goal, opt_g: Optimum, budget: Budget) -> Optimum:
-        """Prefer a selection that meets the threshold wherever in its interval OPT_g lies."""
-        if not sure.allows(opt_g.score):
-            # The fairest selection is feasible, and its f is at least OPT_g, except under head counts.
-            least = opt_g.lo if self.problem.instance.population.counts is None else 0.0
-            return replace(found, lo=min(least, found.bound), feasible=None)
-        search = LocalSearch(self.problem, sure, self._best_known(sure, opt_g).selection)
-        search.descend_from([found.selection], 1e9, budget)
-        search.perturb(30, 1e9, budget)
-        score = self.problem.instance.score(search.best)
-        return replace(found, selection=search.best, score=score, lo=score.f, bound=max(found.bound, score.f))
+    def _offer(self, selection: Selection) -> None:
+        self._others.append((selection, self.problem.instance.score(selection)))
+
+    def _estimate_opt_g(self, budget: Budget) -> None:
+        start = clock.now()
+        fairest = self._approximate("bsm-polish", "fairness", budget)
+        bound = submodular_bound(self.problem, FAIRNESS, fairest, budget)
+        self._fairest = Proof.of(self.problem, FAIRNESS, fairest, bound, "submodular bound")
+        self._seconds_on_g += clock.now() - start
+
+    def _narrow(self, goal: Goal, budget: Budget) -> None:
+        start, budget, known = clock.now(), budget.named("OPT_g"), self._fairest
+        first = known.selection if known else self._approximate("saturate", "fairness", budget.share(0.5))
+        first, _ = max(
+            [(first, self.problem.instance.score(first)), *self._selections()], key=lambda pair: pair[1].g
+        )
+        proof = self._proof(goal, first, budget)
+        self._fairest = proof.joined(self.problem, goal, known) if known else proof
+        self._seconds_on_g += clock.now() - start
+
+    def _approximate(self, method: str, objective: str, budget: Budget, tau: float = 0.0) -> Selection:
+        return self._approximations.run(Options(method), objective, tau, budget).outcome.selection
 
     def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
-        proof = self._prove(self.problem, goal, start, budget)
+        proof = self.prove(self.problem, goal, start, budget)
         if proof.optimal or self._shares_work:
             return proof
         # A solver that was stopped early may have no bound at all.
@@ -131,10 +287,9 @@ class Optima:
         return Proof.of(self.problem, goal, proof.selection, bound, proof.route)
 
 
-def _optimum(proof: Proof, seconds: float) -> Optimum:
-    return Optimum(
-        proof.selection, proof.score, proof.value, proof.bound, proof.optimal, proof.route, seconds
-    )
+def _tolerance(mip_gap: float | None) -> float:
+    """A little less than the gap, since a proof's bound lies a step above its target."""
+    return max(TOLERANCE, (mip_gap or 0.0) - OPTIMALITY_GAP)
 
 
 def _prover(method: str, solver: str) -> Prover:

@@ -1,5 +1,6 @@
 """A method with its parameters, checked."""
 
+import math
 import numbers
 from dataclasses import dataclass
 
@@ -26,3 +27,9 @@ class Options:
             raise InputError(f"seed must be a whole number, 0 or more, not {self.seed!r}")
         if self.theorem_size and self.method != "bsm-saturate":
             raise InputError(f"theorem_size applies to bsm-saturate only, not to {self.method}")
+
+
+def check_mip_gap(mip_gap: float | None) -> None:
+    number = isinstance(mip_gap, numbers.Real) and not isinstance(mip_gap, bool)
+    if mip_gap is not None and not (number and 0 <= mip_gap < math.inf):
+        raise InputError(f"mip_gap must be a share, 0 or more, such as 0.01 for 1%, not {mip_gap!r}")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
+
+import numpy as np
 
 from approx.budget import Budget
 from approx.goal import Goal, just_above
@@ -12,6 +14,8 @@ from instances.arrays import Selection
 from instances.instance import Score
 
 OPTIMALITY_GAP = 1e-6
+BLUR = 1e-14
+"""Under k-median, a value tells its distance only to within this share of the cutoff."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +34,12 @@ class Proof:
         """Re-score the selection and hold it against a valid bound, which may be infinite.
 
         With whole-number data the bound must rule out the next attainable value; otherwise it must be
-        within `OPTIMALITY_GAP`.
+        within `OPTIMALITY_GAP`. Under k-median it must be that near in distance too.
         """
         score = problem.instance.score(selection)
         if not (problem.admits(selection) and goal.allows(score)):
             raise RuntimeError(f"{route} returned a selection that breaks the constraints")
-        value = goal.value(score)
+        value, cutoff = goal.value(score), problem.instance.kmedian_cutoff
         if not bound >= value * (1 - OPTIMALITY_GAP):
             raise RuntimeError(f"{route} returned the bound {bound}, below its own selection's {value}")
         if problem.instance.integral:
@@ -43,11 +47,42 @@ class Proof:
             optimal = bound < just_above(problem, value)
         else:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
+        if cutoff is not None and cutoff - value <= BLUR * cutoff and not distance(problem, goal, selection):
+            bound, optimal = cutoff, True
+        else:
+            optimal = optimal and near_in_distance(value, bound, cutoff)
         return cls(tuple(sorted(selection)), score, value, max(bound, value), optimal, route)
+
+    def joined(self, problem: Problem, goal: Goal, other: Proof) -> Proof:
+        """The better selection of two proofs for one goal, under the lower bound."""
+        tighter = min(self, other, key=lambda proof: proof.bound)
+        best = max(self, other, key=lambda proof: proof.value)
+        cutoff = problem.instance.kmedian_cutoff
+        if cutoff is not None and abs(self.value - other.value) <= BLUR * cutoff:
+            best = min(self, other, key=lambda proof: distance(problem, goal, proof.selection))
+        both = Proof.of(problem, goal, best.selection, tighter.bound, tighter.route)
+        value = max(self.value, other.value)  # it must not fall, even by a rounding
+        optimal = both.optimal or self.optimal or other.optimal
+        return replace(both, value=value, bound=max(both.bound, value), optimal=optimal)
 
 
 class Prover(Protocol):
     """An exact method."""
 
     def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
-        """Improve on `start`, which the goal allows, until it is proven best or the budget ends."""
+        """Improve on `start`, which the goal allows, until the goal is answered or the budget ends."""
+
+
+def near_in_distance(value: float, bound: float, cutoff: float | None) -> bool:
+    """Whether two values are surely within `OPTIMALITY_GAP` as distances. True without a k-median cutoff."""
+    return cutoff is None or max(bound - value, 0) + BLUR * cutoff <= OPTIMALITY_GAP * (cutoff - value)
+
+
+def distance(problem: Problem, goal: Goal, selection: Selection) -> float:
+    """Under k-median, the cutoff less the goal's value, but from the distances, so that no digit is lost."""
+    instance, people = problem.instance, problem.instance.population
+    assert instance.geometry is not None
+    assert instance.kmedian_cutoff is not None
+    trips = np.minimum(instance.geometry.distances_to(selection).min(axis=1), instance.kmedian_cutoff)
+    means = people.levels(trips) / people.level_weights
+    return float(means[:-1].max() if goal.fairness else means[-1])

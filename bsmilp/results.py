@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from bsmilp.output.text import printable
+from bsmilp.proof import BLUR
 from instances.instance import Instance, Score
 from instances.labels import some
 
@@ -146,12 +147,16 @@ class Result(Evaluation):
     ----------
     status
         "optimal" (proven), "stopped" (by a limit or Ctrl-C) or "approximate".
+    settled
+        Whether the selection is proven best. For BSM it can be while OPT_g is open, and the status "stopped".
     seconds
         Wall time, with every step that the method needs.
     route
         How an exact method went about its proof.
     opt_g
         For BSM, the value that stood for OPT_g: proven if the status is "optimal", else a lower bound.
+    opt_g_bound
+        For BSM by an exact method, an upper bound on OPT_g.
     feasible
         For BSM, whether g ≥ τ·OPT_g is proven; None while undecided.
     sample_f, sample_g
@@ -168,11 +173,14 @@ class Result(Evaluation):
     tau: float | None
     route: str | None = None
     opt_g: float | None = None
+    opt_g_bound: float | None = None
     feasible: bool | None = None
+    settled: bool = False
     sample_f: float | None = None
     sample_g: float | None = None
     greedy_steps: int | None = None
     _bound: float | Callable[[], float] = field(compare=False)
+    _cutoff: float | None = field(default=None, compare=False)
     _trace: Callable[[], list[tuple[Any, ...]]] = field(default=list, compare=False)
 
     @cached_property
@@ -187,12 +195,28 @@ class Result(Evaluation):
         return value if sampled is None else sampled
 
     @property
+    def gap(self) -> float | None:
+        """How far off the optimum can be, as a share of the selection's value; under k-median, in distance.
+
+        It is 0 when settled, and else None if the value is 0 or the selection is not surely feasible.
+        """
+        if self.settled or self.status == "optimal":
+            return 0.0
+        if len(self.items) != self.k or (self.objective == "bsm" and not self.feasible):
+            return None
+        if self._cutoff is None:
+            return max(self.bound - self.value, 0.0) / self.value if self.value > 0 else None
+        open_by, distance = max(self.bound - self.value, 0.0) + BLUR * self._cutoff, self._cutoff - self.value
+        return min(open_by / distance, 1.0) if distance > 0 else None
+
+    @property
     def trace(self) -> pd.DataFrame:
         """An approximation's steps: a row for each item that each greedy run added."""
         return pd.DataFrame(self._trace(), columns=TRACE_COLUMNS)
 
     def to_dict(self) -> dict[str, Any]:
         names = "status bound seconds method objective k tau route opt_g feasible sample_f sample_g"
+        names += " settled gap opt_g_bound"
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -204,7 +228,7 @@ class Result(Evaluation):
                 ("sample", f"f {self.sample_f:.6g}, g {self.sample_g:.6g}; status and bound are for these")
             )
         if self.opt_g is not None:
-            rows.append(("OPT_g", f"{'' if self.status == 'optimal' else 'at least '}{self.opt_g:.6g}"))
+            rows.append(("OPT_g", self._opt_g_text()))
         rows.append(("status", self._verdict()))
         if self._fairness_open:
             rows.append(("fair?", "not proven: g must reach τ·OPT_g, and OPT_g is not known exactly"))
@@ -218,15 +242,30 @@ class Result(Evaluation):
     def _fairness_open(self) -> bool:
         return self.objective == "bsm" and not self.feasible and not self._beats_bound
 
+    def _opt_g_text(self) -> str:
+        if self.status == "optimal" or f"{self.opt_g:.6g}" == f"{self.opt_g_bound or math.nan:.6g}":
+            return f"{self.opt_g:.6g}"
+        return f"at least {self.opt_g:.6g}" + (
+            f", at most {self.opt_g_bound:.6g}" if self.opt_g_bound else ""
+        )
+
     def _verdict(self) -> str:
         if self.status == "optimal":
             return "optimal (proven)"
+        if self.settled:
+            return (
+                "settled: this selection is proven best, wherever OPT_g lies; stopped before OPT_g was proven"
+            )
         verdict = f"{self.status}; the optimum is at most {self.bound:.6g}"
         if len(self.items) > self.k:
             return f"{verdict}; this selection has {len(self.items)} items, more than k"
         if self._beats_bound:
             return f"{verdict}, so this selection breaks the fairness constraint"
         name = "g" if self.objective == "fairness" else "f"
+        if self._cutoff is not None and (gap := self.gap) is not None:
+            whose = "the worst group's" if self.objective == "fairness" else "the"
+            share = math.ceil(gap * 1e4) / 100
+            return f"{verdict}, so {whose} mean distance can be at most {share:.2f}% shorter"
         if self.value >= self.bound * (1 - 1e-9):
             return f"{verdict}, and this selection's {name} reaches that"
         # Rounded up, since it bounds the loss.

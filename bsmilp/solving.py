@@ -8,7 +8,7 @@ from approx.budget import Budget, Progress
 from approx.goal import checked_tau
 from approx.problem import checked_instance
 from bsmilp.choices import OBJECTIVES, checked_choice
-from bsmilp.options import Options
+from bsmilp.options import Options, check_mip_gap
 from bsmilp.results import Evaluation, Result
 from bsmilp.workspace import Workspace
 from instances.instance import Instance
@@ -26,6 +26,7 @@ def solve(
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
     *,
+    mip_gap: float | None = None,
     epsilon: float = 0.05,
     theorem_size: bool = False,
     seed: int = 0,
@@ -51,6 +52,9 @@ def solve(
         The most threads to use; by default one a core.
     required, forbidden
         Labels of items that must be, and must not be, selected. Required items count toward k.
+    mip_gap
+        End an exact method once the result's `gap` is at most this share. With 0 it ends once the answer is
+        settled, even if OPT_g is not proven.
     epsilon
         BSM-Saturate's ε.
     theorem_size
@@ -68,9 +72,10 @@ def solve(
     budget = Budget.start(time_limit, threads, progress)
     options = Options(method, solver, epsilon, theorem_size, seed)
     objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
+    check_mip_gap(mip_gap)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads)
-        return workspace.solve(options, objective, tau, budget)
+        return workspace.solve(options, objective, tau, budget, mip_gap)
 
 
 def evaluate(instance: Instance, items: Iterable[Hashable]) -> Evaluation:

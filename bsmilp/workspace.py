@@ -44,25 +44,29 @@ class Workspace:
             self._optima[method, solver] = Optima(self.problem, method, solver)
         return self._optima[method, solver]
 
-    def solve(self, options: Options, objective: str, tau: float, budget: Budget) -> Result:
-        """`objective` and `tau` have been checked."""
+    def solve(
+        self, options: Options, objective: str, tau: float, budget: Budget, mip_gap: float | None = None
+    ) -> Result:
+        """`objective`, `tau` and `mip_gap` have been checked."""
         if options.method not in EXACT_METHODS:
             return self._approximate(options, objective, tau, budget)
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
-            found = optima.fairness(budget) if objective == "fairness" else optima.utility(budget)
+            found = (optima.fairness if objective == "fairness" else optima.utility)(budget, mip_gap)
             return self.result_of(found, options.method, objective, tau)
-        found = optima.bsm(tau, budget)
-        return self.result_of(found, options.method, objective, tau, optima.fairness(budget).lo)
+        found = optima.bsm(tau, budget, mip_gap)
+        return self.result_of(found, options.method, objective, tau, optima.opt_g)
 
     def result_of(
-        self, found: Optimum, method: str, objective: str, tau: float, opt_g: float | None = None
+        self, found: Optimum, method: str, objective: str, tau: float, opt_g: Optimum | None = None
     ) -> Result:
         return Result(
             **self._shared_fields(found.selection, found.score, found.seconds, method, objective, tau),
             status="optimal" if found.optimal else "stopped",
             route=found.route,
-            opt_g=opt_g,
+            settled=found.settled,
+            opt_g=opt_g.lo if opt_g else None,
+            opt_g_bound=opt_g.bound if opt_g else None,
             feasible=found.feasible if objective == "bsm" else None,
             _bound=found.bound,
         )
@@ -94,6 +98,7 @@ class Workspace:
             "method": method,
             "objective": objective,
             "k": self.problem.k,
+            "_cutoff": self.problem.instance.kmedian_cutoff,
             "tau": tau if objective == "bsm" else None,
         }
 

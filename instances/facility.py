@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any, Self
+
+import numpy as np
 
 from instances.benefits import Kernel
 from instances.distances.base import Distances
 from instances.distances.paths import PathDistances
 from instances.distances.points import PointDistances
 from instances.distances.table import DistanceTable
+from instances.errors import InputError
 from instances.geometry import Geometry
 from instances.graphs import WEIGHT, Graph
 from instances.matrix import MatrixInstance
@@ -132,10 +136,31 @@ class FacilityLocation(MatrixInstance):
         rule, paths = Kernel.build(kernel, scale, cutoff), PathDistances(graph, length)
         return cls._through(rule, paths, paths.graph.population(groups, weights), paths.graph)
 
+    @cached_property
+    def kmedian_cutoff(self) -> float | None:
+        geometry = self.geometry
+        if geometry is None or geometry.cutoff is None or geometry.kernel == "rbf":
+            return None
+        if geometry.kernel is None:  # release 0.1.0 pickled no kernel, but the benefits tell
+            user = int(self.best_utilities.argmax())
+            site = int(self.columns[[user]].argmax())
+            if not np.isclose(
+                geometry.cutoff - geometry.distances_to([site])[user, 0], self.best_utilities[user]
+            ):
+                return None
+        return geometry.cutoff
+
+    def with_cutoff(self, cutoff: float) -> FacilityLocation:
+        """The same distances and people, under the kernel "kmedian" with this cutoff."""
+        if self.geometry is None:
+            raise InputError("this instance was not built from distances, so it has no cutoff")
+        kernel = Kernel.build("kmedian", 1, cutoff)
+        return self._through(kernel, self.geometry.distances, self.population, self.graph)
+
     @classmethod
     def _through(
         cls, kernel: Kernel, distances: Distances, population: Population, graph: Graph | None = None
     ) -> Self:
         benefits, cutoff = kernel.benefits(distances, population)
-        geometry = Geometry(distances, cutoff=cutoff)
+        geometry = Geometry(distances, cutoff=cutoff, kernel=kernel.name)
         return cls.assemble(population, distances.sites, benefits, geometry=geometry, graph=graph)

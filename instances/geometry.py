@@ -18,6 +18,11 @@ class Geometry:
     _source: Distances
     radius: float | None = None
     cutoff: float | None = None
+    kernel: str | None = None
+
+    @property
+    def distances(self) -> Distances:
+        return self._source
 
     @property
     def metric(self) -> str | None:

@@ -61,6 +61,11 @@ class Instance(ABC):
         """Whether every weighted sum of utilities is a whole number that a float holds exactly."""
         return False
 
+    @property
+    def kmedian_cutoff(self) -> float | None:
+        """Under the kernel "kmedian", the cutoff: f and g are that less a mean distance. Else None."""
+        return None
+
     def score(self, selection: Sequence[int]) -> Score:
         """Score the items at these indices."""
         return score_utilities(self.population, self.utilities(selection))

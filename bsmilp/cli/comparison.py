@@ -10,14 +10,17 @@ from typing import Any
 import pandas as pd
 
 from approx.budget import Budget
-from approx.goal import Goal
+from approx.goal import FAIRNESS, UTILITY, Goal, Threshold
+from approx.problem import Problem
 from bsmilp.optima import Optimum
 from bsmilp.output.text import printable
+from bsmilp.proof import distance
 from bsmilp.results import Result
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.summary import Service, describe_service
 from bsmilp.service.wording import Section, figure_columns
 from bsmilp.workspace import Workspace
+from instances.arrays import Selection
 from instances.instance import Instance
 
 _TIED = 1e-9
@@ -32,12 +35,17 @@ class Loss:
     proven: bool
 
     @classmethod
-    def of(cls, value: float, optimum: Optimum) -> Loss:
-        """`value` belongs to a selection that the optimum's problem allows."""
+    def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Optimum) -> Loss:
+        """The optimum's problem allows the selection."""
+        value, cutoff = goal.value(problem.instance.score(selection)), problem.instance.kmedian_cutoff
         least, most = (
             1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.lo, optimum.hi)
         )
-        return cls(least, most, optimum.optimal)
+        if cutoff and not most:  # values that tie can stand for distances that do not
+            own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
+            least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
+            most = least if optimum.settled else own / cutoff
+        return cls(least, most, optimum.settled)
 
     def __str__(self) -> str:
         if self.most == 0:
@@ -71,18 +79,23 @@ class Comparison:
             "utility": optima.utility(budget.share(1 / 3)),
             "fairness": optima.fairness(budget.share(0.6)),
         }
-        found["bsm"], opt_g = optima.bsm(tau, budget), found["fairness"]
+        found["bsm"] = optima.bsm(tau, budget)
+        selection = instance.indices_of(given.items)
+        if problem.admits(selection):
+            optima.decide(Threshold(tau), problem.instance.score(selection), budget)
+        found["fairness"] = opt_g = optima.opt_g
         best = {
-            name: workspace.result_of(optimum, "exact", name, tau, opt_g.lo if name == "bsm" else None)
+            name: workspace.result_of(optimum, "exact", name, tau, opt_g if name == "bsm" else None)
             for name, optimum in found.items()
         }
         services = {name: describe_service(instance, result.items) for name, result in best.items()}
-        selection, losses, feasible = instance.indices_of(given.items), {}, None
+        losses, feasible = {}, None
         if problem.admits(selection):
             score = problem.instance.score(selection)
-            losses = {"utility": Loss.of(score.f, found["utility"]), "fairness": Loss.of(score.g, opt_g)}
-            if Goal.bsm(tau, opt_g.hi).allows(score):
-                feasible, losses["bsm"] = True, Loss.of(score.f, found["bsm"])
+            goals = {"utility": UTILITY, "fairness": FAIRNESS}
+            losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
+            if Goal.bsm(tau, opt_g.top(problem)).allows(score):
+                feasible, losses["bsm"] = True, Loss.of(problem, UTILITY, selection, found["bsm"])
             elif not Goal.bsm(tau, opt_g.lo).allows(score):
                 feasible = False
         return cls(instance, tau, given, best, services, losses, feasible)

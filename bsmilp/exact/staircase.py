@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from approx.budget import Budget
-from approx.goal import LEAST_IMPROVEMENT, Goal, just_above
+from approx.goal import FAIRNESS, UTILITY, Goal, Threshold, just_above
 from approx.problem import Problem
-from bsmilp.exact.engine import prove_exactly
-from bsmilp.optima import Optima, Optimum
-from bsmilp.proof import Proof
+from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
+from bsmilp.optima import Optima, Optimum, best_known
+from bsmilp.proof import Proof, distance, near_in_distance
 from instances.arrays import Selection
 from instances.instance import Score
 
@@ -34,45 +34,85 @@ class Staircase:
     complete: bool
 
     def at(self, tau: float) -> Optimum:
-        loose, sure = Goal.bsm(tau, self.opt_g.lo), Goal.bsm(tau, self.opt_g.hi)
+        problem, threshold = self.problem, Threshold(tau)
+        loose = Goal(floor=threshold.floor(self.opt_g.lo))
         step = min(
-            (proof for floor, proof in self.steps if floor <= loose.floor), key=lambda proof: proof.bound
+            (proof for floor, proof in self.steps[::-1] if floor <= loose.floor), key=lambda p: p.bound
         )
-        known = [*self.points, Point(self.opt_g.selection, self.opt_g.score, False)]
-        surely = [point for point in known if sure.allows(point.score)]
-        point = (surely or [point for point in known if loose.allows(point.score)])[0]
-        proof = Proof.of(self.problem, loose, point.selection, step.bound, step.route)
-        optimal = self.opt_g.optimal and proof.optimal
-        least = self.opt_g.lo if self.problem.instance.population.counts is None else 0.0  # f may be below g
-        lo, bound = point.score.f if surely else least, max(step.bound, point.score.f)
-        return Optimum(
-            point.selection, point.score, lo, bound, optimal, step.route, 0.0, bool(surely) or None
-        )
+        # A point is as good as its step's selection, and may be fairer.
+        if point := next((point for point in self.points if loose.allows(point.score)), None):
+            held = Proof.of(problem, loose, point.selection, step.bound, step.route)
+            step = held if held.optimal else step
+        return best_known(problem, threshold, self.opt_g, step, [(p.selection, p.score) for p in self.points])
 
 
-def climb(optima: Optima, solver: str, budget: Budget) -> Staircase:
-    problem, opt_g = optima.problem, optima.fairness(budget.share(_SHARE_OF_OPT_G))
+def climb(optima: Optima, budget: Budget) -> Staircase:
+    """Where a k-median cutoff is vast, a shorter one has the same frontier if it shortens no trip."""
+    problem, opt_g = optima.problem, optima.exact_fairness(budget.share(_SHARE_OF_OPT_G))
+    for cutoff in shorter_cutoffs(problem, FAIRNESS, opt_g.selection):
+        short = Optima(shortened(problem, cutoff), optima.method, optima.solver)
+        stairs = _climb(short, short.exact_fairness(budget.share(_SHARE_OF_OPT_G)), budget)
+        if all(_is_unshortened(problem, short.problem, step.selection) for step in _visited(stairs)):
+            return _lengthened(problem, stairs, opt_g)
+    return _climb(optima, opt_g, budget)
+
+
+def _climb(optima: Optima, opt_g: Optimum, budget: Budget) -> Staircase:
+    problem, goal = optima.problem, UTILITY
     steps: list[tuple[float, Proof]] = []
-    goal = Goal()
     while goal.allows(opt_g.score) and not (steps and budget.expired):
         named = budget.named(f"frontier, step {len(steps) + 1}: g ≥ {goal.floor:.4g} of {opt_g.lo:.4g}")
-        proof = prove_exactly(problem, goal, opt_g.selection, named, solver)
+        proof = optima.prove(problem, goal, opt_g.selection, named)
         steps.append((goal.floor, proof))
-        if not proof.optimal:
+        if not (proof.optimal and _leaves_nothing_out(problem, proof)):
             break
         goal = Goal(floor=just_above(problem, proof.score.g))
-    complete = opt_g.optimal and not goal.allows(opt_g.score) and not 0 < opt_g.lo < problem.faint
+    known = opt_g.optimal and opt_g.top(problem) == opt_g.lo and not 0 < opt_g.lo < problem.faint
+    complete = known and not goal.allows(opt_g.score)
+
+    def ties(value: float, higher: float) -> bool:
+        return higher <= value or higher < just_above(problem, value)
 
     # A step is a point once the next one shows that more g costs some f.
-    tie = 1.0 if problem.instance.integral else 1 - LEAST_IMPROVEMENT
     found = [(proof.selection, proof.score) for _, proof in steps] + [(opt_g.selection, opt_g.score)]
     points: list[Point] = []
     for index, (selection, score) in enumerate(found):
-        if points and score.g < just_above(problem, points[-1].score.g):
+        if points and ties(points[-1].score.g, score.g):
             continue
-        while points and score.f >= points[-1].score.f * tie:
+        while points and ties(score.f, points[-1].score.f):
             points.pop()
         after = steps[index + 1][1] if index + 1 < len(steps) else None
-        proven = complete or (after is not None and (after.optimal or after.bound < score.f * tie))
+        proven = complete or (after is not None and (after.optimal or not ties(after.bound, score.f)))
         points.append(Point(selection, score, proven))
     return Staircase(problem, points, steps, opt_g, complete)
+
+
+def _leaves_nothing_out(problem: Problem, step: Proof) -> bool:
+    """Whether the least rise in g that counts is a small one in distance too."""
+    g, cutoff = step.score.g, problem.instance.kmedian_cutoff
+    return near_in_distance(g, just_above(problem, g), cutoff) or not distance(
+        problem, FAIRNESS, step.selection
+    )
+
+
+def _visited(stairs: Staircase) -> list[Proof | Optimum]:
+    return [*(proof for _, proof in stairs.steps), stairs.opt_g]
+
+
+def _is_unshortened(problem: Problem, short: Problem, selection: Selection) -> bool:
+    return all(
+        distance(problem, goal, selection) == distance(short, goal, selection) for goal in (UTILITY, FAIRNESS)
+    )
+
+
+def _lengthened(problem: Problem, stairs: Staircase, opt_g: Optimum) -> Staircase:
+    short = stairs.problem
+    points = [replace(point, score=problem.instance.score(point.selection)) for point in stairs.points]
+    steps = [
+        (
+            floor and lengthened(problem, short, floor),
+            carried_over(problem, UTILITY, step.selection, short, step),
+        )
+        for floor, step in stairs.steps
+    ]
+    return Staircase(problem, points, steps, opt_g, stairs.complete)

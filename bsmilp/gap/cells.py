@@ -82,7 +82,7 @@ def _sheet(rows: list[dict[str, Cell]]) -> Sheet:
 def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
     mark = row["mark"]
     broken = mark in ("infeasible", "oversize", "undersize")
-    loss = _loss(row["loss"], row["reference_status"] == "stopped", row["optimal"])
+    loss = _loss(row["loss"], row["reference_lo"] < row["reference_hi"], row["optimal"])
     return {
         "instance": Cell(printable(row.get("instance", ""))),
         "k": Cell(str(row["k"]), order=row["k"]),

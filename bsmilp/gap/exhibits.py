@@ -97,7 +97,7 @@ def overall_exhibits(table: pd.DataFrame, looks: Looks) -> list[Exhibit]:
             f"Higher is better. A case is {case}. A curve starts at the share of cases solved "
             "optimally, and ends at the share in which it is proven feasible."
             + unproven
-            * bool((table["reference_status"] == "stopped").any()),
+            * bool((table["reference_lo"] < table["reference_hi"]).any()),
             partial(plot_profile, table, looks),
         ),
     ]

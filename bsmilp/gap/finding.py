@@ -91,9 +91,12 @@ def _counted(summary: pd.DataFrame, column: str) -> str:
 
 
 def _proof(references: pd.DataFrame) -> str:
-    cases, proven = len(references), int((references["reference_status"] == "optimal").sum())
+    cases, proven = len(references), int((references["reference_lo"] == references["reference_hi"]).sum())
     if proven == cases:
-        return "The optimum is proven." if cases == 1 else "Every optimum is proven."
+        every = "The optimum" if cases == 1 else "Every optimum"
+        if (references["reference_status"] == "optimal").all():
+            return f"{every} is proven."
+        return f"{every} is settled, so losses are exact, though OPT_g itself is not proven."
     if not proven:
         return "The search for the optimum was stopped, so each loss is an upper bound (≤)."
     return f"The optimum is proven in {proven} of {cases} cases; in the rest, a loss is an upper bound (≤)."

@@ -1,12 +1,14 @@
 """Narrowing what a stopped reference left open, with what the other selections show."""
 
+import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from approx.goal import Goal
-from bsmilp.gap.records import Attempt, Known, References
-from bsmilp.proof import OPTIMALITY_GAP
+from bsmilp.gap.records import Attempt, Known, References, Subject
+from bsmilp.proof import OPTIMALITY_GAP, near_in_distance
 from instances.errors import InputWarning
 
 
@@ -14,29 +16,36 @@ def meets(g: float, tau: float, opt_g: float) -> bool:
     return g >= Goal.bsm(tau, opt_g).floor
 
 
-def narrowed(references: References, attempts: Iterable[Attempt], *, g_below_f: bool) -> References:
-    """Any selection of size k bounds the optima from below, whichever τ it was made for.
-
-    `g_below_f` is whether no selection's g exceeds its f, which head counts do not ensure.
-    """
+def narrowed(references: References, attempts: Iterable[Attempt], subject: Subject) -> References:
+    """Any selection of size k bounds the optima from below, whichever τ it was made for."""
+    g_below_f, within = subject.total_weight is None, partial(_within, cutoff=subject.cutoff)
     k, by_tau = references.k, sorted(references.by_tau, key=lambda at: at.attempt.tau)
     candidates = [*attempts, *(at.attempt for at in by_tau)]
     seen = {point for a in candidates if a.k == k == len(a.items) and (point := a.compared)}
-    opt_f = _within(references.opt_f, [f for f, _ in seen], references.opt_f.hi)
-    opt_g = _within(references.opt_g, [g for _, g in seen], opt_f.hi if g_below_f else references.opt_g.hi)
+    opt_f = within(references.opt_f, [f for f, _ in seen], references.opt_f.hi)
+    # A proven optimum is an upper end only to within its tolerance, which is too coarse for a threshold.
+    above_g = opt_f.hi * (1 + OPTIMALITY_GAP) if g_below_f else math.inf
+    opt_g = within(references.opt_g, [g for _, g in seen], above_g)
     ceiling = opt_f.hi
     for place, at in enumerate(by_tau):
         # The fairest selection is feasible at every τ.
         reached = [
             opt_g.lo if g_below_f else 0.0,
-            *(f for f, g in seen if meets(g, at.attempt.tau, opt_g.hi)),
+            *(f for f, g in seen if meets(g, at.attempt.tau, opt_g.most)),
         ]
-        by_tau[place] = replace(at, optimum=_within(at.optimum, reached, ceiling))
+        by_tau[place] = replace(at, optimum=within(at.optimum, reached, ceiling))
         ceiling = by_tau[place].optimum.hi  # a larger τ allows fewer selections
     return replace(references, opt_f=opt_f, opt_g=opt_g, by_tau=tuple(by_tau))
 
 
-def _within(known: Known, reached: list[float], ceiling: float) -> Known:
+def narrowest(intervals: list[Known]) -> Known:
+    """What several intervals for OPT_g show together."""
+    lo = max(known.lo for known in intervals)
+    most = max(lo, min(known.most for known in intervals))
+    return Known(lo, lo, True, most) if any(known.optimal for known in intervals) else Known(lo, most, False)
+
+
+def _within(known: Known, reached: list[float], ceiling: float, cutoff: float | None) -> Known:
     lo = max([known.lo, *reached])
     if lo > known.hi * (1 + 2 * OPTIMALITY_GAP):
         warnings.warn(
@@ -45,4 +54,6 @@ def _within(known: Known, reached: list[float], ceiling: float) -> Known:
             InputWarning,
             stacklevel=1,
         )
-    return known if known.optimal else Known(lo, max(lo, min(known.hi, ceiling)), False)
+    # Equal ends say that the optimum is settled, which equal values do not show under a vast cutoff.
+    least = lo if near_in_distance(lo, lo, cutoff) else math.nextafter(lo, math.inf)
+    return known if known.lo == known.hi else Known(lo, max(least, min(known.hi, ceiling)), False)

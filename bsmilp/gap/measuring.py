@@ -12,6 +12,7 @@ from typing import Any
 from approx.budget import Budget
 from approx.goal import THRESHOLD_SLACK
 from bsmilp.choices import EXACT_METHODS
+from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
 from bsmilp.optima import Optimum
@@ -36,6 +37,7 @@ def describe_subject(
         groups=_labels(instance.groups),
         group_weights=tuple(instance.population.group_weights.tolist()),
         total_weight=None if instance.population.counts is None else instance.population.total_weight,
+        cutoff=instance.kmedian_cutoff,
         required=_labels(required),
         forbidden=_labels(forbidden),
     )
@@ -48,21 +50,29 @@ def measure_references(
     method: str = "exact",
     solver: str = "highs",
     time_limit: float | None = None,
+    attempts: Iterable[Attempt] = (),
 ) -> References:
-    """`time_limit` covers each solve. Once the budget has ended, the rest get quick, valid bounds."""
+    """`time_limit` covers each solve. Once the budget has ended, the rest get quick, valid bounds.
+
+    A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a threshold.
+    """
     greedy, saturate = (workspace.solve(Options(name), "bsm", 0, budget) for name in ("greedy", "saturate"))
     optima = workspace.optima(method, solver)
     opt_f = optima.utility(budget.limited(time_limit))
-    opt_g = optima.fairness(budget.limited(time_limit))
+    optima.fairness(budget.limited(time_limit))
     by_tau = []
     for tau in sorted(taus):
         found = optima.bsm(tau, budget.limited(time_limit))
         attempt = _of_result(workspace.result_of(found, method, "bsm", tau), method, tau)
         by_tau.append(Reference(_known(found, workspace), attempt))
+    opt_g = _known_opt_g(optima.opt_g, workspace)
+    tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
+    if any(meets(g, tau, opt_g.lo) and not meets(g, tau, opt_g.most) for g, tau in tried):
+        optima.exact_fairness(budget.limited(time_limit))
     return References(
         k=workspace.problem.k,
         opt_f=_known(opt_f, workspace),
-        opt_g=_known(opt_g, workspace),
+        opt_g=_known_opt_g(optima.opt_g, workspace),
         greedy_f=None if greedy.status == "stopped" else greedy.value,
         saturate_g=None if saturate.status == "stopped" else replace(saturate, objective="fairness").value,
         by_tau=tuple(by_tau),
@@ -193,10 +203,18 @@ def _evaluated(attempt: Attempt, evaluation: Evaluation) -> Attempt:
     )
 
 
+def _known_opt_g(opt_g: Optimum, workspace: Workspace) -> Known:
+    return replace(
+        _known(opt_g, workspace), top=float(opt_g.top(workspace.problem)) if opt_g.optimal else None
+    )
+
+
 def _known(optimum: Optimum, workspace: Workspace) -> Known:
     hi, problem = optimum.hi, workspace.problem
-    if math.isinf(hi):  # JSON holds no infinity, and f with every item selected bounds all three optima
-        hi = max(optimum.lo, problem.ceiling[-1] / problem.level_weights[-1] * (1 + THRESHOLD_SLACK))
+    if math.isinf(hi):  # JSON holds no infinity, and the best mean with every item selected bounds all optima
+        hi = max(optimum.lo, (problem.ceiling / problem.level_weights).max() * (1 + THRESHOLD_SLACK))
+    if not optimum.settled:  # equal ends would say that it is
+        hi = max(hi, math.nextafter(optimum.lo, math.inf))
     return Known(float(optimum.lo), float(hi), bool(optimum.optimal))
 
 

@@ -47,11 +47,17 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Known:
-    """An interval that holds an optimum. Its ends are equal if the optimum is proven."""
+    """An interval that holds an optimum. Its ends are equal if the optimum is proven, or settled."""
 
     lo: float
     hi: float
     optimal: bool
+    top: float | None = None
+    """For a proven OPT_g, the most that its proof's tolerance leaves it. Thresholds go by this."""
+
+    @property
+    def most(self) -> float:
+        return self.hi if self.top is None else self.top
 
 
 @dataclass(frozen=True)
@@ -100,6 +106,8 @@ class Subject:
     group_weights: tuple[float, ...]
     total_weight: float | None = None
     """Given under head counts only, where it need not be the groups' sum, and f can be below g."""
+    cutoff: float | None = None
+    """Given under k-median only, where f and g are this less a mean distance."""
     required: tuple[Label, ...] = ()
     forbidden: tuple[Label, ...] = ()
 

@@ -197,7 +197,9 @@ def gap_report(
                 runs = ((method, at) for method in quick for at in taus if not budget.expired)
                 attempts += (measure_method(workspace, instance, method, at, budget) for method, at in runs)
                 attempts += (entry.measure(workspace, at) for entry in filed for at in taus)
-                references.append(measure_references(workspace, taus, budget, reference, solver, time_limit))
+                references.append(
+                    measure_references(workspace, taus, budget, reference, solver, time_limit, attempts)
+                )
             for method, at in ((method, at) for method in graded if method not in quick for at in taus):
                 # A user's function does not poll the budget, so Ctrl-C must raise in it.
                 with budget.stopping_on_interrupt() if method.builtin else nullcontext():

@@ -22,7 +22,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
             "weak_feasible": table["weak_feasible"].fillna(False).astype(bool),
             "optimal": table["optimal"],
             "loss": loss,
-            "bounded": counted & (table["reference_status"] == "stopped"),
+            "bounded": counted & (table["reference_lo"] < table["reference_hi"]),
             "undecided_loss": table["loss"].where(undecided).clip(lower=0),
             "seconds": table["seconds"].where(scored),
         }

@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from bsmilp.gap.intervals import meets, narrowed
-from bsmilp.gap.records import Attempt, Known, Records, References
+from bsmilp.gap.records import Attempt, Known, Records, Reference, References
+from bsmilp.proof import BLUR, near_in_distance
 
 _TYPES = {
     "k": "int64",
@@ -44,10 +45,12 @@ def gap_table(records: Records) -> pd.DataFrame:
     for measured in sorted(records.references, key=lambda references: references.k):
         at_tau = at_k[measured.k]
         attempts = [attempt for cell in at_tau.values() for attempt in cell]
-        references = narrowed(measured, attempts, g_below_f=records.subject.total_weight is None)
+        references = narrowed(measured, attempts, records.subject)
         for at in references.by_tau:
             for place, attempt in enumerate([at.attempt, *at_tau[at.attempt.tau]]):
-                rows.append(_row(attempt, references, at.optimum) | {"is_reference": place == 0})
+                rows.append(
+                    _row(attempt, references, at, records.subject.cutoff) | {"is_reference": place == 0}
+                )
     return pd.DataFrame(
         {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in _TYPES.items()}
     )
@@ -59,14 +62,14 @@ def joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return table[["instance", *_TYPES]]
 
 
-def _row(attempt: Attempt, references: References, best: Known) -> dict[str, object]:
-    opt_f, opt_g, tau = references.opt_f, references.opt_g, attempt.tau
+def _row(attempt: Attempt, references: References, at: Reference, cutoff: float | None) -> dict[str, object]:
+    opt_f, opt_g, best, tau = references.opt_f, references.opt_g, at.optimum, attempt.tau
     row: dict[str, object] = {name: value for name, value in vars(attempt).items() if name in _TYPES} | {
         "size": len(attempt.items),
         "optimal": False,
         "mark": attempt.status,
         "error": attempt.error or "",
-        "price_of_fairness": 1 - _ratio(best.lo, opt_f.lo) if best.optimal and opt_f.optimal else None,
+        "price_of_fairness": 1 - _ratio(best.lo, opt_f.lo) if best.lo == best.hi and opt_f.optimal else None,
         "reference_status": "optimal" if best.optimal else "stopped",
         "greedy_f": references.greedy_f,
         "saturate_g": references.saturate_g,
@@ -78,7 +81,7 @@ def _row(attempt: Attempt, references: References, best: Known) -> dict[str, obj
     if attempt.compared is None:
         return row
     f, g = attempt.compared
-    feasible = True if meets(g, tau, opt_g.hi) else None if meets(g, tau, opt_g.lo) else False
+    feasible = True if meets(g, tau, opt_g.most) else None if meets(g, tau, opt_g.lo) else False
     mark = _mark(len(attempt.items), attempt.k, feasible)
     alpha_guarantee, beta_guarantee = _guarantees(attempt, references, best)
     return row | {
@@ -87,11 +90,20 @@ def _row(attempt: Attempt, references: References, best: Known) -> dict[str, obj
         "beta": _ratio(g, tau * opt_g.hi),
         "feasible": feasible,
         "weak_feasible": None if references.saturate_g is None else meets(g, tau, references.saturate_g),
-        "optimal": best.optimal and not mark and f >= best.hi * (1 - _ROUNDING),
+        "optimal": not mark and _reaches(attempt, f, at, cutoff),
         "mark": mark,
         "alpha_guarantee": alpha_guarantee if opt_f.hi > 0 else None,
         "beta_guarantee": beta_guarantee if tau > 0 else None,
     }
+
+
+def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) -> bool:
+    """Whether f is a settled optimum. Where values cannot tell distances apart, the items must agree."""
+    lo, hi = at.optimum.lo, at.optimum.hi
+    if lo < hi or f < hi * (1 - _ROUNDING):
+        return False
+    same = set(attempt.items) == set(at.attempt.items) and f >= hi - BLUR * (cutoff or 0.0)
+    return same or near_in_distance(f, hi, cutoff)
 
 
 def _mark(size: int, k: int, feasible: bool | None) -> str:

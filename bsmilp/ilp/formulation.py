@@ -211,21 +211,14 @@ def formulate(
 
 
 def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:
-    from bsmilp.solving import solve
+    from bsmilp.optima import Optima
 
-    instance = problem.instance
-    required, forbidden = instance.labels_of(problem.required), instance.labels_of(problem.forbidden)
-    result = solve(
-        instance,
-        problem.k,
-        objective="fairness",
-        required=required,
-        forbidden=forbidden,
-        time_limit=time_limit,
-    )
-    if result.status != "optimal":
+    budget = Budget.start(time_limit)
+    with budget.stopping_on_interrupt():
+        opt_g = Optima(problem).exact_fairness(budget)
+    if not opt_g.optimal or opt_g.top(problem) > opt_g.lo:
         raise InputError(
-            f"the threshold needs OPT_g, which is only known to lie between {result.value:.10g} and "
-            f"{result.bound:.10g}; allow more time, or give the value to use as opt_g"
+            f"the threshold needs OPT_g, which is only known to lie between {opt_g.lo:.10g} and "
+            f"{opt_g.bound:.10g}; allow more time, or give the value to use as opt_g"
         )
-    return result.value
+    return opt_g.lo

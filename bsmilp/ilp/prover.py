@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal, just_above, least_levels
+from approx.budget import Budget, Progress
+from approx.goal import TOLERANCE, Goal, just_above, least_levels
 from approx.problem import Problem
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.ilp.program import Program, paper_program, value_of_everything, with_levels
@@ -43,17 +43,19 @@ def prove_with_program(
     route: str,
     hint: Floats | None = None,
 ) -> Proof:
-    """Improve on `start` with any program for the goal, until it is proven best or the budget ends.
+    """Improve on `start` with any program for the goal, until that is answered or the budget ends.
 
     `hint` is a value for each of the program's variables, from which the solver's first run starts.
     """
     ceiling = value_of_everything(problem, goal)
     best = Proof.of(problem, goal, start, ceiling, route)
     cuts: list[Bools] = []
-    while not best.optimal and not budget.expired:
+    may_stop = goal.tolerance > TOLERANCE  # a wide tolerance is met long before the solver ends
+    while not _answered(problem, goal, best) and not budget.expired:
         model = program.model.with_rows(np.array(cuts), lower=1) if cuts else program.model
         above = max(program.above, best.value) if cuts else program.above
-        outcome = run_model(model, solver, _showing(budget, best), start=hint, unit=program.unit)
+        watched = _watching(problem, goal, best, budget, may_stop=may_stop)
+        outcome = run_model(model, solver, watched, start=hint, unit=program.unit)
         claimed, overrated = max(above, outcome.bound * program.unit), False
 
         if outcome.values is not None:
@@ -72,18 +74,26 @@ def prove_with_program(
             bound = min(best.bound, _whole_grains(problem, goal, claimed))
             best = Proof.of(problem, goal, best.selection, max(bound, best.value), route)
         budget.report(best.value, best.bound)
-        if outcome.termination is Termination.STOPPED:
+        if outcome.termination is Termination.STOPPED and (budget.expired or not watched.expired):
             break
-        if not best.optimal and not overrated:
+        if not _answered(problem, goal, best) and not overrated:
             program = _settling_program(problem, goal, best)
-        hint = None
+        hint, may_stop = None, False
     return best
+
+
+def _answered(problem: Problem, goal: Goal, best: Proof) -> bool:
+    return (best.optimal and goal.tolerance >= TOLERANCE) or goal.is_answered(problem, best.value, best.bound)
 
 
 def _settling_program(problem: Problem, goal: Goal, best: Proof) -> Program:
     """A program that admits only better selections, for when the gap left is within a solver's tolerances."""
     encoding = Encoding.of(problem)
-    above = best.value if problem.instance.integral else best.value * (1 + 0.9 * OPTIMALITY_GAP)
+    above = goal.to_beat(problem, best.value)
+    if (
+        goal.tolerance == TOLERANCE and not goal.enough
+    ):  # ask for nearly all that `optimal` allows, to clear the margin
+        above += (0.9 * OPTIMALITY_GAP / TOLERANCE - 1) * (above - best.value)
     levels = goal.levels_to_beat(problem, above) * (1 - _MARGIN)
     if grain := grain_of(matrix_instance(problem)):
         levels = np.ceil(levels / grain) * grain
@@ -123,12 +133,15 @@ def _whole_grains(problem: Problem, goal: Goal, bound: float) -> float:
     return float(means[:-1].max() if goal.fairness else means[-1])
 
 
-def _showing(budget: Budget, best: Proof) -> Budget:
-    """A budget whose reports are never worse than what is already known."""
-    return replace(
-        budget,
-        listener=lambda news: budget.report(
-            max(best.value, news.value or 0.0),
-            best.bound if news.bound is None else min(best.bound, max(best.value, news.bound)),
-        ),
-    )
+def _watching(problem: Problem, goal: Goal, best: Proof, budget: Budget, *, may_stop: bool) -> Budget:
+    """A budget whose reports are never worse than what is known. It may end once they answer the goal."""
+    value, bound = best.value, best.bound
+
+    def hear(news: Progress) -> None:
+        nonlocal value, bound
+        value = max(best.value, news.value or 0.0)
+        bound = best.bound if news.bound is None else min(best.bound, max(best.value, news.bound))
+        budget.report(value, bound)
+
+    until = (lambda: goal.is_answered(problem, value, bound)) if may_stop else budget.until
+    return replace(budget, listener=hear, until=until)

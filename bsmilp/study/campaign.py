@@ -100,7 +100,8 @@ class Campaign:
     def _lacking(self, plan: Plan) -> list[Need]:
         lacking: dict[str, Need] = {}
         for need in plan.needs:
-            if piece := self.pieces.get(need.key) or self._store.get(need.kind, need.key):
+            piece = self.pieces.get(need.key) or self._store.get(need.kind, need.key)
+            if piece := piece and plan.trusted(need, piece, self.pieces):
                 self.pieces[need.key] = piece
             if piece and piece.is_enough(need.time_limit):
                 self._reused.add(need.key)

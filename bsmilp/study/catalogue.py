@@ -24,6 +24,7 @@ from bsmilp.study.shipping import packed
 from bsmilp.study.store import Store, file_digest, key_of
 from bsmilp.study.work import Goods
 from instances.errors import InputError, InputWarning
+from instances.facility import FacilityLocation
 from instances.influence.model import Influence
 from instances.instance import Instance
 from instances.labels import some
@@ -58,7 +59,8 @@ class Catalogue:
         if not isinstance(entry.origin, Source):
             return self.build(entry)
         note = self._store.get(InstanceNote, _note_key(entry, _content(entry.origin)))
-        return Listed(entry, note) if note else self.build(entry)
+        complete = note and (note.tells_cutoff or note.subject.model != FacilityLocation.__name__)
+        return Listed(entry, note) if note and complete else self.build(entry)
 
     def build(self, entry: Entry) -> Listed:
         origin, pins = entry.origin, (entry.required, entry.forbidden)
@@ -81,6 +83,7 @@ class Catalogue:
             subject=subject,
             filed=tuple(method.name for method in filed),
             warnings=tuple(str(warning.message) for warning in caught if warning.category is InputWarning),
+            tells_cutoff=True,
         )
         if isinstance(origin, Source):
             self._store.put(_note_key(entry, content), note)

@@ -10,7 +10,7 @@ from importlib import metadata
 from typing import ClassVar
 
 from bsmilp import __version__
-from bsmilp.gap.records import Attempt, FrontierPoints, Reference, References, Subject
+from bsmilp.gap.records import Attempt, FrontierPoints, Known, Reference, References, Subject
 
 _LIBRARIES = ("numpy", "scipy", "numba", "highspy", "ortools", "pulp")
 
@@ -30,6 +30,8 @@ class InstanceNote:
     subject: Subject
     filed: tuple[str, ...]
     warnings: tuple[str, ...]
+    tells_cutoff: bool = False
+    """Release 0.1.0 left a k-median cutoff out of the subject."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,8 @@ class Piece:
     seed: int | None = None
     threads: int | None = None
     versions: tuple[str, ...] = field(default_factory=_versions)
+    strict: bool = False
+    """False for a piece of release 0.1.0, whose proofs `old_proofs` checks again."""
 
     def is_enough(self, time_limit: float) -> bool:
         return not self.stopped or time_limit <= (math.inf if self.time_limit is None else self.time_limit)
@@ -92,6 +96,9 @@ class ReferencePiece(Piece):
     folder = "references"
     reference: Reference
     incumbent: Incumbent
+    opt_g: Known | None = None
+    fairness: Incumbent | None = None
+    """OPT_g once more, since this solve may have narrowed it."""
 
 
 @dataclass(frozen=True, kw_only=True)

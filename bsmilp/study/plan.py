@@ -8,11 +8,13 @@ from functools import cached_property, partial
 from typing import Any, cast
 
 from bsmilp.choices import EXACT_METHODS
+from bsmilp.gap.intervals import narrowest
 from bsmilp.gap.records import Attempt, Records
 from bsmilp.study import work
 from bsmilp.study.catalogue import selections_key
 from bsmilp.study.graded import Graded
 from bsmilp.study.jobs import Parcel
+from bsmilp.study.old_proofs import rechecked
 from bsmilp.study.pieces import FrontierPiece, InstanceNote, MethodPiece, OptimaPiece, Piece, ReferencePiece
 from bsmilp.study.settings import Entry, Settings
 from bsmilp.study.store import key_of
@@ -65,9 +67,11 @@ class Plan:
         entry, references = self.entry, []
         for k in entry.ks:
             keys = [self._reference_key(k, tau) for tau in entry.taus]
-            by_tau = tuple(cast(ReferencePiece, pieces[key]).reference for key in keys if key in pieces)
+            solved = [cast(ReferencePiece, pieces[key]) for key in keys if key in pieces]
+            by_tau = tuple(piece.reference for piece in solved)
             if by_tau and (optima := cast(OptimaPiece | None, pieces.get(self._reference_key(k)))):
-                references.append(replace(optima.references, by_tau=by_tau))
+                opt_g = narrowest([optima.references.opt_g, *filter(None, (piece.opt_g for piece in solved))])
+                references.append(replace(optima.references, opt_g=opt_g, by_tau=by_tau))
         attempts = [
             replace(cast(MethodPiece, pieces[need.key]).attempt, method=need.failed.method)
             for need in self.needs
@@ -83,6 +87,11 @@ class Plan:
             attempts=tuple(attempts),
             frontier=frontier,
         )
+
+    def trusted(self, need: Need, stored: Piece, pieces: Pieces) -> Piece | None:
+        """As much of a stored piece as can be relied on. `pieces` holds those of the earlier needs."""
+        optima = cast(OptimaPiece | None, pieces.get(self._reference_key(need.k)))
+        return stored if stored.strict else rechecked(stored, optima, self.note.subject)
 
     def _setting(self, k: int) -> work.Setting:
         reference = self.settings.reference

@@ -19,44 +19,46 @@ class RecalledOptima(Optima):
 
     def __init__(self, problem: Problem, options: Options, piece: OptimaPiece | None, retry: bool) -> None:
         super().__init__(problem, options.method, options.solver)
-        self._unproven: dict[Goal, Incumbent] = {}
+        self._unproven_utility: Proof | None = None
         if piece is None:
             return
-        utility = self._recalled(UTILITY, piece.utility, piece.references.opt_f.optimal, retry)
-        self._fairness = self._recalled(FAIRNESS, piece.fairness, piece.references.opt_g.optimal, retry)
-        self._utility = utility
-        if utility and self._shares_work:
-            self.recall_floors([piece.utility])
-            self._seconds_on_floors = utility.seconds
+        self.recall_fairness(piece.fairness, piece.references.opt_g.optimal)
+        self._opt_g_had_its_turn = not retry
+        self._seconds_on_g = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
+        utility = self._recalled(UTILITY, piece.utility, piece.references.opt_f.optimal)
+        if retry and not utility.optimal:
+            self._unproven_utility = utility
+            return
+        self._utility = Optimum.of(utility, piece.utility.seconds)
+        if self._shares_work:
+            self._proofs.append((UTILITY, utility))
+            self._seconds_on_floors = piece.utility.seconds
+
+    def recall_fairness(self, known: Incumbent, optimal: bool) -> None:
+        proof = self._recalled(FAIRNESS, known, optimal)
+        self._fairest = proof.joined(self.problem, FAIRNESS, self._fairest) if self._fairest else proof
 
     def recall_floors(self, incumbents: Sequence[Incumbent], seconds: float = 0.0) -> None:
         """Use what was shown of f under other floors. `seconds` is that of the last BSM solve."""
-        for known in incumbents:
-            score = self.problem.instance.score(known.selection)
-            proof = Proof(known.selection, score, score.f, known.bound, False, known.route)
-            self._proofs.append((Goal(floor=known.floor), proof))
-        if self._fairness:
-            self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._fairness.seconds)
+        self._proofs += (
+            (Goal(floor=known.floor), self._recalled(UTILITY, known, False)) for known in incumbents
+        )
+        self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._seconds_on_g)
 
-    def bsm(self, tau: float, budget: Budget) -> Optimum:
-        self.last_bsm = super().bsm(tau, budget)
+    def bsm(self, tau: float, budget: Budget, mip_gap: float | None = None) -> Optimum:
+        self.last_bsm = super().bsm(tau, budget, mip_gap)
         return self.last_bsm
 
-    def _recalled(self, goal: Goal, known: Incumbent, optimal: bool, retry: bool) -> Optimum | None:
-        if retry and not optimal:
-            self._unproven[goal] = known
-            return None
+    def _recalled(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:
         score = self.problem.instance.score(known.selection)
-        return Optimum(
-            known.selection, score, goal.value(score), known.bound, optimal, known.route, known.seconds
-        )
+        return Proof(known.selection, score, goal.value(score), known.bound, optimal, known.route)
 
     def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
-        if (known := self._unproven.pop(goal, None)) is None:
+        known = self._unproven_utility
+        if known is None or goal != UTILITY:
             return super()._proof(goal, start, budget)
-        start = max(start, known.selection, key=lambda items: goal.value(self.problem.instance.score(items)))
-        proof = super()._proof(goal, start, budget)
-        return Proof.of(self.problem, goal, proof.selection, min(proof.bound, known.bound), proof.route)
+        start = max(start, known.selection, key=lambda items: self.problem.instance.score(items).f)
+        return super()._proof(goal, start, budget).joined(self.problem, goal, known)
 
 
 def incumbent(found: Optimum, floor: float = 0.0) -> Incumbent:

@@ -38,7 +38,7 @@ class Setting:
 
     def stamp(self, stopped: bool) -> dict[str, Any]:
         limit = None if math.isinf(self.time_limit) else self.time_limit
-        return {"stopped": stopped, "time_limit": limit, "threads": Budget.start().threads}
+        return {"stopped": stopped, "time_limit": limit, "threads": Budget.start().threads, "strict": True}
 
 
 @dataclass
@@ -89,19 +89,25 @@ def reference_work(
     reference, budget = setting.reference, Budget.start()
     optima = RecalledOptima(goods.workspace(setting).problem, reference, known, retry=False)
     lower = [piece.incumbent.seconds for piece in earlier if piece.reference.attempt.tau < tau]
+    for piece in earlier:
+        if piece.fairness and piece.opt_g:
+            optima.recall_fairness(piece.fairness, piece.opt_g.optimal)
     optima.recall_floors([piece.incumbent for piece in earlier], max(lower, default=0.0))
 
     def work() -> ReferencePiece:
         workspace = goods.workspace(setting, optima)
         limit = setting.time_limit
-        (at,) = measure_references(workspace, [tau], budget, reference.method, reference.solver, limit).by_tau
+        found = measure_references(workspace, [tau], budget, reference.method, reference.solver, limit)
+        (at,) = found.by_tau
         for piece in earlier:
-            if piece.reference.attempt.tau == tau and not at.optimum.optimal:
+            if piece.reference.attempt.tau == tau and at.optimum.lo < at.optimum.hi:
                 lo = max(at.optimum.lo, piece.reference.optimum.lo)
                 at = replace(at, optimum=Known(lo, max(lo, at.optimum.hi), False))
         return ReferencePiece(
             reference=at,
-            incumbent=incumbent(optima.last_bsm, Goal.bsm(tau, optima.fairness(budget).lo).floor),
+            incumbent=incumbent(optima.last_bsm, Goal.bsm(tau, optima.opt_g.lo).floor),
+            opt_g=found.opt_g,
+            fairness=incumbent(optima.opt_g),
             **setting.stamp(stopped=not at.optimum.optimal),
         )
 

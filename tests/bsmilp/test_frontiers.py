@@ -32,7 +32,7 @@ def test_stopped_frontier_claims_only_what_is_true():
         truth = np.array(case.frontier())
         for asks in range(0, 200, 7):
             optima = Workspace(case.instance, case.k, **case.pins).optima()
-            stairs = climb(optima, "highs", Fuse(asks=[asks]))
+            stairs = climb(optima, Fuse(asks=[asks]))
             proven = [(point.score.f, point.score.g) for point in stairs.points if point.proven]
             np.testing.assert_allclose(np.reshape(proven, (-1, 2)), truth[: len(proven)], rtol=1e-9)
             assert not stairs.complete or len(proven) == len(truth)

@@ -12,7 +12,7 @@ from bsmilp.cli.lists import item_labels
 from bsmilp.cli.progress import working
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
 from bsmilp.cli.source_flags import with_source
-from bsmilp.options import Options
+from bsmilp.options import Options, check_mip_gap
 from instances.sources.loading import read
 from instances.sources.source import Source
 
@@ -28,6 +28,10 @@ def solve(
     time_limit: Annotated[
         float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the best so far and a bound.")
     ] = None,
+    mip_gap: Annotated[
+        float | None,
+        Option("--mip-gap", metavar="SHARE", help="Stop once the answer is certified within this, as 0.01."),
+    ] = None,
     threads: flags.Threads = None,
     required: flags.Required = None,
     forbidden: flags.Forbidden = None,
@@ -42,6 +46,7 @@ def solve(
 
     # A mistyped name should not wait for a large file to be read.
     Options(method, solver, epsilon, theorem_size, seed)
+    check_mip_gap(mip_gap)
     checked_choice("objective", objective, OBJECTIVES)
     destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
     with working("reading") as status:
@@ -50,6 +55,7 @@ def solve(
         pins = item_labels(instance, required), item_labels(instance, forbidden)
         result = bsmilp.solve(
             *(instance, k, tau, objective, method, solver, time_limit, threads, *pins),
+            mip_gap=mip_gap,
             epsilon=epsilon,
             theorem_size=theorem_size,
             seed=seed,

@@ -1,0 +1,100 @@
+"""Proofs under k-median where the cutoff dwarfs the distances, so that values keep too few of their digits.
+
+A shorter cutoff only shortens trips. So a bound on the distance that is proven under it holds under the vast
+one too, and an optimum under it that has no shortened trip is an optimum.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+from approx.budget import Budget
+from approx.goal import TOLERANCE, Goal
+from approx.problem import Problem
+from bsmilp.proof import BLUR, OPTIMALITY_GAP, Proof, Prover, distance
+from instances.arrays import Selection
+from instances.facility import FacilityLocation
+
+_VAST = 4096
+"""Up to this many times the distance, a cutoff leaves the routes their usual margin over rounding."""
+_REACHES = (64, 2048, 32768)
+"""Shorter cutoffs, in distances: the least are easiest to solve, and the last is all that floats resolve."""
+
+
+def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[float]:
+    """Rising cutoffs that suit the selection's distance, if the problem's own is vast beside that."""
+    own, value = problem.instance.kmedian_cutoff, goal.value(problem.instance.score(selection))
+    if own is None or own / _VAST <= own - value or not (trip := distance(problem, goal, selection)):
+        return []
+    # Powers of two keep whole numbers whole.
+    cutoffs = (reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES)
+    return [cutoff for cutoff in cutoffs if cutoff < own]
+
+
+def shortened(problem: Problem, cutoff: float) -> Problem:
+    return replace(problem, instance=cast(FacilityLocation, problem.instance).with_cutoff(cutoff))
+
+
+def lengthened(problem: Problem, short: Problem, value: float) -> float:
+    """The value of the same distance under the problem's own cutoff."""
+    return _cutoff(problem) - (_cutoff(short) - value)
+
+
+def carried_over(problem: Problem, goal: Goal, selection: Selection, short: Problem, proof: Proof) -> Proof:
+    """Hold a selection against what was proven of the goal under a shorter cutoff."""
+    bound = lengthened(problem, short, proof.bound) + BLUR * _cutoff(problem)
+    least = (_cutoff(short) - proof.bound) - BLUR * _cutoff(short)
+    optimal = distance(problem, goal, selection) * (1 - OPTIMALITY_GAP) <= least
+    carried = Proof.of(problem, goal, selection, bound, proof.route)
+    return replace(carried, optimal=carried.optimal or optimal)
+
+
+@dataclass(eq=False)
+class InDistances:
+    """A prover for one problem, which turns to a shorter cutoff where its own is vast."""
+
+    prove: Prover
+    _shorter: dict[float, Problem] = field(default_factory=dict)
+
+    def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+        if problem.instance.kmedian_cutoff is None or goal.enough:  # `enough` asks about values
+            return self.prove(problem, goal, start, budget)
+        best = Proof.of(problem, goal, start, _cutoff(problem) * (1 + BLUR), "submodular bound")
+        tried: set[float] = set()
+        while not best.optimal and not (tried and budget.expired):
+            cutoffs = [*shorter_cutoffs(problem, goal, best.selection), _cutoff(problem)]
+            if not (untried := [cutoff for cutoff in cutoffs if cutoff not in tried]):
+                break
+            tried.add(cutoff := untried[0])
+            if cutoff < _cutoff(problem):
+                found = self._under(cutoff, problem, goal, best.selection, budget)
+            else:
+                found = self.prove(problem, goal, best.selection, budget)
+            best = found.joined(problem, goal, best)
+        return best
+
+    def _under(self, cutoff: float, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+        if cutoff not in self._shorter:
+            self._shorter[cutoff] = shortened(problem, cutoff)
+        short = self._shorter[cutoff]
+        # A little higher, so that no rounding lets in a selection that the goal then refuses.
+        floor = cutoff - (_cutoff(problem) - goal.floor * (1 + BLUR)) if goal.floor else 0.0
+        floor = min(max(floor, 0.0), short.instance.score(start).g)
+        listening = replace(
+            budget,
+            listener=lambda news: budget.report(
+                *(None if v is None else lengthened(problem, short, v) for v in (news.value, news.bound))
+            ),
+        )
+        proof = self.prove(
+            short, Goal(goal.fairness, floor, min(goal.tolerance, TOLERANCE)), start, listening
+        )
+        allowed = goal.allows(problem.instance.score(proof.selection))
+        better = allowed and distance(problem, goal, proof.selection) < distance(problem, goal, start)
+        return carried_over(problem, goal, proof.selection if better else start, short, proof)
+
+
+def _cutoff(problem: Problem) -> float:
+    return cast(float, problem.instance.kmedian_cutoff)

@@ -99,17 +99,23 @@ class Optima:
     With a `mip_gap`, a solve ends once its answer is certified within that share.
     """
 
-    def __init__(self, problem: Problem, method: str = "exact", solver: str = "highs") -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        method: str = "exact",
+        solver: str = "highs",
+        approximations: Approximations | None = None,
+    ) -> None:
         self.problem, self.method, self.solver = problem, method, solver
         self.prove = InDistances(_prover(method, solver))
         self._shares_work = method == "exact"
-        self._approximations = Approximations(problem)
+        self._approximations = approximations or Approximations(problem)
         self._utility: Optimum | None = None
         self._fairest: Proof | None = None
         self._opt_g_had_its_turn = False
         self._proofs: list[tuple[Goal, Proof]] = []
         self._others: list[tuple[Selection, Score]] = []
-        self._seconds_on_g = self._seconds_on_floors = 0.0
+        self._seconds_on_g = self._seconds_on_floors = self._elapsed_on_g = 0.0
 
     @property
     def opt_g(self) -> Optimum:
@@ -119,10 +125,10 @@ class Optima:
 
     def utility(self, budget: Budget, mip_gap: float | None = None) -> Optimum:
         if self._utility is None:
+            first, seconds = self._approximate("greedy", "utility", budget)
             start, budget = clock.now(), budget.named("OPT_f")
-            first = self._approximate("greedy", "utility", budget)
             proof = self._proof(replace(UTILITY, tolerance=_tolerance(mip_gap)), first, budget)
-            self._utility = Optimum.of(proof, clock.now() - start)
+            self._utility = Optimum.of(proof, seconds + clock.now() - start)
             if self._shares_work:
                 self._proofs.append((UTILITY, proof))
                 self._seconds_on_floors += self._utility.seconds
@@ -147,8 +153,8 @@ class Optima:
 
         OPT_g is left open with a `mip_gap`, and where `fairness` was called before.
         """
-        start, on_g, kept = clock.now(), self._seconds_on_g, len(self._proofs)
-        threshold, budget = Threshold(tau), replace(budget, task=f"BSM at τ = {tau:g}")
+        start, kept = clock.now() - self._elapsed_on_g, len(self._proofs)
+        threshold, budget = Threshold(tau), budget.named(f"BSM at τ = {tau:g}")
         self._answer(threshold, _tolerance(mip_gap), budget)
         if mip_gap is None and not self._opt_g_had_its_turn:
             self.fairness(budget)
@@ -157,7 +163,7 @@ class Optima:
             ):  # a proven OPT_g can break a last tie
                 self._round(threshold, TOLERANCE, budget)
         found = self._known(threshold)
-        seconds = self._seconds_on_floors + clock.now() - start - (self._seconds_on_g - on_g)
+        seconds = self._seconds_on_floors + clock.now() - self._elapsed_on_g - start
         if self._shares_work:
             self._seconds_on_floors = seconds
         else:
@@ -181,12 +187,13 @@ class Optima:
         if not resumes:
             self.fairness(budget.share(_SHARE_OF_OPT_G))
         elif self._fairest is None:
-            self._estimate_opt_g(budget.share(0.5))
+            self._estimate_opt_g("bsm-polish", budget.share(0.5))
+            self._bound_opt_g_quickly(budget)
         shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
         if resumes and math.isfinite(budget.end):
             if self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
                 return
-            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau))
+            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau)[0])
             shares = _SHARES_OF_THE_ROUNDS
         if not any(self._round(threshold, tolerance, budget.share(share)) for share in shares):
             self._seek_sure(threshold, budget)
@@ -257,25 +264,37 @@ class Optima:
     def _offer(self, selection: Selection) -> None:
         self._others.append((selection, self.problem.instance.score(selection)))
 
-    def _estimate_opt_g(self, budget: Budget) -> None:
+    def _estimate_opt_g(self, method: str, budget: Budget) -> None:
         start = clock.now()
-        fairest = self._approximate("bsm-polish", "fairness", budget)
-        bound = submodular_bound(self.problem, FAIRNESS, fairest, budget)
+        fairest, seconds = self._approximate(method, "fairness", budget)
+        self._seconds_on_g += seconds - (clock.now() - start)  # the steps that it borrowed
+        self._fairest = Proof.of(self.problem, FAIRNESS, fairest, math.inf, "submodular bound")
+        self._spent_on_g(start)
+
+    def _bound_opt_g_quickly(self, budget: Budget) -> None:
+        start, fairest = clock.now(), self.opt_g.selection
+        bound = submodular_bound(self.problem, FAIRNESS, fairest, budget.share(0.1))
         self._fairest = Proof.of(self.problem, FAIRNESS, fairest, bound, "submodular bound")
-        self._seconds_on_g += clock.now() - start
+        self._spent_on_g(start)
 
     def _narrow(self, goal: Goal, budget: Budget) -> None:
-        start, budget, known = clock.now(), budget.named("OPT_g"), self._fairest
-        first = known.selection if known else self._approximate("saturate", "fairness", budget.share(0.5))
-        first, _ = max(
-            [(first, self.problem.instance.score(first)), *self._selections()], key=lambda pair: pair[1].g
-        )
-        proof = self._proof(goal, first, budget)
-        self._fairest = proof.joined(self.problem, goal, known) if known else proof
-        self._seconds_on_g += clock.now() - start
+        if self._fairest is None:
+            self._estimate_opt_g("saturate", budget.share(0.5))
+        start, known = clock.now(), self._fairest
+        assert known is not None
+        first, _ = max([(known.selection, known.score), *self._selections()], key=lambda pair: pair[1].g)
+        self._fairest = self._proof(goal, first, budget.named("OPT_g")).joined(self.problem, goal, known)
+        self._spent_on_g(start)
 
-    def _approximate(self, method: str, objective: str, budget: Budget, tau: float = 0.0) -> Selection:
-        return self._approximations.run(Options(method), objective, tau, budget).outcome.selection
+    def _spent_on_g(self, start: float) -> None:
+        self._seconds_on_g += (seconds := clock.now() - start)
+        self._elapsed_on_g += seconds
+
+    def _approximate(
+        self, method: str, objective: str, budget: Budget, tau: float = 0.0
+    ) -> tuple[Selection, float]:
+        timed = self._approximations.run(Options(method), objective, tau, budget)
+        return timed.outcome.selection, timed.seconds
 
     def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
         proof = self.prove(self.problem, goal, start, budget)

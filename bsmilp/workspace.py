@@ -41,7 +41,7 @@ class Workspace:
 
     def optima(self, method: str = "exact", solver: str = "highs") -> Optima:
         if (method, solver) not in self._optima:
-            self._optima[method, solver] = Optima(self.problem, method, solver)
+            self._optima[method, solver] = Optima(self.problem, method, solver, self._approximations)
         return self._optima[method, solver]
 
     def solve(

@@ -52,6 +52,10 @@ class HardCase(Case):
         means = (people.T @ by_user.astype(np.longdouble)) / people.sum(axis=0)[:, None]
         return np.column_stack([means[0], worst(means[1:], axis=0)]).astype(float)
 
+    def row_of(self, items):
+        (row,) = np.flatnonzero((np.sort(self.selections) == sorted(items)).all(axis=1))
+        return row
+
     def allowed(self, objective, tau, doubt=0.0):
         """Which selections meet the threshold, when that is moved by a relative `doubt`."""
         g = self.scores[:, 1]
@@ -60,21 +64,21 @@ class HardCase(Case):
     def check(self, result):
         """Assert that all which a `Result` claims is true, whatever its status."""
         objective, tau, column = result.objective, result.tau, int(result.objective == "fairness")
-        (row,) = np.flatnonzero((np.sort(self.selections) == sorted(result.items)).all(axis=1))
+        row = self.row_of(result.items)
         assert np.allclose([result.f, result.g], self.scores[row], rtol=1e-12, atol=0)
         surely, maybe = self.allowed(objective, tau, TIE), self.allowed(objective, tau, -TIE)
         value, best = self.scores[row, column], self.scores[surely, column].max()
         opt_g = self.scores[:, 1].max()
         assert result.bound >= best * (1 - 1e-12)
-        proven = result.status == "optimal" or getattr(result, "settled", False)
+        proven = result.status == "optimal" or result.settled
         if proven or result.feasible:
             assert maybe[row]
         if result.opt_g is not None:
             assert result.opt_g <= opt_g * (1 + 1e-12)
             assert result.status != "optimal" or opt_g <= result.opt_g * (1 + 1e-6)
-        if getattr(result, "opt_g_bound", None) is not None:
+        if result.opt_g_bound is not None:
             assert result.opt_g_bound >= opt_g * (1 - 1e-12)
-        gap = 0.0 if proven else getattr(result, "gap", None)
+        gap = result.gap
         if gap is None:
             return
         if self.distances is None or proven:

@@ -19,7 +19,7 @@ from instances.facility import FacilityLocation
 
 _VAST = 4096
 """Up to this many times the distance, a cutoff leaves the routes their usual margin over rounding."""
-_REACHES = (64, 2048, 32768)
+_REACHES = (16, 512, 32768)
 """Shorter cutoffs, in distances: the least are easiest to solve, and the last is all that floats resolve."""
 
 

@@ -47,7 +47,7 @@ def narrowest(intervals: list[Known]) -> Known:
 
 def _within(known: Known, reached: list[float], ceiling: float, cutoff: float | None) -> Known:
     lo = max([known.lo, *reached])
-    if lo > known.hi * (1 + 2 * OPTIMALITY_GAP):
+    if refuted := lo > known.hi * (1 + 2 * OPTIMALITY_GAP):
         warnings.warn(
             f"a selection reaches {lo:.9g}, above the bound {known.hi:.9g}, so the report's bounds cannot be "
             "trusted; they need a monotone submodular utility",
@@ -55,5 +55,5 @@ def _within(known: Known, reached: list[float], ceiling: float, cutoff: float | 
             stacklevel=1,
         )
     # Equal ends say that the optimum is settled, which equal values do not show under a vast cutoff.
-    least = lo if near_in_distance(lo, lo, cutoff) else math.nextafter(lo, math.inf)
+    least = lo if near_in_distance(lo, lo, cutoff) and not refuted else math.nextafter(lo, math.inf)
     return known if known.lo == known.hi else Known(lo, max(least, min(known.hi, ceiling)), False)

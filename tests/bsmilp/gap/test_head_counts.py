@@ -26,5 +26,7 @@ def test_a_group_is_shown_with_its_share_of_everyone(tmp_path):
     bsmilp.gap_report(instance, 1, 0.5, ["greedy"]).save(tmp_path / "gap.json")
     records = read_records(tmp_path / "gap.json")
     optimum = gap_table(records).iloc[0]
-    figure = plot_groups(records.subject, records.attempts, optimum, {"greedy": {"marker": "o"}})
+    figure = plot_groups(
+        records.subject, records.attempts, optimum, {"greedy": {"marker": "o", "markersize": 5}}
+    )
     assert {label.get_text() for label in figure.axes[0].get_yticklabels()} == {"old (25%)", "poor (5%)"}

@@ -91,8 +91,8 @@ def test_stopped_references_hold_the_truth():
             assert not row.alpha < row.alpha_guarantee - 1e-9
             assert not row.beta < row.beta_guarantee - 1e-9
             assert row.feasible is pd.NA or row.feasible == (g >= row.tau * opt_g * (1 - 1e-9))
-            assert not row.optimal or (f >= best * (1 - 1e-6) and row.reference_status == "optimal")
-            assert row.reference_status == "optimal" or math.isnan(row.price_of_fairness)
+            assert not row.optimal or (f >= best * (1 - 1e-6) and row.reference_lo == row.reference_hi)
+            assert row.reference_lo == row.reference_hi or math.isnan(row.price_of_fairness)
             if row.size == case.k:
                 assert row.opt_f_lo >= f * (1 - 1e-6)
                 assert row.opt_g_lo >= g * (1 - 1e-6)
@@ -146,7 +146,7 @@ def test_only_selections_of_size_k_raise_the_lower_ends():
 
 def test_the_finding_says_how_each_of_the_users_methods_did():
     built_in = [
-        replace(attempt(name, f, 0.5), algorithm=name) for name, f in (("a", 0.8), ("b", 0.7), ("c", 0.5))
+        replace(attempt(name, f, 0.5), algorithm=name) for name, f in (("a", 0.79), ("b", 0.7), ("c", 0.5))
     ]
     finding = stopped_report(*built_in, attempt("mine", 0.6, 0.5), attempt("unfair", 0.8, 0.1)).finding
     assert finding.startswith("a met the fairness constraint")

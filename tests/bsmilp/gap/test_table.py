@@ -98,7 +98,7 @@ def test_stopped_references_hold_the_truth():
                 assert row.opt_g_lo >= g * (1 - 1e-6)
                 assert row.mark or row.reference_lo >= f * (1 - 1e-6)
             seen |= {row.mark, row.reference_status}
-        assert ("≤" in repr(report)) or (report.table["reference_status"] == "optimal").all()
+        assert ("≤" in repr(report)) or report.table.eval("reference_lo == reference_hi").all()
     assert {"stopped", "undecided"} <= seen
 
 

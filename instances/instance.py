@@ -15,6 +15,7 @@ from instances.graphs import Graph
 from instances.hashing import digest
 from instances.kernels.layout import Layout
 from instances.labels import Labels, plain, positions
+from instances.limits import UNLIMITED, Limits
 from instances.population import Population
 
 
@@ -35,6 +36,16 @@ class Estimate:
     f_interval: tuple[float, float]
     g_interval: tuple[float, float]
     group_intervals: Floats
+    cut_short_at: int | None = None
+    """The number of simulations, if a limit ended them early."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The ε of IMM that a sample's size answers to, and whether a limit ended the drawing."""
+
+    epsilon: float
+    cut_short: bool
 
 
 class Instance(ABC):
@@ -46,6 +57,8 @@ class Instance(ABC):
     """The distances, for an instance built from a table of them, from points or from shortest paths."""
     graph: Graph | None = None
     """The graph, for an instance built from one. Its nodes are the items."""
+    accuracy: Accuracy | None = None
+    """How good a stand-in this is, for a sample."""
 
     @abstractmethod
     def utilities(self, selection: Sequence[int]) -> Floats:
@@ -70,13 +83,17 @@ class Instance(ABC):
         """Score the items at these indices."""
         return score_utilities(self.population, self.utilities(selection))
 
-    def estimate(self, selection: Sequence[int]) -> Estimate | None:
+    def estimate(self, selection: Sequence[int], limits: Limits = UNLIMITED) -> Estimate | None:
         """An independent estimate, for a model whose `score` comes from a sample."""
         return None
 
     def for_size(self, k: int) -> Instance:
         """What the algorithms run on to choose `k` items: this instance, or a sample that stands for it."""
         return self
+
+    def for_run(self, k: int, limits: Limits) -> Instance:
+        """Like `for_size`, but a sample may be cut short."""
+        return self.for_size(k)
 
     def fingerprint(self) -> str:
         """A hash of the labels, groups, weights and utilities, which is the same in every process."""

@@ -11,15 +11,19 @@ import numpy as np
 from instances.influence.diffusion import Diffusion
 from instances.influence.reverse import Roots, Sets, as_rows, draw
 from instances.influence.streams import SIZING, family
+from instances.limits import Limits
 
 _GREEDY = 1 - 1 / math.e
 _LEAST_ODDS = 100  # IMM may fail once in n runs, which says little on a small graph
 
 
-def sample_size(diffusion: Diffusion, groups: Sequence[Roots], k: int, epsilon: float, seed: int) -> int:
+def sample_size(
+    diffusion: Diffusion, groups: Sequence[Roots], k: int, epsilon: float, seed: int, limits: Limits
+) -> tuple[int, bool]:
     """The number of sets for each group: what IMM asks for the group that is hardest to reach.
 
     That group's optimum bounds OPT_g, so a small group, whose own optimum is high, is estimated as closely.
+    Also says whether there was time to find that number. If not, it is a larger one.
     """
     n = len(diffusion.graph.nodes)
     log_choices = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
@@ -32,7 +36,7 @@ def sample_size(diffusion: Diffusion, groups: Sequence[Roots], k: int, epsilon: 
     )
     lambda_star = 2 * (_GREEDY * alpha + beta) ** 2 / epsilon**2
 
-    def lower_bound(group: int, roots: Roots) -> float:
+    def lower_bound(group: int, roots: Roots) -> tuple[float, bool]:
         """Halve a guess at the group's optimum until Greedy clearly beats it."""
         seeds_alone = float(np.sort(np.diff(roots.shares, prepend=0))[-k:].sum())
         sets, drawn = None, 0
@@ -41,13 +45,16 @@ def sample_size(diffusion: Diffusion, groups: Sequence[Roots], k: int, epsilon: 
             if guess <= seeds_alone:
                 break
             more = math.ceil(lambda_prime / guess) - drawn
-            batch = draw(diffusion, roots, more, family(seed, SIZING, group, halvings))
+            batch = draw(diffusion, roots, more, family(seed, SIZING, group, halvings), range(more), limits)
+            if batch is None:
+                return seeds_alone, False
             sets, drawn = Sets.joined([sets, batch]) if sets else batch, drawn + more
             if (bound := _greedy_cover(sets, roots, n, k) / drawn / (1 + slack)) >= guess:
-                return max(bound, seeds_alone)
-        return seeds_alone
+                return max(bound, seeds_alone), True
+        return seeds_alone, True
 
-    return math.ceil(lambda_star / min(lower_bound(group, roots) for group, roots in enumerate(groups)))
+    bounds, finished = zip(*(lower_bound(group, roots) for group, roots in enumerate(groups)), strict=True)
+    return math.ceil(lambda_star / min(bounds)), all(finished)
 
 
 def _greedy_cover(sets: Sets, roots: Roots, n: int, k: int) -> int:

@@ -14,9 +14,13 @@ from instances.influence.sample import InfluenceSample
 from instances.influence.simulation import Simulator
 from instances.instance import Estimate, Instance, Score
 from instances.kernels.layout import Layout
+from instances.limits import UNLIMITED, Limits
 from instances.population import PerUser
 
 _MOST_MEMBERS_KEPT = 10_000_000
+_SHARE_OF_SAMPLING = (
+    0.4  # merging and indexing the sets take about half as long again, and the rest is to choose
+)
 
 
 class Influence(Instance):
@@ -67,23 +71,28 @@ class Influence(Instance):
 
     def for_size(self, k: int) -> InfluenceSample:
         """The sample on which `k` nodes are chosen. It is the same at every call."""
+        return self.for_run(k, UNLIMITED)
+
+    def for_run(self, k: int, limits: Limits) -> InfluenceSample:
         if whole_number(k, "k", 1) > self.n_items:
             raise InputError(f"k is {k}, but there are only {self.n_items} nodes")
         samples = self._samples
         if (sample := samples.get(k)) is None:
             if sum(kept.columns.nnz for kept in list(samples.values())) > _MOST_MEMBERS_KEPT:
                 samples.clear()
-            sample = samples[k] = InfluenceSample.draw(self._simulator, k, self._epsilon)
+            sample = InfluenceSample.draw(self._simulator, k, self._epsilon, limits.share(_SHARE_OF_SAMPLING))
+            if sample.accuracy and not sample.accuracy.cut_short:
+                samples[k] = sample
         return sample
 
     def utilities(self, selection: Sequence[int]) -> Floats:
-        return self._simulator.run(selection)[0]
+        return self._simulator.run(selection, UNLIMITED).activation
 
     def score(self, selection: Sequence[int]) -> Score:
         return self.estimate(selection).score
 
-    def estimate(self, selection: Sequence[int]) -> Estimate:
-        return self._simulator.estimate(selection)
+    def estimate(self, selection: Sequence[int], limits: Limits = UNLIMITED) -> Estimate:
+        return self._simulator.estimate(selection, limits)
 
     @property
     def layout(self) -> Layout:

@@ -18,9 +18,11 @@ from instances.influence.diffusion import Diffusion
 from instances.influence.streams import start_stream, uniform
 from instances.influence.walks import Edges, cascade, walk_back
 from instances.kernels.jit import compiled, in_parallel
+from instances.limits import Limits
 from instances.memory import require_memory
 
 _MEMBERS_A_CALL = 2**20
+_SETS_A_CALL = 2**18  # with the members, this keeps looks at the clock some hundredths of a second apart
 _WORK_A_SET = 50
 _BYTES_A_MEMBER = 30  # in the joined list, by node, and a share of its set's weight, group and state
 
@@ -69,36 +71,34 @@ def require_room(members: int) -> None:
     )
 
 
-def draw(diffusion: Diffusion, roots: Roots, count: int, key: np.uint64) -> Sets:
-    """Draw `count` independent sets, one from each equal slice of the roots' weight."""
-    edges, nodes = diffusion.backward, len(diffusion.graph.nodes)
+def draw(
+    diffusion: Diffusion, roots: Roots, count: int, key: np.uint64, numbers: range, limits: Limits
+) -> Sets | None:
+    """Draw these of `count` independent sets, one from each equal slice of the roots' weight.
+
+    None if the time ran out first.
+    """
+    edges, by_threshold, nodes = diffusion.backward, diffusion.by_threshold, len(diffusion.graph.nodes)
     found: dict[int, tuple[Ints, Ints]] = {}
     lone: list[Ints] = []
 
-    def draw_range(first: int, stop: int) -> None:
-        members, sizes = np.empty(nodes + _MEMBERS_A_CALL, np.int32), np.empty(_MEMBERS_A_CALL, np.int32)
+    def draw_part(first: int, stop: int) -> None:
+        members, sizes = np.empty(nodes + _MEMBERS_A_CALL, np.int32), np.empty(_SETS_A_CALL, np.int32)
         active, counts = np.zeros(nodes, bool), np.zeros(len(roots.nodes), np.int64)
         lone.append(counts)
-        while first < stop:
-            root = int(np.searchsorted(roots.shares, first / count))
+        while first < stop and not limits.expired:
+            part = numbers[first : min(stop, first + _SETS_A_CALL)]
+            root = int(np.searchsorted(roots.shares, part.start / count))
+            slices = part.start, part.stop, part.step, count
             done, kept, used = _draw(
-                edges,
-                diffusion.by_threshold,
-                roots,
-                root,
-                key,
-                first,
-                stop,
-                count,
-                active,
-                members,
-                sizes,
-                counts,
+                edges, by_threshold, roots, root, key, slices, active, members, sizes, counts
             )
-            found[first], first = (members[:used].copy(), sizes[:kept].copy()), done
-            require_room(sum(len(part) for part, _ in list(found.values())))
+            found[first], first = (members[:used].copy(), sizes[:kept].copy()), first + done
+            require_room(sum(len(held) for held, _ in list(found.values())))
 
-    in_parallel(draw_range, count, count * _WORK_A_SET)
+    in_parallel(draw_part, len(numbers), len(numbers) * _WORK_A_SET, limits.threads)
+    if np.sum(lone) + sum(len(sizes) for _, sizes in found.values()) < len(numbers):
+        return None
     members, sizes = zip(*(found[first] for first in sorted(found)), strict=True)
     return Sets(np.concatenate(members), np.concatenate(sizes), np.sum(lone, axis=0))
 
@@ -110,16 +110,15 @@ def _draw(
     roots: Roots,
     root: int,
     key: np.uint64,
-    number: int,
-    stop: int,
-    count: int,
+    slices: tuple[int, int, int, int],
     active: Bools,
     members: Ints,
     sizes: Ints,
     lone: Ints,
 ) -> tuple[int, int, int]:
-    """Draw from set `number` on while any set would fit. Returns the next number, and the room used."""
-    kept = used = 0
+    """Draw while any set would fit. Returns how many were drawn, and the room used."""
+    number, stop, step, count = slices
+    done = kept = used = 0
     while number < stop and used + len(active) <= len(members):
         stream, offset = uniform(start_stream(key, number))
         while roots.shares[root] < (number + offset) / count:
@@ -137,5 +136,5 @@ def _draw(
         else:
             sizes[kept] = size
             kept, used = kept + 1, used + size
-        number += 1
-    return number, kept, used
+        number, done = number + step, done + 1
+    return done, kept, used

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +17,22 @@ from instances.influence.streams import SIMULATION, family, start_stream
 from instances.influence.walks import Edges, cascade, cross_thresholds
 from instances.instance import Estimate, Score, score_utilities
 from instances.kernels.jit import compiled, in_parallel
+from instances.limits import Limits
 from instances.population import Members, Population
 
 _BLOCKS = 16  # sums of floats are taken block by block, so their order is the same on any number of threads
 _MISS = 0.05
 _WORK_A_SEED = 100
+_NODES_A_CALL = 2**17  # the nodes reached between two looks at the clock: some hundredths of a second
+_LEAST_TRIALS = 30  # run whatever the time, since the intervals rest on the normal approximation
+
+
+class Cascades(NamedTuple):
+    """Each node's share of activations, and the mean square of each group's value and of f."""
+
+    activation: Floats
+    squares: Floats
+    trials: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +45,42 @@ class Simulator:
     seed: int
     _estimates: dict[Selection, Estimate] = field(default_factory=dict)
 
-    def estimate(self, selection: Sequence[int]) -> Estimate:
+    def estimate(self, selection: Sequence[int], limits: Limits) -> Estimate:
         seeds = tuple(sorted(set(selection)))
-        if seeds not in self._estimates:
-            activation, squares = self.run(seeds)
-            score = score_utilities(self.population, activation)
-            read_only(score.group_values)
-            self._estimates[seeds] = _with_intervals(score, squares, self.simulations, self.population)
-        return self._estimates[seeds]
+        if seeds in self._estimates:
+            return self._estimates[seeds]
+        activation, squares, trials = self.run(seeds, limits)
+        score = score_utilities(self.population, activation)
+        read_only(score.group_values)
+        intervals = _intervals(score, squares, trials, self.population)
+        estimate = Estimate(score, *intervals, trials if trials < self.simulations else None)
+        if estimate.cut_short_at is None:
+            self._estimates[seeds] = estimate
+        return estimate
 
-    def run(self, selection: Sequence[int]) -> tuple[Floats, Floats]:
-        """Each node's share of activations, and the mean square of each group's value and of f."""
+    def run(self, selection: Sequence[int], limits: Limits) -> Cascades:
         people, edges, lock = self.population, self.diffusion.forward, threading.Lock()
         seeds = np.unique(np.arange(len(people.users), dtype=np.int32)[list(selection)])
         key, by_threshold = family(self.seed, SIMULATION), self.diffusion.by_threshold
         weights, members = read_only(people.weights.view()), self._members
         activations, squares = np.zeros(len(weights), np.int64), np.zeros((_BLOCKS, len(people.groups) + 1))
+        done = [0] * _BLOCKS
 
         def run_blocks(start: int, stop: int) -> None:
             counts = np.zeros_like(activations)
             for block in range(start, stop):
-                trials = self.simulations * block // _BLOCKS, self.simulations * (block + 1) // _BLOCKS
-                _simulate(edges, by_threshold, key, *trials, seeds, weights, members, counts, squares[block])
+                first, last = (self.simulations * end // _BLOCKS for end in (block, block + 1))
+                while first + done[block] < last and not (limits.expired and sum(done) >= _LEAST_TRIALS):
+                    left = first + done[block], last
+                    done[block] += _simulate(
+                        edges, by_threshold, key, *left, seeds, weights, members, counts, squares[block]
+                    )
             with lock:
                 np.add(activations, counts, out=activations)
 
-        in_parallel(run_blocks, _BLOCKS, self.simulations * len(seeds) * _WORK_A_SEED)
-        return activations / self.simulations, squares.sum(
-            axis=0
-        ) / people.level_weights**2 / self.simulations
+        in_parallel(run_blocks, _BLOCKS, self.simulations * len(seeds) * _WORK_A_SEED, limits.threads)
+        trials = sum(done)
+        return Cascades(activations / trials, squares.sum(axis=0) / people.level_weights**2 / trials, trials)
 
     def content(self) -> list[object]:
         """All that the simulations depend on, the population aside."""
@@ -74,7 +93,10 @@ class Simulator:
         return Members.of(self.population.group_matrix)
 
 
-def _with_intervals(score: Score, squares: Floats, trials: int, people: Population) -> Estimate:
+def _intervals(
+    score: Score, squares: Floats, trials: int, people: Population
+) -> tuple[tuple[float, float], tuple[float, float], Floats]:
+    """Those of f, of g and of each group."""
     means = np.append(score.group_values, score.f)
     variances = np.maximum(squares - means**2, 0) * trials / (trials - 1)
     constant = variances <= 1e-12 * squares
@@ -101,7 +123,7 @@ def _with_intervals(score: Score, squares: Floats, trials: int, people: Populati
     # The least of several estimates is biased low, so its upper end must hold for all groups at once.
     g_high = intervals(_MISS / len(score.group_values))[:-1, 1].min()
     f_interval = float(each[-1, 0]), float(each[-1, 1])
-    return Estimate(score, f_interval, (float(each[:-1, 0].min()), float(g_high)), each[:-1])
+    return f_interval, (float(each[:-1, 0].min()), float(g_high)), each[:-1]
 
 
 @compiled
@@ -116,10 +138,14 @@ def _simulate(
     members: Members,
     activations: Ints,
     squares: Floats,
-) -> None:
+) -> int:
+    """Run trials from `first` on until it is time to look at the clock. Returns how many."""
     reached, active = np.empty(len(weights), np.int32), np.zeros(len(weights), np.bool_)
     resistance, totals = np.zeros(len(weights) if by_threshold else 0), np.zeros(len(squares))
+    work = 0
     for trial in range(first, stop):
+        if work > _NODES_A_CALL:
+            return trial - first
         for place, node in enumerate(seeds):
             reached[place], active[node] = node, True
         stream = start_stream(key, trial)
@@ -127,7 +153,7 @@ def _simulate(
             count = cross_thresholds(edges, stream, reached, len(seeds), active, resistance)
         else:
             count = cascade(edges, stream, reached, len(seeds), active)
-        everyone = 0.0
+        everyone, work = 0.0, work + count
         for node in reached[:count]:
             active[node] = False
             activations[node] += 1
@@ -144,3 +170,4 @@ def _simulate(
             for member in range(members.starts[node], members.starts[node + 1]):
                 squares[members.groups[member]] += totals[members.groups[member]] ** 2
                 totals[members.groups[member]] = 0.0
+    return stop - first

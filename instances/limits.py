@@ -1,0 +1,28 @@
+"""What sampling and simulation may spend."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+
+class Limits(Protocol):
+    """The part of a run's budget that an instance sees."""
+
+    @property
+    def threads(self) -> int | None: ...
+
+    @property
+    def expired(self) -> bool: ...
+
+    def share(self, fraction: float) -> Limits:
+        """A part of the time that is left."""
+
+
+class _Unlimited:
+    threads, expired = None, False
+
+    def share(self, fraction: float) -> Limits:
+        return self
+
+
+UNLIMITED: Limits = _Unlimited()

@@ -31,7 +31,7 @@ def _count_copies(members: Ints, sizes: Ints, nodes: int) -> Ints:
         for entry in range(starts[new], starts[new + 1]):
             held_by[members[entry]] = new
             code += start_stream(np.uint64(1), members[entry])
-        slot = np.int64(code % np.uint64(len(table)))
+        slot = int(np.int64(code % np.uint64(len(table))))
         while table[slot] >= 0:
             old = table[slot]
             if sizes[old] == sizes[new] and _all_held(members, starts[old], starts[old + 1], held_by, new):

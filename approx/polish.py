@@ -12,7 +12,7 @@ from approx.outcome import Outcome, Run
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
 
-_ROUNDS_FOR_F, _ROUNDS_FOR_G = 40, 50
+_LEAST_ROUNDS = 40
 _MOST_WORK = 2e9
 """About a second. Counting operations, not time, keeps the answer the same on every machine."""
 
@@ -22,7 +22,7 @@ def polish(problem: Problem, goal: Goal, starts: Sequence[Outcome], seed: int, b
     first = max((start for start in starts if goal.allows(start.score)), key=lambda s: goal.value(s.score))
     search = LocalSearch(problem, goal, first.selection, seed)
     search.descend_from(dict.fromkeys(start.selection for start in starts), _MOST_WORK, budget)
-    search.perturb(_ROUNDS_FOR_G if goal.fairness else _ROUNDS_FOR_F, _MOST_WORK, budget)
+    search.perturb(_LEAST_ROUNDS + problem.open_slots**2, _MOST_WORK, budget)
 
     score, items = problem.instance.score(search.best), tuple(problem.open_part(search.best).tolist())
     stage = "swaps for g" if goal.fairness else "swaps for f"

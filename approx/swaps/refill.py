@@ -1,29 +1,16 @@
-"""The kernel of swap search."""
+"""The kernel of the walk for any utility."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from approx.lazy import TIE
 from approx.origin import Origin, take
+from approx.swaps.record import Record
 from approx.truncated import Truncated, bound_gains, counted_gain, find_room
 from instances.arrays import Floats, Ints
 from instances.kernels.jit import portable
 from instances.kernels.layout import Layout, item_gains, over_layouts
-
-
-class Record(NamedTuple):
-    """The best allowed selection that the search has passed.
-
-    Its `value`, an array of one, is the least of level · scale over the levels with a scale.
-    """
-
-    items: Ints
-    value: Floats
-    floors: Floats
-    scales: Floats
 
 
 @over_layouts

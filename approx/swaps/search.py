@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-
-import numpy as np
+from functools import cached_property
+from typing import Protocol
 
 from approx.budget import Budget
 from approx.goal import Goal
 from approx.problem import Problem
-from approx.swaps.refill import Record, descend
-from approx.truncated import Truncated
-from instances.arrays import Floats, Ints, Selection
+from approx.swaps.record import Record
+from approx.swaps.refill_walk import RefillWalk
+from approx.swaps.table_walk import TableWalk
+from instances.arrays import Ints, Selection
 
-_WORK_A_SLICE = 20_000_000
-_BACK_TO_THE_BEST = 0.8
-_MOST_ITEMS_SHAKEN = 3
-_DRAWS_AN_ITEM = 4
-_REACHES = (0.01, 0.03, 0.06)
-_LEAST_PRICE, _MOST_PRICE = 0.1, 1e3
+
+class Walk(Protocol):
+    """A way through the selections, which keeps a `Record`. Each call returns the work that it did."""
+
+    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+        """Improve these free items by swaps."""
+
+    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+        """Go on from the last call, or from the record if that has risen since."""
 
 
 class LocalSearch:
     """Keeps the best selection that a goal allows, and looks for better ones.
 
-    The walk may break the floor, at a price on each group that rises while the group falls short.
-    For g, it tries to lift every group somewhat above the best g so far. Effort is counted in operations.
+    Effort is counted in operations, each of about a nanosecond.
     """
 
     def __init__(self, problem: Problem, goal: Goal, start: Selection, seed: int = 0) -> None:
@@ -33,14 +36,8 @@ class LocalSearch:
         self.problem, self.goal = problem, goal
         self.best, self.value = start, goal.value(problem.instance.score(start))
         self.work = 0
-        self._random = np.random.default_rng(seed)
-        scales = goal.counted_weights(problem)
-        np.divide(1, scales, out=scales, where=scales > 0)
-        self._current = problem.open_part(start)
-        self._record = Record(
-            self._current.copy(), np.array([self.value]), goal.floor_levels(problem), scales
-        )
-        self._prices = np.ones(problem.instance.n_groups)
+        self._seed = seed
+        self._record = Record.of(problem, goal, start, self.value)
 
     def offer(self, selection: Selection) -> bool:
         """Keep the selection if, re-scored, it is allowed and better."""
@@ -48,73 +45,36 @@ class LocalSearch:
         if not (self.goal.allows(score) and self.goal.value(score) > self.value):
             return False
         self.best, self.value = selection, self.goal.value(score)
-        self._record.value[0] = self.value
+        self._reset_record()
         return True
 
     def descend_from(self, starts: Iterable[Selection], most_work: float, budget: Budget) -> None:
         last_work = self.work + most_work
         for start in starts:
-            self._descend(self.problem.open_part(start), 0, last_work, budget)
+            if self._may_walk(last_work - self.work, budget):
+                self.work += self._walk.descend(self.problem.open_part(start), last_work - self.work, budget)
+                self._take_record()
 
     def perturb(self, rounds: int, most_work: float, budget: Budget) -> None:
-        """Replace a few items at random and descend again, `rounds` times or until the work is spent."""
-        slots, free = self.problem.open_slots, np.flatnonzero(self.problem.free)
-        if slots in (0, len(free)):
-            return
-        last_work = self.work + most_work
-        for _ in range(rounds):
-            if budget.expired or self.work >= last_work:
-                break
-            back, count = self._random.random(2)
-            items = self.problem.open_part(self.best) if back < _BACK_TO_THE_BEST else self._current
-            shaken = 1 + int(count * min(slots, _MOST_ITEMS_SHAKEN))
-            self._shake(items, shaken, free)
-            self._descend(items, shaken % slots, last_work, budget)  # the new items get their turn last
-            budget.report(self.value)
+        """Replace a few items at random and descend again, `rounds` times or until the work is spent.
 
-    def _shake(self, items: Ints, count: int, free: Ints) -> None:
-        """Shuffle, and put the most useful of a few random items into each of the first slots."""
-        self._random.shuffle(items)
-        gains = self.problem.origin.gains
-        for slot, drawn in enumerate(free[self._random.integers(len(free), size=(count, _DRAWS_AN_ITEM))]):
-            item = drawn[gains[-1, drawn].argmax()] if len(gains) else drawn[0]
-            if item not in items.tolist():
-                items[slot] = item
+        Calls continue one walk, so many short ones do as well as a long one.
+        """
+        if self._may_walk(most_work, budget):
+            self.work += self._walk.perturb(rounds, most_work, budget)
+            self._take_record()
 
-    def _descend(self, items: Ints, first_slot: int, last_work: float, budget: Budget) -> None:
-        if not len(items):
-            return
-        problem, record, objective = self.problem, self._record, self._objective()
-        layout, levels, place = (
-            problem.instance.layout,
-            np.empty(len(record.floors)),
-            np.array([first_slot, 0]),
-        )
-        most_work = problem.slice_of(_WORK_A_SLICE)
-        while place[1] < len(items) and self.work < last_work and not budget.expired:
-            self.work += descend(
-                layout, problem.origin, objective, items, levels, record, place, most_work, problem.cost
-            )
-        if record.value[0] > self.value:
-            self.offer(problem.completed(record.items))
-            record.value[0] = self.value
-        self._current = items
-        if place[1] == len(items):
-            self._reprice(levels)
+    @cached_property
+    def _walk(self) -> Walk:
+        kind = TableWalk if TableWalk.suits(self.problem, self.goal, self.value) else RefillWalk
+        return kind(self.problem, self.goal, self._record, self._seed)
 
-    def _objective(self) -> Truncated:
-        level_weights = self.problem.level_weights
-        weights = np.append(self._prices, 0.0 if self.goal.fairness else 1.0) / level_weights
-        if not self.goal.fairness:
-            return Truncated(weights, np.append(self._record.floors[:-1], np.inf))
-        aim = self.value * (1 + _REACHES[self._random.integers(len(_REACHES))])
-        aim = aim or 1e-3 * (self.problem.ceiling / level_weights).min()
-        return Truncated(weights, self.goal.levels_to_beat(self.problem, aim))
+    def _may_walk(self, work: float, budget: Budget) -> bool:
+        return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not budget.expired
 
-    def _reprice(self, levels: Floats) -> None:
-        if self.goal.fairness:
-            self._prices[(levels / self.problem.level_weights)[:-1] <= self.value] *= 1.3
-            self._prices *= len(self._prices) / self._prices.sum()
-        else:
-            self._prices *= np.where((levels < self._record.floors)[:-1], 2.0, 0.7)
-        self._prices = np.minimum(np.maximum(self._prices, _LEAST_PRICE), _MOST_PRICE)
+    def _take_record(self) -> None:
+        if self._record.value[0] > self.value and not self.offer(self.problem.completed(self._record.items)):
+            self._reset_record()  # the walk's sums were off by a rounding
+
+    def _reset_record(self) -> None:
+        self._record.items[:], self._record.value[0] = self.problem.open_part(self.best), self.value

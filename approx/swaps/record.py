@@ -1,0 +1,29 @@
+"""The best selection that a walk has passed, in a form that kernels can update."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from approx.goal import Goal
+from approx.problem import Problem
+from instances.arrays import Floats, Ints, Selection
+
+
+class Record(NamedTuple):
+    """The free items of the best selection whose levels reach the `floors`.
+
+    Its `value`, an array of one, is the least of level · scale over the levels with a scale.
+    """
+
+    items: Ints
+    value: Floats
+    floors: Floats
+    scales: Floats
+
+    @classmethod
+    def of(cls, problem: Problem, goal: Goal, selection: Selection, value: float) -> Record:
+        scales = goal.counted_weights(problem)
+        np.divide(1, scales, out=scales, where=scales > 0)
+        return cls(problem.open_part(selection), np.array([value]), goal.floor_levels(problem), scales)

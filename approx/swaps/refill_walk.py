@@ -1,0 +1,87 @@
+"""The walk for any utility, which asks the layout for every gain."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from approx.budget import Budget
+from approx.goal import Goal
+from approx.problem import Problem
+from approx.swaps.record import Record
+from approx.swaps.refill import descend
+from approx.truncated import Truncated
+from instances.arrays import Floats, Ints
+
+_WORK_A_SLICE = 20_000_000
+_BACK_TO_THE_BEST = 0.8
+_MOST_ITEMS_SHAKEN = 3
+_DRAWS_AN_ITEM = 4
+_REACHES = (0.01, 0.03, 0.06)
+_LEAST_PRICE, _MOST_PRICE = 0.1, 1e3
+
+
+class RefillWalk:
+    """It may break the floor, at a price on each group that rises while the group falls short.
+
+    For g, it tries to lift every group somewhat above the record.
+    """
+
+    def __init__(self, problem: Problem, goal: Goal, record: Record, seed: int) -> None:
+        self._problem, self._goal, self._record = problem, goal, record
+        self._random = np.random.default_rng(seed)
+        self._current = record.items.copy()
+        self._prices = np.ones(problem.instance.n_groups)
+
+    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+        return self._descend(items, 0, most_work, budget)
+
+    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+        slots, free, work = self._problem.open_slots, np.flatnonzero(self._problem.free), 0
+        for _ in range(rounds):
+            if budget.expired or work >= most_work:
+                break
+            back, count = self._random.random(2)
+            items = self._record.items.copy() if back < _BACK_TO_THE_BEST else self._current
+            shaken = 1 + int(count * min(slots, _MOST_ITEMS_SHAKEN))
+            self._shake(items, shaken, free)
+            # The new items get their turn last.
+            work += self._descend(items, shaken % slots, most_work - work, budget)
+            budget.report(float(self._record.value[0]))
+        return work
+
+    def _shake(self, items: Ints, count: int, free: Ints) -> None:
+        """Shuffle, and put the most useful of a few random items into each of the first slots."""
+        self._random.shuffle(items)
+        gains = self._problem.origin.gains
+        for slot, drawn in enumerate(free[self._random.integers(len(free), size=(count, _DRAWS_AN_ITEM))]):
+            item = drawn[gains[-1, drawn].argmax()] if len(gains) else drawn[0]
+            if item not in items.tolist():
+                items[slot] = item
+
+    def _descend(self, items: Ints, first_slot: int, most_work: float, budget: Budget) -> int:
+        problem, record, objective = self._problem, self._record, self._objective()
+        layout, origin, a_slice = problem.instance.layout, problem.origin, problem.slice_of(_WORK_A_SLICE)
+        levels, place, work = np.empty(len(record.floors)), np.array([first_slot, 0]), 0
+        while place[1] < len(items) and work < most_work and not budget.expired:
+            work += descend(layout, origin, objective, items, levels, record, place, a_slice, problem.cost)
+        self._current = items
+        if place[1] == len(items):
+            self._reprice(levels)
+        return work
+
+    def _objective(self) -> Truncated:
+        problem, goal = self._problem, self._goal
+        weights = np.append(self._prices, 0.0 if goal.fairness else 1.0) / problem.level_weights
+        if not goal.fairness:
+            return Truncated(weights, np.append(self._record.floors[:-1], np.inf))
+        aim = self._record.value[0] * (1 + _REACHES[self._random.integers(len(_REACHES))])
+        aim = aim or 1e-3 * (problem.ceiling / problem.level_weights).min()
+        return Truncated(weights, goal.levels_to_beat(problem, aim))
+
+    def _reprice(self, levels: Floats) -> None:
+        if self._goal.fairness:
+            self._prices[(levels / self._problem.level_weights)[:-1] <= self._record.value[0]] *= 1.3
+            self._prices *= len(self._prices) / self._prices.sum()
+        else:
+            self._prices *= np.where((levels < self._record.floors)[:-1], 2.0, 0.7)
+        self._prices = np.minimum(np.maximum(self._prices, _LEAST_PRICE), _MOST_PRICE)

@@ -264,17 +264,21 @@ class Result(Evaluation):
         name = "g" if self.objective == "fairness" else "f"
         if self._cutoff is not None and (gap := self.gap) is not None:
             whose = "the worst group's" if self.objective == "fairness" else "the"
-            share = math.ceil(gap * 1e4) / 100
-            return f"{verdict}, so {whose} mean distance can be at most {share:.2f}% shorter"
+            return f"{verdict}, so {whose} mean distance can be at most {_percent_up(gap)} shorter"
         if self.value >= self.bound * (1 - 1e-9):
             return f"{verdict}, and this selection's {name} reaches that"
-        # Rounded up, since it bounds the loss.
-        loss = math.ceil((1 - self.value / self.bound - 1e-9) * 1e4) / 100
-        return f"{verdict}, and this selection's {name} is within {loss:.2f}% of that"
+        loss = _percent_up(1 - self.value / self.bound)
+        within = f"{verdict}, and this selection's {name} is within {loss} of that"
+        return within if self.gap is None else f"{within} (gap {_percent_up(self.gap)})"
 
 
 def json_label(label: Hashable) -> Any:
     return label if isinstance(label, str | int | float) else str(label)
+
+
+def _percent_up(share: float) -> str:
+    """Rounded up, since it is a bound."""
+    return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
 
 
 def _with_interval(value: float, interval: Interval | None) -> str:

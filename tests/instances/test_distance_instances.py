@@ -166,3 +166,27 @@ def test_a_scale_in_the_wrong_unit_warns():
 def test_bad_distances_are_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("far", "share", "cutoff", "warns"),
+    [
+        (9999, 0.02, None, True),
+        (1e9, 0.8, None, True),
+        (1e9, 0.02, 60, False),
+        (np.inf, 0.5, None, False),
+        (300, 0.02, None, False),
+    ],
+)
+def test_distances_that_dwarf_the_rest_are_warned_of(far, share, cutoff, warns, recwarn):
+    rng = np.random.default_rng(0)
+    distances = np.where(rng.random((40, 20)) < share, far, rng.uniform(1, 60, (40, 20)))
+    FacilityLocation.from_distances(distances, cutoff=cutoff)
+    assert ["dwarf the rest" in str(warning.message) for warning in recwarn] == [True] * warns
+
+
+@pytest.mark.parametrize(("kernel", "cutoff"), [("kmedian", 5), ("rbf", None)])
+def test_the_kernel_is_told_from_the_benefits_where_a_pickle_lacks_it(kernel, cutoff):
+    instance = FacilityLocation.from_distances([[9, 3], [1, 2]], kernel=kernel, cutoff=5)
+    del vars(instance.geometry)["kernel"]
+    assert instance.kmedian_cutoff == cutoff

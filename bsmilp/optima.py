@@ -18,7 +18,7 @@ from approx.swaps.search import LocalSearch
 from bsmilp.approximations import Approximations
 from bsmilp.exact.vast_cutoffs import InDistances
 from bsmilp.options import Options
-from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover
+from bsmilp.proof import BLUR, OPTIMALITY_GAP, Proof, Prover
 from instances.arrays import Selection
 from instances.instance import Score
 from instances.kernels import clock
@@ -30,6 +30,8 @@ _SHARE_BEFORE_POLISHING = 0.05
 """Easy problems are settled within this share of a time limit, and are spared a run of bsm-polish."""
 _SHARES_OF_THE_ROUNDS = (0.5, 0.95)
 """Of the time left. A second round gives f what OPT_g did not need, and the rest is for `_seek_sure`."""
+_WORK_ON_A_SURE_SELECTION = 1e9
+"""Half of what bsm-polish spends, since it starts from a good selection."""
 _SECONDS_FOR_A_LATE_BOUND = 0.1
 
 
@@ -65,7 +67,8 @@ class Optimum:
 
     def top(self, problem: Problem) -> float:
         """The most that the optimum can be: the bound, unless that only ties with the proven value."""
-        return self.lo if self.settled and self.bound <= just_above(problem, self.lo) else self.bound
+        tie = just_above(problem, self.lo) + 2 * BLUR * (problem.instance.kmedian_cutoff or 0.0)
+        return self.lo if self.settled and self.bound <= tie else self.bound
 
 
 def best_known(
@@ -190,8 +193,8 @@ class Optima:
             self._estimate_opt_g("bsm-polish", budget.share(0.5))
             self._bound_opt_g_quickly(budget)
         shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
-        if resumes and math.isfinite(budget.end):
-            if self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
+        if self._shares_work and math.isfinite(budget.end):
+            if resumes and self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
                 return
             self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau)[0])
             shares = _SHARES_OF_THE_ROUNDS
@@ -206,8 +209,10 @@ class Optima:
         while True:
             loose = Goal(floor=threshold.floor(self.opt_g.lo), tolerance=tolerance)
             start, score = self._best_allowed(loose)
-            in_doubt = not self._surely_meets(threshold, score) and not self.opt_g.optimal
+            in_doubt = self._shares_work and not (self.opt_g.optimal or self._surely_meets(threshold, score))
             proof = self._under_floor(loose, start, budget.share(0.5) if in_doubt else budget)
+            if tolerance > TOLERANCE:  # a slightly worse selection may spare all work on OPT_g
+                self._seek_sure(threshold, budget)
             if self._is_answer(self._known(threshold), loose):
                 return True
             self.decide(threshold, proof.score, budget)
@@ -257,8 +262,8 @@ class Optima:
         best, score = self._best_allowed(loose)
         if sure.allows(opt_g.score) and not sure.allows(score):
             search = LocalSearch(self.problem, sure, self._best_allowed(sure)[0])
-            search.descend_from([best], 1e9, budget)
-            search.perturb(30, 1e9, budget)
+            search.descend_from([best], _WORK_ON_A_SURE_SELECTION, budget)
+            search.perturb(30, _WORK_ON_A_SURE_SELECTION, budget)
             self._offer(search.best)
 
     def _offer(self, selection: Selection) -> None:

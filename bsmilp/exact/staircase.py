@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal, Threshold, just_above
+from approx.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, Threshold, just_above
 from approx.problem import Problem
 from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
 from bsmilp.optima import Optima, Optimum, best_known
@@ -70,21 +70,28 @@ def _climb(optima: Optima, opt_g: Optimum, budget: Budget) -> Staircase:
     known = opt_g.optimal and opt_g.top(problem) == opt_g.lo and not 0 < opt_g.lo < problem.faint
     complete = known and not goal.allows(opt_g.score)
 
-    def ties(value: float, higher: float) -> bool:
-        return higher <= value or higher < just_above(problem, value)
-
     # A step is a point once the next one shows that more g costs some f.
     found = [(proof.selection, proof.score) for _, proof in steps] + [(opt_g.selection, opt_g.score)]
     points: list[Point] = []
     for index, (selection, score) in enumerate(found):
-        if points and ties(points[-1].score.g, score.g):
+        if points and score.g < just_above(problem, points[-1].score.g):
             continue
-        while points and ties(score.f, points[-1].score.f):
+        while points and _matches_in_f(problem, selection, score, points[-1]):
             points.pop()
         after = steps[index + 1][1] if index + 1 < len(steps) else None
-        proven = complete or (after is not None and (after.optimal or not ties(after.bound, score.f)))
+        proven = complete or (
+            after is not None and (after.optimal or just_above(problem, after.bound) <= score.f)
+        )
         points.append(Point(selection, score, proven))
     return Staircase(problem, points, steps, opt_g, complete)
+
+
+def _matches_in_f(problem: Problem, selection: Selection, score: Score, point: Point) -> bool:
+    tie, cutoff = just_above(problem, score.f), problem.instance.kmedian_cutoff
+    if near_in_distance(score.f, tie, cutoff):
+        return point.score.f < tie
+    own, its = (distance(problem, UTILITY, items) for items in (selection, point.selection))
+    return own <= its * (1 + TOLERANCE)
 
 
 def _leaves_nothing_out(problem: Problem, step: Proof) -> bool:

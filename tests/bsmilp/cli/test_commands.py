@@ -51,6 +51,7 @@ def test_version(cli):
         ("--objective utility", ["v1", "v2"]),
         ("--objective fairness", ["v1", "v4"]),
         ("--tau 0.6", ["v1", "v3"]),
+        ("--objective utility --mip-gap 0", ["v1", "v2"]),
         ("--tau 0.6 --method ilp --solver scip --threads 1 --time-limit 60", ["v1", "v3"]),
         ("--objective utility --forbidden v1 --required v4", ["v2", "v4"]),
     ],

@@ -43,7 +43,7 @@ class Problem:
         checked_instance(instance)
         if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 1 <= k <= instance.n_items:
             raise InputError(f"k must be a whole number from 1 to the {instance.n_items} items, not {k!r}")
-        pinned_in, pinned_out = instance.indices_of(required), instance.indices_of(forbidden)
+        pinned_in, pinned_out = instance.pins(required, forbidden)
         if both := sorted(set(pinned_in) & set(pinned_out)):
             raise InputError(f"items both required and forbidden: {some(instance.labels_of(both))}")
         if len(pinned_in) > k:

@@ -13,6 +13,7 @@ from approx.goal import checked_tau
 from bsmilp.choices import SOLVERS, checked_choice
 from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
+from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
 from instances.instance import Instance
 from instances.kernels import clock
@@ -123,4 +124,6 @@ def frontier(
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads)
         stairs = climb(workspace.optima("exact", solver), budget)
-    return Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)
+    found = Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)
+    warn_if_stranded(instance, lambda: found.table["items"])
+    return found

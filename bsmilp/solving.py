@@ -10,6 +10,7 @@ from approx.problem import checked_instance
 from bsmilp.choices import OBJECTIVES, checked_choice
 from bsmilp.options import Options, check_mip_gap
 from bsmilp.results import Evaluation, Result
+from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
 from instances.instance import Instance
 
@@ -75,7 +76,9 @@ def solve(
     check_mip_gap(mip_gap)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads)
-        return workspace.solve(options, objective, tau, budget, mip_gap)
+        result = workspace.solve(options, objective, tau, budget, mip_gap)
+    warn_if_stranded(instance, lambda: [result.items])
+    return result
 
 
 def evaluate(instance: Instance, items: Iterable[Hashable]) -> Evaluation:

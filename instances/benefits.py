@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 import sys
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from scipy import sparse
 from instances.arrays import Floats
 from instances.checks import real_number
 from instances.distances.base import Distances
-from instances.errors import InputError, InputWarning
+from instances.errors import InputError, warn
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import in_parallel
 from instances.labels import did_you_mean
@@ -21,6 +21,7 @@ from instances.matrix import dense_layout, empty_benefits
 from instances.population import Population
 
 KERNELS = ("kmedian", "rbf")
+LARGEST, REACH_EVERYONE = "largest", "reach everyone"
 
 _DENSE_FROM = 0.4  # the share of pairs in reach from which dense gains are faster, in about as much memory
 _MOST_PAIRS_MADE_DENSE = 2**26
@@ -35,24 +36,40 @@ class Kernel:
     name: str
     scale: float
     cutoff: float | None
+    reach_everyone: bool = False
 
     @classmethod
-    def build(cls, name: str, scale: float, cutoff: float | None) -> Kernel:
+    def build(cls, name: str, scale: float, cutoff: float | None, reach_everyone: bool = False) -> Kernel:
+        if reach_everyone and (name != "kmedian" or cutoff is not None):
+            raise InputError(
+                "reach_everyone chooses the cutoff of the kernel 'kmedian', so it takes no other"
+            )
         if name not in KERNELS:
             raise InputError(f"kernel must be 'kmedian' or 'rbf', not {name!r}{did_you_mean(name, KERNELS)}")
         if name == "kmedian" and scale != 1:
             raise InputError("scale is for the kernel 'rbf'; 'kmedian' takes a cutoff")
         limit = None if cutoff is None else real_number(cutoff, "cutoff", positive=True)
-        return cls(name, real_number(scale, "scale", positive=True), limit)
+        return cls(name, real_number(scale, "scale", positive=True), limit, reach_everyone)
+
+    @property
+    def cutoff_rule(self) -> str | None:
+        if self.name != "kmedian" or self.cutoff is not None:
+            return None
+        return REACH_EVERYONE if self.reach_everyone else LARGEST
 
     def benefits(
         self, distances: Distances, population: Population
     ) -> tuple[sparse.csc_array[Any] | DenseLayout, float | None]:
         """The benefits, and the cutoff that they were made with."""
+        if self.reach_everyone:
+            far = _cutoff_to_reach_everyone(distances, population)
+            return Kernel(self.name, self.scale, far).benefits(distances, population)
         if self.cutoff is None and not distances.stays_sparse:
             rows = _all_distances(distances, population)
             return dense_layout(rows, population), self._apply(rows)
         near = distances.within(sys.float_info.max if self.cutoff is None else self.cutoff)
+        if self.cutoff is not None:
+            distances.doubt_limit(near, self.cutoff, "cutoff")
         cutoff = self._apply(near.data)
         near.eliminate_zeros()
         pairs = near.shape[0] * near.shape[1]
@@ -79,7 +96,15 @@ class Kernel:
                 f"exp(−distance / scale) is about 0 at every positive distance (the least is {nearest:g}); "
                 f"scale is {self.scale:g}, in the unit of the distances"
             )
-            warnings.warn(message, InputWarning, stacklevel=6)
+            warn(message)
+
+
+def _cutoff_to_reach_everyone(distances: Distances, population: Population) -> float:
+    """So large that stranding the lightest user adds more to any level's mean than the longest trip."""
+    parts = population.level_matrix.tocoo()
+    counted = parts.data > 0
+    ratio = float((population.level_weights[parts.col[counted]] / parts.data[counted]).max())
+    return (distances.largest() or 1.0) * (math.ceil(min(ratio, 1e100)) + 1)
 
 
 def _warn_if_dwarfed(distances: Floats, largest: float) -> None:

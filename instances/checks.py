@@ -37,6 +37,10 @@ def real_array(given: Any, what: str) -> NDArray[Any]:
             return np.asarray(given.astype(np.float64).filled(np.nan))
         if values.dtype.kind in "biuf":
             return values
+        if values.dtype.kind == "m":
+            raise TypeError(
+                "got durations; divide them by a unit, such as np.timedelta64(1, 'm') for minutes"
+            )
         if values.dtype.kind not in "OSU":
             raise TypeError(f"got {values.dtype}")
         return np.where(pd.isna(values), np.nan, values.astype(object)).astype(np.float64)

@@ -9,7 +9,7 @@ from instances.adjacency import neighbourhoods
 from instances.checks import real_number
 from instances.distances.base import Distances
 from instances.distances.paths import PathDistances
-from instances.distances.points import PointDistances
+from instances.distances.points import UNSTATED, PointDistances
 from instances.distances.table import DistanceTable
 from instances.geometry import Geometry
 from instances.graphs import WEIGHT, Graph, as_graph
@@ -70,6 +70,7 @@ class Coverage(MatrixInstance):
         weights: PerUser = None,
         radius: float | None = None,
         length: str | None = WEIGHT,
+        repeated_edges: str | None = None,
     ) -> Self:
         """A node covers itself and the nodes that its edges lead to.
 
@@ -83,9 +84,12 @@ class Coverage(MatrixInstance):
             Cover all nodes within this length of path instead.
         length
             The edge attribute that `radius` adds up. With None, or with no weights, each edge counts 1.
+        repeated_edges
+            Which of parallel edges counts: the "shortest" or the "last". By default the last does, with a
+            warning if they differ.
         """
         if radius is not None:
-            paths = PathDistances(graph, length)
+            paths = PathDistances(graph, length, repeated_edges)
             return cls._within(paths, paths.graph.population(groups, weights), radius, paths.graph)
         edges = as_graph(graph)
         return cls.assemble(
@@ -124,26 +128,32 @@ class Coverage(MatrixInstance):
         groups: PerUser = None,
         *,
         radius: float,
-        metric: str = "euclidean",
+        metric: str = UNSTATED,
         weights: PerUser = None,
         user_labels: Iterable[Hashable] | None = None,
         site_labels: Iterable[Hashable] | None = None,
+        rounding: str | None = None,
     ) -> Self:
         """A site covers the users at a distance of at most `radius`.
 
         Parameters
         ----------
         users, sites
-            A row of coordinates each: an array, or a DataFrame whose index has the labels. With no sites,
-            every user is one.
+            A row of coordinates each: an array, or a DataFrame whose index has the labels. Or a GeoDataFrame,
+            whose polygons stand at their centres. With no sites, every user is one.
         groups, weights
             As for `Coverage`.
         metric
             "haversine" (metres, from latitude and longitude in that order) or a metric of scipy's `cdist`.
+            For a GeoDataFrame in latitude and longitude, the default is "haversine".
         user_labels, site_labels
             Labels, where the points have none.
+        rounding
+            Round each distance "down", "up" or to the "nearest" whole number, as benchmarks do.
         """
-        points = PointDistances(users, sites, metric, user_labels, site_labels)
+        points = PointDistances(
+            users, sites, metric, user_labels, site_labels, rounding, real_number(radius, "radius")
+        )
         return cls._within(points, points.population(groups, weights), radius)
 
     @classmethod
@@ -152,6 +162,7 @@ class Coverage(MatrixInstance):
     ) -> Self:
         radius = real_number(radius, "radius")
         covers = distances.within(radius)
+        distances.doubt_limit(covers, radius, "radius")
         covers.data = covers.data >= 0
         geometry = Geometry(distances, radius=radius)
         return cls.assemble(population, distances.sites, covers, geometry=geometry, graph=graph)

@@ -11,7 +11,7 @@ import numpy as np
 from instances.benefits import Kernel
 from instances.distances.base import Distances
 from instances.distances.paths import PathDistances
-from instances.distances.points import PointDistances
+from instances.distances.points import UNSTATED, PointDistances
 from instances.distances.table import DistanceTable
 from instances.errors import InputError
 from instances.geometry import Geometry
@@ -61,6 +61,7 @@ class FacilityLocation(MatrixInstance):
         weights: PerUser = None,
         users: Iterable[Hashable] | None = None,
         items: Iterable[Hashable] | None = None,
+        reach_everyone: bool = False,
     ) -> Self:
         """Benefits that fall with distance.
 
@@ -73,10 +74,16 @@ class FacilityLocation(MatrixInstance):
             "kmedian" is max(0, cutoff − distance), and "rbf" is exp(−distance / scale).
         cutoff
             Benefits are 0 beyond this distance. For "kmedian" the default is the largest finite distance.
+        reach_everyone
+            Under "kmedian", take a cutoff so large that the best f, and the best g, leave nobody out of reach
+            if any selection can avoid it. By default, being out of reach costs only the longest trip.
         groups, weights, users, items
             As for `FacilityLocation`.
         """
-        rule, table = Kernel.build(kernel, scale, cutoff), DistanceTable(distances, users, items)
+        rule, table = (
+            Kernel.build(kernel, scale, cutoff, reach_everyone),
+            DistanceTable(distances, users, items),
+        )
         return cls._through(rule, table, table.population(groups, weights))
 
     @classmethod
@@ -89,16 +96,17 @@ class FacilityLocation(MatrixInstance):
         kernel: str = "rbf",
         scale: float = 1.0,
         cutoff: float | None = None,
-        metric: str = "euclidean",
+        metric: str = UNSTATED,
         weights: PerUser = None,
         user_labels: Iterable[Hashable] | None = None,
         site_labels: Iterable[Hashable] | None = None,
+        rounding: str | None = None,
     ) -> Self:
         """Benefits that fall with the distance between points.
 
         Parameters
         ----------
-        users, sites, metric, user_labels, site_labels
+        users, sites, metric, user_labels, site_labels, rounding
             As for `Coverage.from_points`.
         kernel, scale, cutoff
             As for `from_distances`. With a cutoff, only the pairs within it are computed.
@@ -106,7 +114,9 @@ class FacilityLocation(MatrixInstance):
             As for `FacilityLocation`.
         """
         rule = Kernel.build(kernel, scale, cutoff)
-        points = PointDistances(users, sites, metric, user_labels, site_labels)
+        points = PointDistances(
+            users, sites, metric, user_labels, site_labels, rounding, rule.cutoff or rule.scale
+        )
         return cls._through(rule, points, points.population(groups, weights))
 
     @classmethod
@@ -120,20 +130,22 @@ class FacilityLocation(MatrixInstance):
         scale: float = 1.0,
         weights: PerUser = None,
         length: str | None = WEIGHT,
+        repeated_edges: str | None = None,
+        reach_everyone: bool = False,
     ) -> Self:
         """Benefits that fall with the length of the shortest path from a site to a user.
 
         Parameters
         ----------
-        graph, groups, weights
+        graph, groups, weights, repeated_edges
             As for `Coverage.from_graph`. Every node is a user and a site.
-        kernel, cutoff, scale
+        kernel, cutoff, scale, reach_everyone
             As for `from_distances`.
         length
-            The edge attribute to add up. With None, or with no weights, each edge counts 1. Of a repeated
-            edge the last counts, as in OR-Library's p-median files.
+            The edge attribute to add up. With None, or with no weights, each edge counts 1.
         """
-        rule, paths = Kernel.build(kernel, scale, cutoff), PathDistances(graph, length)
+        rule = Kernel.build(kernel, scale, cutoff, reach_everyone)
+        paths = PathDistances(graph, length, repeated_edges)
         return cls._through(rule, paths, paths.graph.population(groups, weights), paths.graph)
 
     @cached_property
@@ -162,5 +174,5 @@ class FacilityLocation(MatrixInstance):
         cls, kernel: Kernel, distances: Distances, population: Population, graph: Graph | None = None
     ) -> Self:
         benefits, cutoff = kernel.benefits(distances, population)
-        geometry = Geometry(distances, cutoff=cutoff, kernel=kernel.name)
+        geometry = Geometry(distances, cutoff=cutoff, kernel=kernel.name, cutoff_rule=kernel.cutoff_rule)
         return cls.assemble(population, distances.sites, benefits, geometry=geometry, graph=graph)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.arrays import Floats
-from instances.distances.base import Distances
+from instances.arrays import Bools, Floats
+from instances.distances.base import Distances, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,8 @@ class Geometry:
     radius: float | None = None
     cutoff: float | None = None
     kernel: str | None = None
+    cutoff_rule: str | None = None
+    """How a cutoff that the user did not give was found: `largest` distance, or to `reach everyone`."""
 
     @property
     def distances(self) -> Distances:
@@ -37,6 +39,22 @@ class Geometry:
     @property
     def site_points(self) -> Floats | None:
         return self._source.site_points
+
+    @property
+    def user_shapes(self) -> Shapes | None:
+        """A shapely geometry for each user, where some are polygons, with coordinates as in `user_points`."""
+        return self._source.user_shapes
+
+    @property
+    def site_shapes(self) -> Shapes | None:
+        return self._source.site_shapes
+
+    def stranded(self, selection: Sequence[int]) -> Bools:
+        """The users who have a way to some site, but to none at these indices."""
+        left = self._source.reachable()
+        for block in self._source.site_blocks(0, len(selection)):
+            left &= np.isinf(self.distances_to([selection[at] for at in block])).all(axis=1)
+        return left
 
     def distances_to(self, selection: Sequence[int]) -> Floats:
         """Users × the sites at these indices, beyond the radius or cutoff too. Out of reach is inf."""

@@ -16,6 +16,7 @@ from instances.hashing import digest
 from instances.kernels.layout import Layout
 from instances.labels import Labels, plain, positions
 from instances.limits import UNLIMITED, Limits
+from instances.marks import Marks, refuse_mask
 from instances.population import Population
 
 
@@ -59,6 +60,8 @@ class Instance(ABC):
     """The graph, for an instance built from one. Its nodes are the items."""
     accuracy: Accuracy | None = None
     """How good a stand-in this is, for a sample."""
+    marks: Marks = Marks()
+    """What the sites' table says of the items."""
 
     @abstractmethod
     def utilities(self, selection: Sequence[int]) -> Floats:
@@ -101,7 +104,8 @@ class Instance(ABC):
         labels = self.items, people.users, people.groups
         counts = people.counts
         grouping = [people.group_of] if counts is None else [counts.indptr, counts.indices, counts.data]
-        return digest([type(self).__name__, *labels, *grouping, people.weights, *self._content()])
+        pins = [repr(self.marks.pins)] if any(self.marks.pins) else []
+        return digest([type(self).__name__, *labels, *grouping, people.weights, *self._content(), *pins])
 
     def _content(self) -> Iterable[object]:
         """All that the utilities depend on."""
@@ -136,6 +140,18 @@ class Instance(ABC):
 
     def indices_of(self, items: Iterable[Hashable]) -> Selection:
         return positions(self.items, items, "item")
+
+    def pins(
+        self, required: Iterable[Hashable], forbidden: Iterable[Hashable]
+    ) -> tuple[Selection, Selection]:
+        """The indices of these items, and then of those that the instance itself marks so."""
+
+        def joined(given: Iterable[Hashable], marked: Selection, name: str) -> Selection:
+            return tuple(dict.fromkeys([*self.indices_of(refuse_mask(given, self.items, name)), *marked]))
+
+        return joined(required, self.marks.required, "required"), joined(
+            forbidden, self.marks.forbidden, "forbidden"
+        )
 
     def labels_of(self, selection: Iterable[int]) -> tuple[Hashable, ...]:
         return tuple(plain(self.items[index]) for index in selection)

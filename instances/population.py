@@ -71,6 +71,10 @@ class Population:
             population = cls(labels, names, None, people, counts)
         else:
             population = cls(labels, *_groups(groups, labels, labelled), _weights(weights, labels, labelled))
+            if isinstance(groups, str) and population.weights.any() and not population.weights.all():
+                peopled = population.group_weights > 0  # under "each", a user of no people is in no group
+                counts = population.group_matrix[:, peopled]
+                population = cls(labels, population.groups[peopled], None, population.weights, counts)
         weightless = population.groups[population.group_weights == 0]
         if len(weightless):
             raise InputError(f"a group of zero weight has no mean utility: {some(weightless)}")

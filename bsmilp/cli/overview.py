@@ -47,6 +47,13 @@ class Overview:
         columns = people.groups, people.group_sizes, people.group_weights, unreached
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
+    @property
+    def _pins(self) -> dict[str, Labels]:
+        instance = self.reading.instance
+        return {
+            name: instance.items[list(getattr(instance.marks, name))] for name in ("required", "forbidden")
+        }
+
     def to_dict(self) -> dict[str, Any]:
         instance = self.reading.instance
         geometry, graph = instance.geometry, instance.graph
@@ -60,6 +67,7 @@ class Overview:
             "n_edges": graph and len(graph.sources),
             "directed": graph and graph.directed,
             **{name: geometry and getattr(geometry, name) for name in ("metric", "radius", "cutoff")},
+            **{name: list(labels) for name, labels in self._pins.items()},
             "n_unreached": int(self._unreached.sum()),
             "unreached": [json_label(user) for user in instance.users[self._unreached].tolist()],
             "groups": [
@@ -79,6 +87,7 @@ class Overview:
         instance = self.reading.instance
         facts = {"model": _MODELS[type(instance).__name__]}
         facts |= {"items": _counted(instance.items), "users": _counted(instance.users)}
+        facts |= {name: _counted(labels) for name, labels in self._pins.items() if len(labels)}
         if instance.population.counts is not None or (instance.population.weights != 1).any():
             facts["people"] = amount(instance.population.total_weight)
         if graph := instance.graph:

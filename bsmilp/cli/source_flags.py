@@ -12,7 +12,8 @@ from typing import Annotated, Any, get_type_hints
 import typer
 from typer.core import TyperCommand
 
-from instances.errors import InputError
+from instances.errors import InputError, warn
+from instances.sources.rules import FILE_ROLES
 from instances.sources.source import Source
 from instances.sources.values import dashed
 
@@ -40,7 +41,7 @@ def with_source(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's first parameter, a `Source`, by the flags that describe one."""
 
     def run(source_file: Path | None, **values: Any) -> None:
-        flags = {flag: values.pop(flag.name) for flag in fields(Source)}
+        flags = {flag: _last(flag.name, values.pop(flag.name)) for flag in fields(Source)}
         keys = {flag.name: value for flag, value in flags.items() if value is not flag.default}
         command(_source(source_file, keys), **values)
 
@@ -56,6 +57,17 @@ def with_source(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def _last(name: str, given: Any) -> Any:
+    """A flag that takes text is collected each time that it is given, so that none is lost in silence."""
+    if not isinstance(given, list | tuple):
+        return given
+    if len(set(given)) > 1:
+        advice = "join the files into one" if name in FILE_ROLES else "a list goes in one flag, with commas"
+        advice += ", and mark present sites with --required-column" * (name == "sites")
+        warn(f"{dashed(name)} is given {len(given)} times, and only the last counts, {given[-1]!r}; {advice}")
+    return given[-1] if given else None
+
+
 def _source(file: Path | None, keys: dict[str, Any]) -> Source:
     if file is None:
         return Source(**keys)
@@ -69,7 +81,10 @@ def _source(file: Path | None, keys: dict[str, Any]) -> Source:
 
 @cache
 def _source_parameters() -> list[inspect.Parameter]:
-    types = get_type_hints(Source)
+    types = {
+        name: list[str] | None if kind == str | None else kind
+        for name, kind in get_type_hints(Source).items()
+    }
     return [
         _parameter(flag.name, Annotated[types[flag.name], _option(flag, types[flag.name])], flag.default)
         for flag in fields(Source)

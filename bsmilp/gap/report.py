@@ -27,6 +27,7 @@ from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table
 from bsmilp.gap.warming import warm_workspace
 from bsmilp.options import Options
+from bsmilp.service.stranding import warn_if_stranded
 from instances.instance import Instance
 
 if TYPE_CHECKING:
@@ -172,7 +173,7 @@ def gap_report(
     budget = Budget.start(None, threads, progress)
     budget.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
-    required, forbidden = (instance.labels_of(instance.indices_of(pins)) for pins in (required, forbidden))
+    required, forbidden = map(instance.labels_of, instance.pins(required, forbidden))
     ks, taus = checked_ks(instance, k, len(forbidden)), checked_taus(tau)
     asked = default_methods(instance.n_groups) if methods is None else as_methods(methods)
     graded = [
@@ -211,6 +212,7 @@ def gap_report(
         if not references:
             raise
         budget.interrupt.set()
+    warn_if_stranded(instance, lambda: (best.attempt.items for at_k in references for best in at_k.by_tau))
     records = Records(
         subject=describe_subject(instance, required, forbidden),
         references=tuple(references),

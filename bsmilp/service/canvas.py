@@ -19,7 +19,7 @@ _MOST_NODES_AS_LAID_OUT = 600
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """Positions as rows of (x, y). `outlines` show the selected sites' reach, and `edges` are segments."""
+    """Rows of (x, y). `outlines` show the sites' reach, `borders` are polygons', and `edges` segments."""
 
     users: Floats
     sites: Floats
@@ -27,6 +27,7 @@ class Canvas:
     aspect: float = 1.0
     outlines: Sequence[Floats] = ()
     edges: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    borders: Sequence[Floats] = ()
 
 
 def graph_canvas(graph: Graph) -> Canvas:
@@ -50,7 +51,7 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
     assert users is not None
     assert sites is not None
     if geometry.metric == HAVERSINE:
-        return _globe_canvas(users, sites, selection, radius)
+        return _globe_canvas(users, sites, selection, radius, _borders(geometry))
     if users.shape[1] == 1:
         return Canvas(np.pad(users, ((0, 0), (0, 1))), np.pad(sites, ((0, 0), (0, 1))), ("coordinate", ""))
     if users.shape[1] > 2:
@@ -61,10 +62,26 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
     outlines = []
     if radius and geometry.metric == "euclidean":
         outlines = [sites[site] + radius * np.c_[np.cos(_AROUND), np.sin(_AROUND)] for site in selection]
-    return Canvas(users, sites, ("first coordinate", "second coordinate"), outlines=outlines)
+    names = "first coordinate", "second coordinate"
+    return Canvas(users, sites, names, outlines=outlines, borders=_borders(geometry))
 
 
-def _globe_canvas(users: Floats, sites: Floats, selection: Sequence[int], radius: float | None) -> Canvas:
+def _borders(geometry: Geometry) -> list[Floats]:
+    """The rings of the users' and the sites' polygons, in the order of their points' coordinates."""
+    sides = {
+        id(shapes): shapes for shapes in (geometry.user_shapes, geometry.site_shapes) if shapes is not None
+    }
+    if not sides:
+        return []
+    import shapely
+
+    rings = shapely.get_rings(shapely.get_parts(np.concatenate(list(sides.values()))))
+    return np.split(shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))[:-1])
+
+
+def _globe_canvas(
+    users: Floats, sites: Floats, selection: Sequence[int], radius: float | None, rings: list[Floats]
+) -> Canvas:
     # Cut the globe at the widest empty band, so that Fiji stays in one piece.
     longitudes = np.unique((np.append(users[:, 1], sites[:, 1]) + 180) % 360 - 180)
     west = longitudes[np.diff(longitudes, prepend=longitudes[-1] - 360).argmax()] - 1e-6
@@ -72,7 +89,10 @@ def _globe_canvas(users: Floats, sites: Floats, selection: Sequence[int], radius
     circles = (_circle_on_globe(sites[site], radius / EARTH_RADIUS) for site in selection) if radius else ()
     middle = np.radians(users[:, 1].min() + users[:, 1].max()) / 2
     aspect = 1 / max(np.cos(middle), 0.1)
-    return Canvas(users, sites, ("longitude", "latitude"), aspect, [c for c in circles if c is not None])
+    centre = (users[:, 0].min() + users[:, 0].max()) / 2
+    borders = [np.c_[ring[:, 1] - 360 * np.round((ring[0, 1] - centre) / 360), ring[:, 0]] for ring in rings]
+    outlines = [circle for circle in circles if circle is not None]
+    return Canvas(users, sites, ("longitude", "latitude"), aspect, outlines, borders=borders)
 
 
 def _circle_on_globe(centre: Floats, angle: float) -> Floats | None:

@@ -55,6 +55,11 @@ def _draw_lines(ax: Axes, canvas: Canvas, assignment: Assignment) -> None:
             list(canvas.edges), colors="0.5", linewidths=0.6, alpha=faint, zorder=1, rasterized=many
         )
     )
+    if len(canvas.borders):
+        many = len(canvas.borders) > _MOST_VECTOR_MARKS
+        ax.add_collection(
+            LineCollection(canvas.borders, colors="0.7", linewidths=0.4, zorder=0.9, rasterized=many)
+        )
     ax.add_collection(LineCollection(canvas.outlines, colors="0.35", linewidths=0.8, linestyles="--"))
     if (
         assignment.instance.graph is None
@@ -119,7 +124,8 @@ def _draw_sites(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:
         ax.scatter(x, y, s=30 if few else 4, marker="x", c="0.25", linewidths=1 if few else 0.3, zorder=3)
         keys.append(("other site", _key("x", color="0.25")))
     if len(chosen) <= _MOST_NAMES:
-        _name_sites(ax, canvas, {site: plot_text(instance.items[site], _LONGEST_NAME) for site in chosen})
+        names = instance.marks.names or instance.items
+        _name_sites(ax, canvas, {site: plot_text(names[site], _LONGEST_NAME) for site in chosen})
     return keys
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from approx.problem import checked_instance
+from bsmilp.output.text import printable
 from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
@@ -57,11 +57,18 @@ class Service:
         """The figures over the users of each selected site. None for influence and custom utilities."""
         return tables.by_site(self._assignment)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The items' names, where a label column gives them."""
+        names = self._assignment.instance.marks.names
+        return tuple(names[item] for item in self._assignment.selection) if names else ()
+
     def to_dict(self) -> dict[str, Any]:
         """All but `assignments`, as JSON values."""
         return {
             "format_version": FORMAT_VERSION,
             "items": [json_label(item) for item in self.items],
+            **({"names": list(self.names)} if self.names else {}),
             "f": self.f,
             "g": self.g,
             "overall": _figures(self.overall.to_dict()),
@@ -73,6 +80,10 @@ class Service:
         sections = [group_section(self._assignment, self.groups, self.overall)]
         if self._assignment.distances is not None and self.sites is not None and len(self.sites):
             sections.append(site_section(self._assignment, self.sites))
+        if self.names and (len(sections) == 1 or len(sections[1].columns["site"]) < len(self.names)):
+            sections.append(
+                Section({"item": [*map(printable, self.items)], "name": [*map(printable, self.names)]}, [])
+            )
         return sections
 
     def __repr__(self) -> str:
@@ -102,8 +113,8 @@ def describe_service(instance: Instance, items: Iterable[Hashable]) -> Service:
     return Service(evaluation.items, evaluation.f, evaluation.g, groups, everyone.iloc[0], assignment)
 
 
-def _figures(row: dict[Any, float]) -> dict[str, float | None]:
-    return {name: None if math.isnan(value) else value for name, value in row.items()}
+def _figures(row: dict[Any, Any]) -> dict[str, Any]:
+    return {name: None if pd.isna(value) else value for name, value in row.items()}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

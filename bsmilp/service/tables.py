@@ -47,6 +47,8 @@ def by_site(assignment: Assignment) -> pd.DataFrame | None:
     entries = instance.population.weights[served], (served, assignment.sites[served])
     people_at = sparse.csr_array(entries, (instance.n_users, instance.n_items))[:, chosen]
     table = totals(assignment, people_at, instance.items[chosen].rename("site"))
+    if names := instance.marks.names:
+        table.insert(0, "name", [names[site] for site in chosen])
     return table.drop(columns="unreachable", errors="ignore")
 
 
@@ -60,6 +62,9 @@ def by_user(assignment: Assignment) -> pd.DataFrame:
         # As objects, so that a missing site does not turn whole-number labels into floats.
         labels = np.append(instance.items.to_numpy(object), np.array([None]))
         columns["site"] = pd.Series(labels[assignment.sites], instance.users, object)
+        if instance.marks.names:
+            names = np.array([*instance.marks.names, None], object)
+            columns["site_name"] = pd.Series(names[assignment.sites], instance.users, object)
     if assignment.distances is not None:
         columns["distance"] = assignment.distances
     if not assignment.by_chance:

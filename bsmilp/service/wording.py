@@ -108,6 +108,7 @@ def site_section(assignment: Assignment, sites: pd.DataFrame) -> Section:
     shown = sites.sort_values("people", ascending=False, kind="stable").head(_MOST_SITES)
     columns = {
         "site": [printable(site) for site in shown.index],
+        **({"name": [printable(name) for name in shown["name"]]} if "name" in shown else {}),
         "nearest for": [amount(people) for people in shown["people"]],
         **figure_columns(assignment, shown),
     }

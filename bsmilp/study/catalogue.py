@@ -28,6 +28,7 @@ from instances.facility import FacilityLocation
 from instances.influence.model import Influence
 from instances.instance import Instance
 from instances.labels import some
+from instances.readers.geography.sidecars import sidecars
 from instances.sources.loading import read
 from instances.sources.source import Source
 
@@ -73,7 +74,7 @@ class Catalogue:
                 pins = item_labels(instance, map(str, pins[0])), item_labels(instance, map(str, pins[1]))
             else:
                 content, instance = _code_of(origin).digest, origin
-            required, forbidden = (instance.labels_of(sorted(instance.indices_of(given))) for given in pins)
+            required, forbidden = (instance.labels_of(sorted(given)) for given in instance.pins(*pins))
             filed = read_selections(entry.selections, instance, entry.ks, entry.taus, entry.name)
         subject = describe_subject(instance, required, forbidden)
         # Another release may draw another sample, and a loss must compare values on the same one.
@@ -127,7 +128,12 @@ def selections_key(entry: Entry) -> str:
 def _content(source: Source) -> str:
     """The flags, with each file's bytes in place of its path. The suffix may say how it is read."""
     files = {role: (path.suffixes, file_digest(path)) for role, path in source.paths().items()}
-    return key_of(source.given() | files)
+    beside = {
+        f"{role}{part.suffix}": file_digest(part)
+        for role, path in source.paths().items()
+        for part in sidecars(path)
+    }
+    return key_of(source.given() | files | beside)
 
 
 def _note_key(entry: Entry, content: str) -> str:

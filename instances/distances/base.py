@@ -4,20 +4,28 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.arrays import Bools, Floats, Ints
+from instances.errors import warn
 from instances.labels import Labels
 from instances.memory import require_memory
 from instances.population import PerUser, Population
+
+Shapes: TypeAlias = NDArray[np.object_]
+"""A shapely geometry for each place."""
 
 ROUNDING = 1 + 1e-9
 """A computed distance is within a limit up to this factor, so that a path of 0.1 and 0.2 is within 0.3."""
 
 _PAIRS_A_BLOCK = 2**21
+_SITES_SAMPLED = 20
+_FAR_OFF = 3
+"""Two places are all in reach or none, so there a limit is suspect only if off by a factor, as feet are."""
 _BYTES_A_PAIR = 32  # a distance and an index, in the blocks and again when they are joined, then a benefit
 
 
@@ -31,6 +39,8 @@ class Distances(ABC):
     metric: str | None = None
     user_points: Floats | None = None
     site_points: Floats | None = None
+    user_shapes: Shapes | None = None
+    site_shapes: Shapes | None = None
     stays_sparse: bool = False
 
     @abstractmethod
@@ -48,6 +58,36 @@ class Distances(ABC):
             pairs += block.nnz
             self.require_room(pairs)
         return sparse.csc_array(sparse.hstack(blocks, format="csc"))
+
+    def doubt_limit(self, near: sparse.csc_array[Any], limit: float, name: str) -> None:
+        """Warn where `near`, the pairs within a radius or cutoff, suggest that it is in another unit."""
+        if limit == 0 or min(self.shape) < 2:
+            return
+        margin = _FAR_OFF if min(self.shape) == 2 else 1
+        if name == "radius" and near.nnz == self.shape[0] * self.shape[1]:
+            if 0 < (largest := near.data.max()) <= limit * ROUNDING / margin:
+                finding = f"every site covers every user: the largest distance is {largest:,.6g}"
+                warn(f"with a radius of {limit:,.10g}, {finding}. Is the radius in {self._unit}?")
+        elif not near.data.any():
+            sample = self.from_sites(next(self.site_blocks(0, min(self.shape[1], _SITES_SAMPLED))))
+            if limit * margin <= (least := sample.min(initial=np.inf, where=sample > 0)) < np.inf:
+                finding = f"no site reaches anyone in another place: one short distance is {least:,.6g}"
+                warn(f"with a {name} of {limit:,.10g}, {finding}. Is the {name} in {self._unit}?")
+
+    def reachable(self) -> Bools:
+        """The users who have a way to some site."""
+        return np.ones(self.shape[0], bool)
+
+    def largest(self) -> float:
+        """The largest finite distance."""
+        if self.stays_sparse:
+            return float(self.within(np.finfo(float).max).data.max(initial=0))
+        blocks = map(self.from_sites, self.site_blocks(0, self.shape[1]))
+        return max(float(block.max(initial=0, where=block < np.inf)) for block in blocks)
+
+    @property
+    def _unit(self) -> str:
+        return "metres" if self.metric == "haversine" else "the unit of the distances"
 
     def site_blocks(self, start: int, stop: int) -> Iterator[Ints]:
         """The sites in runs whose distances take little memory."""

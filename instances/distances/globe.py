@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from instances.arrays import Bools, Floats
-from instances.errors import InputError, InputWarning
+from instances.errors import InputError, warn
 from instances.labels import Labels, plain
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius in metres."""
+HAVERSINE = "haversine"
+LATITUDE, LONGITUDE = "latitude", "longitude"
 
-_LONGITUDE_NAME = re.compile(r"(?<![a-z])(lon|lng|long|longitude|x)(?![a-z])")
-_LATITUDE_NAME = re.compile(r"(?<![a-z])(lat|latitude|y)(?![a-z])")
+_LONGITUDE_NAME = re.compile(r"(?<![a-z])x(?![a-z])")
+_LATITUDE_NAME = re.compile(r"(?<![a-z])y(?![a-z])")
+_AXIS_NAMES = {
+    LATITUDE: re.compile(r"latitud|breite(ngrad)?$|(?<![a-z])(intpt|cent|pt|geo)?lat(dd|deg)?(?![a-z])"),
+    LONGITUDE: re.compile(
+        r"longitud|l(ä|ae)nge(ngrad)?$|(?<![a-z])(intpt|cent|pt|geo)?(lon|long|lng)(dd|deg)?(?![a-z])"
+    ),
+}
+_POINTS_SAMPLED = 1000
 _UNINHABITED_SOUTH, _UNINHABITED_NORTH = -60, 72
 _FAR_APART = 500_000
 
@@ -42,10 +50,10 @@ def chord(distance: float) -> float:
 def check_range(points: Floats, labels: Labels, kind: str) -> None:
     if points.shape[1] != 2:
         raise InputError(f"haversine takes latitude and longitude, but got {points.shape[1]} coordinates")
-    valid = _in_range(points)
+    valid = in_range(points)
     if not valid.all():
         first = int(valid.argmin())
-        swapped = _in_range(points[:, ::-1]).all()
+        swapped = in_range(points[:, ::-1]).all()
         hint = "they look swapped: latitude comes first" if swapped else "projected coordinates are euclidean"
         raise InputError(
             f"{kind} {plain(labels[first])!r} is not on the globe, at latitude {points[first, 0]} "
@@ -59,8 +67,9 @@ def warn_if_swapped(users: Floats, sites: Floats, columns: Sequence[Hashable]) -
     centre, sites_centre = np.median(users, axis=0), np.median(sites, axis=0)
     here, there, mirrored = unit_vectors(np.array([centre, sites_centre, sites_centre[::-1]]))
     apart, apart_if_swapped = metres(np.linalg.norm([here - there, here - mirrored], axis=1))
-    named_rightly = bool(names and _LATITUDE_NAME.search(names[0]))
-    if names and not named_rightly and _LONGITUDE_NAME.search(names[0]):
+    first = axis_named(columns[0]) if names else None
+    named_rightly = bool(names and (first == LATITUDE or _LATITUDE_NAME.search(names[0])))
+    if names and not named_rightly and (first == LONGITUDE or _LONGITUDE_NAME.search(names[0])):
         reason = f"the first column is {columns[0]!r}"
     elif apart > _FAR_APART and apart_if_swapped < apart / 10:
         reason = f"the sites lie {apart / 1000:,.0f} km from the users, and near them if one side is swapped"
@@ -69,10 +78,35 @@ def warn_if_swapped(users: Floats, sites: Floats, columns: Sequence[Hashable]) -
     else:
         return
     message = f"latitude and longitude look swapped: {reason}; latitude comes first"
-    warnings.warn(message, InputWarning, stacklevel=4)
+    warn(message)
 
 
-def _in_range(points: Floats) -> Bools:
+def axis_named(name: Hashable) -> str | None:
+    """Whether a column is a latitude or a longitude by its name, such as INTPTLAT or centroidLon."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold()
+    return next((axis for axis, pattern in _AXIS_NAMES.items() if pattern.search(spaced)), None)
+
+
+def look_like_degrees(points: Floats, names: Sequence[Hashable], reach: float | None) -> bool:
+    """By their names or their values, in either order. `reach` is a radius, cutoff or scale."""
+    if points.shape[1] != 2 or not (in_range(points).all() or in_range(points[:, ::-1]).all()):
+        return False
+    if named_as_degrees(names):
+        return True
+    sample, extent = points[:: -(-len(points) // _POINTS_SAMPLED)], np.ptp(points, axis=0)
+    if reach is not None and reach >= 360 and (sample % 1).any():  # more than all the way round
+        return True
+    # Made-up and standardised points lie around the origin, and few have four decimals.
+    precise = np.mean(np.abs(sample * 1000 - np.round(sample * 1000)) > 1e-6) > 0.5
+    middle = np.abs(np.median(sample, axis=0))
+    return bool(precise and len(points) > 1 and (middle > np.maximum(extent, 5)).any())
+
+
+def named_as_degrees(names: Sequence[Hashable]) -> bool:
+    return {LATITUDE, LONGITUDE} <= set(map(axis_named, names))
+
+
+def in_range(points: Floats) -> Bools:
     return (np.abs(points[:, 0]) <= 90) & (points[:, 1] >= -180) & (points[:, 1] <= 360)
 
 

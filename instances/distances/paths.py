@@ -12,9 +12,10 @@ from scipy import sparse
 from instances.adjacency import Adjacency, adjacency
 from instances.arrays import Floats, Ints
 from instances.distances.base import Distances
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.graphs import WEIGHT, Graph, as_graph
 from instances.kernels.jit import compiled
+from instances.parallel_edges import LAST, SHORTEST, ParallelEdges, checked_rule
 
 _PAIRS_A_SEARCH = 2**20
 
@@ -25,7 +26,7 @@ class PathDistances(Distances):
     metric = "shortest path"
     graph: Graph
 
-    def __init__(self, graph: Any, length: str | None) -> None:
+    def __init__(self, graph: Any, length: str | None, repeated_edges: str | None = None) -> None:
         self.graph = as_graph(graph, length)
         self.users = self.sites = self.graph.nodes
         self.shape = len(self.sites), len(self.sites)
@@ -33,11 +34,18 @@ class PathDistances(Distances):
         if lengths is None:
             if length not in (None, WEIGHT):
                 raise InputError(f"no edge has the attribute {length!r}")
+            if length == WEIGHT and _has_lengths(graph):
+                warn("no edge has a 'weight', so each counts 1; length='length' adds up their lengths")
             lengths = np.ones(len(self.graph.sources))
         if (bad := ~(lengths >= 0)).any():
             edge = int(bad.argmax())
             raise InputError(f"{self.graph.name_edge(edge)} has a negative or NaN length: {lengths[edge]}")
-        self._edges = adjacency(self.graph, lengths)
+        if checked_rule(repeated_edges) != LAST and (parallel := ParallelEdges.find(self.graph)):
+            if repeated_edges == SHORTEST:
+                self.graph = parallel.at_their_least()
+            else:
+                warn(f"{parallel.example}; the last counts, unless repeated_edges={SHORTEST!r}")
+        self._edges = adjacency(self.graph, lengths if self.graph.weights is None else self.graph.weights)
 
     def from_sites(self, sites: Ints) -> Floats:
         from scipy.sparse.csgraph import dijkstra
@@ -56,6 +64,11 @@ class PathDistances(Distances):
             found = distances[: starts[done]], users[: starts[done]], starts[: done + 1]
             yield sparse.csc_array(found, shape=(count, done), copy=True).sorted_indices()
             first += done
+
+
+def _has_lengths(graph: Any) -> bool:
+    """As OSMnx's streets do."""
+    return hasattr(graph, "is_directed") and any("length" in edge[2] for edge in graph.edges(data=True))
 
 
 @compiled

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,24 @@ from instances.arrays import Floats, Ints, read_only
 from instances.checks import real_array
 from instances.distances import globe
 from instances.distances.base import Distances
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.labels import Labels, did_you_mean, distinct_labels, some
+from instances.readers.geography.places import Places, in_one_system, is_geo_frame
 
-HAVERSINE = "haversine"
+HAVERSINE = globe.HAVERSINE
+ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
+    # The margins keep a whole distance whole where it was computed a rounding error off.
+    "down": lambda distances: np.floor(distances * (1 + 1e-14)),
+    "nearest": lambda distances: np.floor(distances + 0.5),
+    "up": lambda distances: np.ceil(distances * (1 - 1e-14)),
+}
+
+
+class _Unstated(str):
+    """A default that can be told from the same word given by the user."""
+
+
+UNSTATED: str = _Unstated("euclidean")
 
 _NORMS = {
     HAVERSINE: 2,
@@ -39,6 +53,7 @@ class PointDistances(Distances):
     user_points: Floats
     site_points: Floats
     metric: str
+    rounding: str | None = None
 
     def __init__(
         self,
@@ -47,12 +62,29 @@ class PointDistances(Distances):
         metric: str,
         user_labels: Iterable[Hashable] | None,
         site_labels: Iterable[Hashable] | None,
+        rounding: str | None = None,
+        reach: float | None = None,
     ) -> None:
+        """`reach` is the radius, cutoff or scale, as evidence of the unit."""
+        if rounding not in (None, *ROUNDINGS):
+            raise InputError(f"rounding is one of {some(ROUNDINGS)}, not {rounding!r}")
         if not isinstance(metric, str):
             raise InputError(
                 f"metric must be a name, not {metric!r}; from_distances takes your own distances"
             )
-        self.metric = _OTHER_NAMES.get(metric.lower(), metric.lower())
+        self.metric, self.rounding = _OTHER_NAMES.get(metric.lower(), metric.lower()), rounding
+        stated = not isinstance(metric, _Unstated)
+        if places := _as_places(users, sites):
+            of_users, of_sites, self.metric = in_one_system(
+                *places, self.metric if stated else None, warn, "metric={!r}"
+            )
+            self.user_shapes, self.site_shapes = of_users.framed_shapes, (of_sites or of_users).framed_shapes
+            # Plain rows stay without labels, so that groups and weights are matched to them in order.
+            labelled = _has_index(users) or isinstance(users, Places)
+            users, sites = (
+                of_users.frame() if labelled else of_users.frame().to_numpy(),
+                of_sites and of_sites.frame(),
+            )
         self.user_points, user_names = _coordinates(users, user_labels, "user")
         self.users = None if user_labels is None and not _has_index(users) else user_names
         if sites is None:
@@ -66,6 +98,13 @@ class PointDistances(Distances):
         if (ours := self.user_points.shape[1]) != (theirs := self.site_points.shape[1]):
             raise InputError(f"mismatched shapes: users have {ours} coordinates, and sites have {theirs}")
         self._users, self._sites = self.user_points, self.site_points
+        if not (stated or places) and globe.look_like_degrees(
+            self._users, list(getattr(users, "columns", ())), reach
+        ):
+            warn(
+                "the coordinates look like degrees, but distances are planar; metric='haversine' gives "
+                "metres, with latitude first, and metric='euclidean' keeps them as they are"
+            )
         if self.metric == HAVERSINE:
             globe.check_range(self._users, user_names, "user")
             globe.check_range(self._sites, self.sites, "site")
@@ -76,6 +115,10 @@ class PointDistances(Distances):
         )
 
     def from_sites(self, sites: Ints) -> Floats:
+        distances = self._unrounded(sites)
+        return ROUNDINGS[self.rounding](distances) if self.rounding else distances
+
+    def _unrounded(self, sites: Ints) -> Floats:
         from scipy.spatial.distance import cdist
 
         if self.metric == HAVERSINE:
@@ -100,7 +143,8 @@ class PointDistances(Distances):
         from scipy.spatial import KDTree
 
         on_globe, squared, norm = self.metric == HAVERSINE, self.metric == "sqeuclidean", _NORMS[self.metric]
-        reach = globe.chord(limit) if on_globe else math.sqrt(limit) if squared else limit
+        far = limit + bool(self.rounding)
+        reach = globe.chord(far) if on_globe else math.sqrt(far) if squared else far
         users = KDTree(self._users)
         sample = self._sites[:: max(1, self.shape[1] // 500)]
         sizes = users.query_ball_point(sample, reach, norm, return_length=True)
@@ -110,8 +154,26 @@ class PointDistances(Distances):
             pairs = users.sparse_distance_matrix(sites, reach, norm, output_type="ndarray")
             found = np.array(pairs["v"])
             distances = globe.metres(found) if on_globe else found**2 if squared else found
+            if self.rounding:
+                distances = ROUNDINGS[self.rounding](distances)
+                pairs, distances = pairs[distances <= limit], distances[distances <= limit]
             places = pairs["i"].astype(np.int32), pairs["j"].astype(np.int32)
             yield sparse.csc_array((distances, places), shape=(self.shape[0], sites.n))
+
+
+def _as_places(users: Any, sites: Any) -> tuple[Places, Places | None] | None:
+    """Both sides, where one has a geometry."""
+    sides = {"user": users} | ({} if sites is None else {"site": sites})
+    sides = {
+        kind: Places.of_geo_frame(side, kind) if is_geo_frame(side) else side for kind, side in sides.items()
+    }
+    if (placed := next((side for side in sides.values() if isinstance(side, Places)), None)) is None:
+        return None
+    for kind, side in sides.items():
+        if not isinstance(side, Places):
+            values, labels = _coordinates(side, None, kind)
+            sides[kind] = Places.beside(placed, labels, values, list(getattr(side, "columns", ())))
+    return sides["user"], sides.get("site")
 
 
 def _has_index(points: Any) -> bool:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.arrays import Bools, Floats, Ints
 from instances.distances.base import Distances
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.labels import plain
 from instances.matrix import labelled_matrix
 from instances.memory import require_memory
@@ -27,6 +27,8 @@ class DistanceTable(Distances):
         self._precision = values.dtype if values.dtype.kind == "f" else np.dtype(np.float64)
         self.shape, self.stays_sparse = values.shape, sparse.issparse(values)
         self._held = self._checked_sparse(values) if self.stays_sparse else self._checked_dense(values)
+        if self.stays_sparse:
+            self._doubt_diagonal()
 
     def from_sites(self, sites: Ints) -> Floats:
         if isinstance(self._held, np.ndarray):
@@ -35,6 +37,22 @@ class DistanceTable(Distances):
         distances = np.full((len(sites), self.shape[0]), np.inf)
         distances[entries.col, entries.row] = entries.data
         return distances
+
+    def reachable(self) -> Bools:
+        if isinstance(self._held, np.ndarray):
+            return np.asarray(self._held.min(axis=0) < np.inf)
+        return np.bincount(self._held.indices[self._held.data < np.inf], minlength=self.shape[0]) > 0
+
+    def _doubt_diagonal(self) -> None:
+        """A sparse matrix that was made from a dense one has lost its zeros."""
+        users = pd.RangeIndex(self.shape[0]) if self.users is None else self.users
+        if len(users) > 2 and users.equals(self.sites):
+            entries = sparse.coo_array(self._held)
+            if entries.nnz >= len(users) and not (entries.row == entries.col).any():
+                warn(
+                    "the sparse matrix stores no distance from a place to itself, so no site serves its own "
+                    "place; setdiag(0) stores them, and setdiag(np.inf) says that this is meant"
+                )
 
     def _reach(self, limit: float) -> float:
         """The limit as the table would hold it: in single precision, 0.3 is a little more than 0.3."""

@@ -1,4 +1,4 @@
-"""What GML and GraphML share: nodes and edges with attributes, and their way into a network."""
+"""What GML, GraphML, GEXF and Pajek share: nodes and edges with attributes, and their way into a network."""
 
 from __future__ import annotations
 
@@ -33,6 +33,12 @@ class Document:
     nodes: list[Element] = field(default_factory=list)
     edges: list[Element] = field(default_factory=list)
     directed: bool = False
+
+    def weigh_the_rest(self, default: float) -> None:
+        """Where some edges have a weight, the others have the format's default."""
+        if any("weight" in edge.attributes for edge in self.edges):
+            for edge in self.edges:
+                edge.attributes.setdefault("weight", default)
 
 
 def document_network(
@@ -79,9 +85,7 @@ def document_network(
 
 
 def _table(file: FileReading, elements: Sequence[Element], records: Sequence[dict[str, object]]) -> Table:
-    # Programs write these formats, and always with a decimal point.
-    pointed = replace(file, hints=replace(file.hints, decimal=file.hints.decimal or "point"))
-    table = table_of_records(pointed, records)
+    table = table_of_records(file.with_decimal_point(), records)
     return replace(table, cells=replace(table.cells, lines=[element.line for element in elements]))
 
 
@@ -89,7 +93,8 @@ def _names(file: FileReading, nodes: Table, ids: list[str], label: str | None) -
     """GML ids, and GraphML's n0, n1, ..., are mere numbering where each node has a label of its own."""
     if label:
         return ids if label == "id" else nodes.ids(nodes.column(label), "node label")
-    numbering = file.format == "gml" or all(re.fullmatch(r"n\d+", name) for name in ids)
+    pattern = r"n\d+" if file.format == "graphml" else r"n?\d+(\.0)?"
+    numbering = file.format == "gml" or all(re.fullmatch(pattern, name) for name in ids)
     for column in filter(None, (nodes.named([name]) for name in ("label", "name"))) if numbering else ():
         texts = nodes.texts(column)
         if all(texts) and len(set(texts)) == len(texts):

@@ -36,7 +36,7 @@ def as_utf8(data: bytes, file: FileReading, declared: str | None = None) -> byte
     name, is_ascii = marked or file.hints.encoding or _wide(data) or declared, data.isascii()
     sound = is_ascii or _is_utf8(data)
     if name is None:
-        _refuse_binary(data[:_SAMPLE], file)
+        _refuse_binary(data[:_SAMPLE].replace(b"\x1e", b""), file)
         name = "utf-8" if sound else _code_page(data, file)
     try:
         file.encoding = codecs.lookup(name).name
@@ -49,6 +49,7 @@ def as_utf8(data: bytes, file: FileReading, declared: str | None = None) -> byte
         file.refuse(f"not valid {name}: the file is damaged or in another encoding; {_remedy(file)}", line)
     if not is_ascii:
         data = data.replace(codecs.BOM_UTF8, b"")  # joined files have them in the middle too
+    data = data.replace(b"\x1e", b" ") if data.startswith(b"\x1e") else data  # it parts a JSON text sequence
     data = data.removesuffix(b"\x1a")  # the end mark of DOS
     _refuse_binary(data[:_SAMPLE], file)
     if (zero := data.find(b"\0")) >= 0:
@@ -67,8 +68,6 @@ def _remedy(file: FileReading) -> str:
 
 
 def _refuse_binary(sample: bytes, file: FileReading) -> None:
-    if sample.startswith(b"\xd0\xcf\x11\xe0"):
-        file.refuse("an old (xls) or password-protected workbook; save it as plain xlsx or CSV")
     if _CONTROL.search(sample):
         file.refuse("holds binary data, not text in a format that is read")
 

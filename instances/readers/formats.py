@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import re
+import zipfile
 from dataclasses import fields
 
 from instances.readers import limits
@@ -10,61 +12,84 @@ from instances.readers.delimited import split_text
 from instances.readers.encodings import as_utf8
 from instances.readers.frame import frame
 from instances.readers.header import Purpose
-from instances.readers.storage import check_size, read_bytes
+from instances.readers.storage import DAMAGE, SHAPEFILE_SIGN, check_size, members, read_bytes, zipped_format
 from instances.readers.table import Table
-from instances.readers.understanding import FileReading
+from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, LAYERS, WORKBOOKS, FileReading
 
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
+_BINARY_SIGNS = {
+    "xls": rb"\xd0\xcf\x11\xe0",
+    "npy": rb"\x93NUMPY",
+    "shapefile": re.escape(SHAPEFILE_SIGN) + rb"\0{20}",
+    "geopackage": rb"(?s)SQLite format 3\0.{52}GP",
+}
+_BINARY = (*WORKBOOKS, *ARRAYS, *LAYERS, "parquet")
 _SIGNS = {
     "mtx": rb"(?i)\s*%+MatrixMarket",
+    "gexf": rb"(?s)\s*+(?:<[?!](?:--.*?--|[^>]*+)>\s*+)*+<(?:\w+:)?gexf\b",
     "graphml": rb"(?s)\s*<(?:[?!]|graphml\b|\w+:graphml\b)",
-    "geojson": rb'\s*\x1e?(?:\{\s*["}]|\[\s*[{\["\]])',
+    "geojson": rb'\s*(?:\{\s*["}]|\[\s*[{\["\]])',
     "gml": rb'(?i)(?:\s*+(?:#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|\S++)))*+\s*graph\s*\[',
+    "pajek": rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:vertices|network)\b",
+    "tsplib": rb"(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+(?:NODE_COORD|EDGE_WEIGHT)_SECTION",
 }
 _FOREIGN = {
-    "a Pajek file": rb"(?im)^\*(vertices|network)\b",
     "a DIMACS file": rb"(?m)^p (edge|sp|col) \d+ \d+",
     "a Graphviz file": rb"\A\s*(strict )?(di)?graph\b[^\n,;]*\{",
-    "a GEXF file": rb"<gexf\b",
     "a web page": rb"(?i)\A\s*(<\?xml[^>]*>\s*)?<(!doctype html|html)\b",
     "a PDF file": rb"\A%PDF-",
     "a Git LFS pointer": rb"\Aversion https://git-lfs",
 }
-_SUFFIXES = {".json": "json", ".geojson": "geojson", ".gml": "gml", ".graphml": "graphml"}
+_SUFFIXES = {f".{name}": name for name in ("json", "geojson", "gml", "graphml", "gexf")}
 _TEXT = ("text", "pmed")
+_GOES_IN = dict.fromkeys((*GRAPH_DOCUMENTS, "mtx"), "--graph") | {"scp": "--sets", "osrm": "--distances"}
 _APPLIES_TO = {
-    "sheet": ("xlsx",),
+    "sheet": WORKBOOKS,
+    "layer": (*LAYERS, "npz", "osrm"),
     "separator": _TEXT,
-    "first_line": (*_TEXT, "xlsx"),
-    "skip_lines": (*_TEXT, "xlsx"),
-    "encoding": (*_TEXT, "mtx", "gml", "graphml", "geojson", "json"),
+    "first_line": (*_TEXT, *WORKBOOKS),
+    "skip_lines": (*_TEXT, *WORKBOOKS),
+    "encoding": (*_TEXT, *GRAPH_DOCUMENTS, "mtx", "geojson", "json", "osrm", "scp", "tsplib", "shapefile"),
 }
 
 
 def open_file(file: FileReading) -> bytes:
     """The file's content, as UTF-8 if it is text. This sets `file.format`."""
     data, said = read_bytes(file), file.hints.format
-    binary = "xlsx" if data.startswith(b"PK\x03\x04") else "parquet" if data.startswith(b"PAR1") else None
-    if binary == "parquet" and not data.endswith(b"PAR1") and b"\0" not in data[:1000]:
-        binary = None
-    if said != binary and (said in ("xlsx", "parquet") or (said and binary)):
+    binary = _binary_format(file, data)
+    if said != binary and (said in _BINARY or (said and binary)):
         file.refuse(f"--format says {said}, but the file is {binary or 'something else'}")
     if binary:
         file.format = binary
-        return data
-    declared = _DECLARED.match(data)
-    data = as_utf8(data, file, declared[1].decode() if declared else None)
-    top = data[: 2**16]
-    for name, sign in _FOREIGN.items():
-        if not said and re.search(sign, top):
-            file.refuse(
-                f"this is {name}, which is not read; graphs may be edge lists, GML, GraphML or Matrix Market"
-            )
-    by_name = _SUFFIXES.get(file.path.suffix.lower(), "text")  # for a better message if it is damaged
-    file.format = said or next((name for name, sign in _SIGNS.items() if re.match(sign, top)), by_name)
-    if file.format not in (*_TEXT, "mtx"):
+    else:
+        declared = _DECLARED.match(data)
+        data = as_utf8(data, file, declared[1].decode() if declared else None)
+        file.format = said or _text_format(file, data[: 2**16])
+    if file.format not in (*_TEXT, *ARRAYS, "mtx", "scp", "parquet"):
         check_size(file, len(data), limits.MOST_DOCUMENT_BYTES)
     return data
+
+
+def _binary_format(file: FileReading, data: bytes) -> str | None:
+    if data.startswith(b"PK\x03\x04"):
+        try:
+            return zipped_format(members(zipfile.ZipFile(io.BytesIO(data))))
+        except DAMAGE as error:
+            file.refuse(f"the zip data are damaged or cut short ({error})")
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:1000]):
+        return "parquet"
+    return next((name for name, sign in _BINARY_SIGNS.items() if re.match(sign, data)), None)
+
+
+def _text_format(file: FileReading, top: bytes) -> str:
+    for name, sign in _FOREIGN.items():
+        if re.search(sign, top):
+            file.refuse(
+                f"this is {name}, which is not read; "
+                "graphs may be edge lists, GML, GraphML, GEXF, Pajek or Matrix Market"
+            )
+    by_name = _SUFFIXES.get(file.path.suffix.lower(), "text")  # for a better message if it is damaged
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, top)), by_name)
 
 
 def applicable_hints(file: FileReading) -> set[str]:
@@ -78,20 +103,33 @@ def read_table(file: FileReading, data: bytes, purpose: Purpose) -> Table:
     """The table in what `open_file` gave."""
     if file.format in _TEXT:
         table = frame(file, split_text(file, data), purpose)
-    elif file.format == "xlsx":
+    elif file.format in WORKBOOKS:
         from instances.readers.workbook import read_sheet
 
         table = frame(file, read_sheet(file, data, purpose), purpose)
     elif file.format == "parquet":
         from instances.readers.parquet import read_parquet
 
-        table = read_parquet(file, data)
+        table = read_parquet(file, data, purpose)
     elif file.format in ("geojson", "json"):
         from instances.readers.geojson import read_records
 
         table = read_records(file, data)
+    elif file.format in LAYERS:
+        from instances.readers.geography.layers import read_layer
+
+        table = read_layer(file, data, purpose)
+    elif file.format in ARRAYS:
+        from instances.readers.tables.arrays import array_table, read_arrays
+
+        table = array_table(file, read_arrays(file, data, purpose))
+    elif file.format == "tsplib" and file.role in ("users", "sites", "groups"):
+        from instances.readers.geography.tsplib import read_tsplib
+
+        table = read_tsplib(file, data)
     else:
-        file.refuse(f"--{file.role} takes a table, but this is {file.format}, which goes in --graph")
+        flag = _GOES_IN.get(file.format, "--users")
+        file.refuse(f"--{file.role} takes a table, but this is {file.format}, which goes in {flag}")
     if not table.columns:
         file.refuse("holds no columns")
     file.rows = len(table)

@@ -46,6 +46,12 @@ def frame(file: FileReading, cells: Cells, purpose: Purpose) -> Table:
     kept = np.ones(len(cells), bool)
     kept[: at + bool(names)] = False
     comments = "" if cells.lines else cells.data[: cells.starts[0]][-10_000:].decode(errors="replace")
+    descriptions = below[0] if names and below and _describes(names, below[0]) else []
+    if descriptions:
+        kept[at + 1] = False
+        file.note(
+            f"line {cells.line_of_row(at + 1)} describes the columns, which go by either of their names"
+        )
     if names:
         _drop_repeated_headers(file, cells, at, kept)
     _drop_footnotes(file, cells, kept, width)
@@ -55,12 +61,23 @@ def frame(file: FileReading, cells: Cells, purpose: Purpose) -> Table:
         names = _commented_header(file, comments, width, purpose)
     file.first_line = "counts" if counts else "header" if names else "data"
     columns = _columns(file, cells, kept, names, width, purpose)
+    if descriptions:
+        columns = tuple(replace(c, description="".join(descriptions[c.position :][:1])) for c in columns)
     table = Table(file, cells, cells.firsts[:-1][kept], columns, bool(names), counts, comments)
     return table if purpose.kind == "edges" else _without_total(table)
 
 
 def _solid(row: Row) -> int:
     return sum(map(bool, row))
+
+
+def _describes(names: Row, row: Row) -> bool:
+    """The US Census puts a row of descriptions under its row of codes."""
+    pairs = zip(names[:1000], row, strict=False)
+    return any(
+        text.casefold() in ("geography", "id", "id2") and words.key(name).startswith("geoid")
+        for name, text in pairs
+    )
 
 
 def _gap_after(cells: Cells, row: int) -> bool:
@@ -73,6 +90,8 @@ def _titles(file: FileReading, cells: Cells, head: list[Row], purpose: Purpose) 
         return 0
     full, width = max(map(_solid, head[len(head) // 2 :])), usual_width(cells)
     for at, row in enumerate(head[:-1][:MOST_TITLES]):
+        if _describes(row, head[at + 1]):
+            return at
         if len(row) in (width - 1, width, width + 1) and is_plainly_header(row, head[at + 1 :], purpose):
             numeric = any(map(words.is_number, head[-1]))
             if all(

@@ -5,19 +5,20 @@ from __future__ import annotations
 import json
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from instances.errors import InputError
 from instances.labels import some
 from instances.readers import limits
-from instances.readers.table import Table, table_of_records
+from instances.readers.geography.placement import Placement
+from instances.readers.geography.systems import WGS84, geo_library
+from instances.readers.table import Table, table_of, table_of_records
 from instances.readers.understanding import FileReading
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_GEOGRAPHIC = re.compile(r"CRS84|CRS83|\b4(326|269|258|283|167|674|612|979)\b")
 
 
 def read_json(file: FileReading, data: bytes) -> Any:
@@ -56,6 +57,9 @@ def read_records(file: FileReading, data: bytes) -> Table:
     records = document
     if isinstance(document, dict):
         records = [document] if document.get("type") == "Feature" else document.get("features")
+    if _is_header_and_rows(records):  # as the US Census's API answers
+        file.format = "json"
+        return table_of(file, records[0], records[1:])
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         keys = f"; its keys are {some(document)}" if isinstance(document, dict) else ""
         file.refuse(f"expected a GeoJSON FeatureCollection or a JSON list of records{keys}")
@@ -63,23 +67,61 @@ def read_records(file: FileReading, data: bytes) -> Table:
         file.format = "json"
         return table_of_records(file, records)
     file.format = "geojson"
-    system = str(document.get("crs") or "") if isinstance(document, dict) else ""
-    axes = ("x", "y") if system and not _GEOGRAPHIC.search(system) else ("longitude", "latitude")
-    table = table_of_records(file, [_row(file, n, record, axes) for n, record in enumerate(records, 1)])
-    return replace(table, geometry=axes if axes == ("x", "y") else (axes[1], axes[0]))
+    properties = [_properties(file, number, feature) for number, feature in enumerate(records, 1)]
+    stated = document.get("crs") if isinstance(document, dict) else records[0].get("crs")
+    placement = Placement.in_system(_definition(stated))
+    placement, points = _points(file, placement, [feature.get("geometry") or {} for feature in records])
+    return replace(table_of_records(file, placement.rows(properties, points)), placement=placement)
 
 
-def _row(file: FileReading, number: int, feature: dict[str, Any], axes: tuple[str, str]) -> dict[str, object]:
+def _is_header_and_rows(rows: Any) -> TypeGuard[list[list[Any]]]:
+    if not (isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows)):
+        return False
+    return len(set(map(len, rows))) == 1 and all(isinstance(name, str) for name in rows[0])
+
+
+def _definition(crs: Any) -> str:
+    """GeoJSON is in latitude and longitude, unless it names a system, as it could before 2016."""
+    facts = crs.get("properties") if isinstance(crs, dict) else None
+    if not isinstance(facts, dict):
+        return str(crs or WGS84.definition)
+    return f"{crs.get('type')}:{facts['code']}" if "code" in facts else str(facts.get("name") or facts)
+
+
+def _properties(file: FileReading, number: int, feature: dict[str, Any]) -> dict[str, object]:
     properties, geometry = feature.get("properties") or {}, feature.get("geometry") or {}
     if not isinstance(properties, dict) or not isinstance(geometry, dict):
         file.refuse("its properties and its geometry must each be an object", number)
-    row = ({"id": feature["id"]} if "id" in feature else {}) | properties
+    return ({"id": feature["id"]} if "id" in feature else {}) | properties
+
+
+def _points(file: FileReading, placement: Placement, geometries: list[Any]) -> tuple[Placement, list[Any]]:
+    points = [_point(file, number, geometry) for number, geometry in enumerate(geometries, 1)]
+    if None not in points:
+        return placement, points
+    nowhere = [[None, None]] * len(points)
+    try:
+        shapely = geo_library("shapely", "GeoJSON with other shapes than points")
+    except InputError as error:
+        return replace(placement, obstacle=(str(error), None)), nowhere
+    shapes = np.full(len(points), None, object)
+    for row, geometry in enumerate(geometries):
+        try:
+            with np.errstate(all="ignore"):
+                shapes[row] = shapely.geometry.shape(geometry) if geometry else None
+        except Exception as error:  # shapely meets damage with whatever its code happens to raise
+            return replace(placement, obstacle=(f"the shape is damaged ({error!r})", row + 1)), nowhere
+    placement, stands = placement.of_shapes(file, shapes)
+    return placement, stands.tolist()
+
+
+def _point(file: FileReading, number: int, geometry: dict[str, Any]) -> list[Any] | None:
+    """None for another shape."""
     kind, point = geometry.get("type"), geometry.get("coordinates") or [None, None]
     if kind == "MultiPoint" and isinstance(point, list) and len(point) == 1:  # as QGIS often saves points
         kind, point = "Point", point[0]
     if kind not in ("Point", None):
-        point = [f"a {kind}, not a Point"] * 2  # an error only if the coordinates are asked for
+        return None
     if not isinstance(point, list) or len(point) < 2:
         file.refuse("a Point needs two coordinates", number)
-    renamed = {f"{name} (property)" if name in axes else name: value for name, value in row.items()}
-    return renamed | dict(zip(axes, point, strict=False))
+    return point

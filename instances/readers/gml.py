@@ -70,4 +70,6 @@ def _add(document: Document, block: _Block) -> None:
         document.nodes.append(Element(block.line, (values.pop("id", None),), dict(values)))
     elif block.key == "edge":
         ends, way = (values.pop("source", None), values.pop("target", None)), values.pop("directed", None)
-        document.edges.append(Element(block.line, ends, dict(values), None if way is None else way == "1"))
+        document.edges.append(
+            Element(block.line, ends, dict(values), None if way is None else way.lower() in ("1", "true"))
+        )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,8 @@ from instances.readers.table import Column, Table
 from instances.readers.understanding import FileReading
 
 _BANNER = re.compile(
-    rb"\s*%+MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)",
+    rb"\s*%+MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)"
+    rb"\s+(general|symmetric|hermitian)",
     re.IGNORECASE,
 )
 
@@ -30,7 +30,7 @@ def read_market(file: FileReading, data: bytes, what: str | None) -> tuple[spars
     if not (banner := _BANNER.match(data)):
         file.refuse("only real, integer and pattern matrices, general or symmetric, are read", 1)
     layout, field, symmetry = (word.decode().lower() for word in banner.groups())
-    listed, symmetric = layout == "coordinate", symmetry == "symmetric"
+    listed, symmetric = layout == "coordinate", symmetry != "general"
     cells = Cells.split(file, data if data.endswith(b"\n") else data + b"\n", " ", quoting=False)
     sizes = cells.whole(np.arange(cells.firsts[min(1, len(cells))], dtype=np.uint32)).tolist()
     if (
@@ -48,8 +48,13 @@ def read_market(file: FileReading, data: bytes, what: str | None) -> tuple[spars
     width = 2 * listed + (field != "pattern")
     if (ragged := cells.widths[1:] != width).any():
         file.refuse(f"an entry needs {width} numbers", cells.line_of_row(int(ragged.argmax()) + 1))
-    pointed = replace(file, hints=replace(file.hints, decimal=file.hints.decimal or "point"))
-    table = Table(pointed, cells, cells.firsts[1:-1], tuple(map(Column, range(width))), has_header=False)
+    table = Table(
+        file.with_decimal_point(),
+        cells,
+        cells.firsts[1:-1],
+        tuple(map(Column, range(width))),
+        has_header=False,
+    )
     if listed:
         places = [cells.whole(table.cells_of(column)) - 1 for column in table.columns[:2]]
         for column, place, size in zip(table.columns, places, sizes, strict=False):
@@ -75,6 +80,18 @@ def read_market(file: FileReading, data: bytes, what: str | None) -> tuple[spars
 def market_graph(file: FileReading, data: bytes, weighted: bool, directed: bool | None) -> Graph:
     """Nodes are numbered from 1, as in the file."""
     entries, symmetric = read_market(file, data, "edge weight" if weighted else None)
+    return matrix_graph(file, entries, symmetric, 1, weighted, directed)
+
+
+def matrix_graph(
+    file: FileReading,
+    entries: sparse.coo_array[Any, Any],
+    symmetric: bool,
+    first: int,
+    weighted: bool,
+    directed: bool | None,
+) -> Graph:
+    """Nodes are numbered from `first`."""
     rows, columns = entries.shape
     if rows != columns:
         file.refuse(f"a graph needs a square matrix, not {rows} × {columns}; users × items go in --benefits")
@@ -82,7 +99,7 @@ def market_graph(file: FileReading, data: bytes, weighted: bool, directed: bool 
         file.refuse("--directed does not fit a symmetric matrix")
     if not weighted:
         entries.eliminate_zeros()
-    nodes = text_labels(list(map(str, range(1, rows + 1))))
+    nodes = text_labels(list(map(str, range(first, rows + first))))
     graph = Graph(nodes, entries.row, entries.col, bool(directed), entries.data if weighted else None)
     if directed is None and not symmetric:
         doubt_direction(file, graph, "the matrix is not symmetric")

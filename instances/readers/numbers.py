@@ -11,6 +11,7 @@ import numpy as np
 from instances.arrays import Floats
 from instances.readers import scanner, words
 from instances.readers.scanner import COMMA, LONG, OTHER, POINT, THREE_DIGITS, Bytes, Offsets
+from instances.readers.tables import durations
 
 if TYPE_CHECKING:
     from instances.readers.table import Table
@@ -41,7 +42,7 @@ def parse(text: str, mark: int) -> float | None:
     return float(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}")
 
 
-def read_numbers(table: Table, cells: Offsets, advice: str = "") -> Floats:
+def read_numbers(table: Table, cells: Offsets, advice: str = "", may_be_times: bool = False) -> Floats:
     """The cells' values, NaN where missing. One decimal mark holds for all of them."""
     held = table.cells
     values, kinds = np.empty(len(cells)), np.empty(len(cells), np.uint8)
@@ -61,10 +62,23 @@ def read_numbers(table: Table, cells: Offsets, advice: str = "") -> Floats:
         values[part] = padded.view(f"S{scanner.LONGEST_NUMBER}").ravel().astype(np.float64)
     codes, texts = held.coded(cells[by_hand])
     parsed = [parse(text, mark) for text in texts]
+    if may_be_times and None in parsed:
+        times = {at: time for at, text in enumerate(texts) if (time := durations.seconds(text)) is not None}
+        if times:
+            plain = np.isin(codes, [at for at, value in enumerate(parsed) if value and math.isfinite(value)])
+            if len(bare := np.r_[cells[~by_hand][values[~by_hand] != 0], cells[by_hand][plain]]):
+                example = texts[next(iter(times))]
+                table.refuse_cell(
+                    bare.min(), f"the number has no unit, but stands among durations such as {example!r}"
+                )
+            unit = durations.unit_in_seconds(table.file)
+            parsed = [times[at] / unit if at in times else value for at, value in enumerate(parsed)]
     if None in parsed:
         bad = parsed.index(None)
         if parse(texts[bad], POINT + COMMA - mark) is not None:
             advice = f" with a decimal {_NAMES[mark]}, which the other numbers or --decimal call for"
+        elif may_be_times and re.fullmatch(r"\d+:\d\d", texts[bad]):
+            advice = ", and as a duration it may be hours or minutes; write it as H:MM:SS"
         table.refuse_cell(
             cells[by_hand][np.argmax(codes == bad)], f"{texts[bad][:60]!r} is not a number{advice}"
         )

@@ -16,7 +16,8 @@ from instances.readers.delimited import split_text
 from instances.readers.formats import read_table
 from instances.readers.header import Purpose
 from instances.readers.table import Table
-from instances.readers.understanding import FileReading
+from instances.readers.tables.set_cover import read_set_cover
+from instances.readers.understanding import ARRAYS, LAYERS, WORKBOOKS, FileReading
 
 _COLON = re.compile(rb'(?m)^("[^"\n]*"|[^:,;|\t\n"]+):(?:[ \t]+|$)')
 
@@ -34,16 +35,19 @@ class Membership:
 
 def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: Purpose) -> Membership:
     """Read one item a row, or with `columns` one pair a row."""
-    if columns or file.format == "parquet":
+    if columns or file.format in ("parquet", *LAYERS, *ARRAYS):
         table = read_table(file, data, purpose)
         if not columns:
             file.refuse("name the columns with --columns ITEM,USER")
         item_of, items = table.coded(table.column(columns[0]), "item")
         user_of, users = table.coded(table.column(columns[1]), "user")
         return Membership(users, items, user_of, item_of, table)
+    if file.format in ("text", "scp") and (cover := read_set_cover(file, data)):
+        users, items = (list(map(str, range(1, size + 1))) for size in cover.shape)
+        return Membership(users, items, cover.user_of, cover.item_of)
     if file.format in ("json", "geojson"):
         cells = _from_json(file, data)
-    elif file.format == "xlsx":
+    elif file.format in WORKBOOKS:
         from instances.readers.workbook import read_sheet
 
         cells = read_sheet(file, data, purpose)

@@ -19,11 +19,21 @@ from instances.readers.understanding import FileReading
 from instances.sources.values import nearest
 
 _CHUNK = 2**24
-DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
+DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+SHAPEFILE_SIGN = b"\0\0\x27\x0a"
 
 
 def read_bytes(file: FileReading, most: int | None = None) -> bytes:
-    """Read a file or a pipe. Compression is known by content, never by name. A workbook stays zipped."""
+    """Read a file or a pipe. Compression is known by content, never by name. A zipped format stays zipped."""
     most = most or limits.MOST_BYTES
     try:
         with open(file.path, "rb") as stream:
@@ -57,6 +67,21 @@ def check_size(file: FileReading, size: int, most: int, packed: int | None = Non
         )
 
 
+def members(archive: zipfile.ZipFile) -> list[str]:
+    return [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
+
+
+def zipped_format(names: list[str]) -> str | None:
+    """The format of which these are the parts."""
+    if "[Content_Types].xml" in names:
+        return "xlsx"
+    if "content.xml" in names:
+        return "ods"
+    if any(name.lower().endswith(".shp") for name in names):
+        return "shapefile"
+    return "npz" if names and all(name.endswith(".npy") for name in names) else None
+
+
 def _decompressed(file: FileReading, data: bytes, most: int) -> bytes:
     packed = io.BytesIO(data)
     if data.startswith(b"\x1f\x8b"):
@@ -72,14 +97,10 @@ def _decompressed(file: FileReading, data: bytes, most: int) -> bytes:
         return data
     file.compression = "zip"
     archive = zipfile.ZipFile(packed)
-    names = [
-        name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")
-    ]
-    if "[Content_Types].xml" in names:
+    names = members(archive)
+    if zipped_format(names):
         file.compression = None
         return data
-    if "content.xml" in names:
-        file.refuse("OpenDocument files are not read; save it as xlsx or CSV")
     if len(names) != 1:
         file.refuse(f"the archive holds {len(names)} files; unpack it and name the one to read")
     check_size(file, archive.getinfo(names[0]).file_size, most, len(data))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NoReturn
 
 import numpy as np
@@ -12,15 +13,18 @@ from instances.arrays import Bools, Floats, Ints
 from instances.labels import did_you_mean, some
 from instances.readers import limits, words
 from instances.readers.cells import Cells, tidy
+from instances.readers.geography.placement import Placement
 from instances.readers.numbers import read_numbers
 from instances.readers.scanner import Offsets
-from instances.readers.understanding import FileReading
+from instances.readers.understanding import GRAPH_DOCUMENTS, FileReading
 
 
 @dataclass(frozen=True)
 class Column:
     position: int
     name: str = ""
+    description: str = ""
+    """From a second row of the header."""
 
     def __str__(self) -> str:
         return repr(self.name) if self.name else str(self.position + 1)
@@ -38,14 +42,15 @@ class Table:
     """A first line of counts."""
     comments: str = ""
     """What stands above the table."""
-    geometry: tuple[str, ...] = ()
-    """The columns that hold a GeoJSON file's points, latitude first."""
+    placement: Placement | None = None
+    index: Column | None = None
+    """The column that the format itself gives as the rows' labels."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def keep(self, rows: Bools) -> Table:
-        return replace(self, rows=self.rows[rows])
+        return replace(self, rows=self.rows[rows], placement=self.placement and self.placement.keep(rows))
 
     def cells_of(self, column: Column) -> Offsets:
         return self.rows + np.uint32(column.position)
@@ -53,8 +58,10 @@ class Table:
     def find(self, name: str) -> Column | None:
         """The column of this name, whatever its case and spacing, or else of this number, counted from 1."""
         name = tidy(name)
-        for spelling in (str, str.casefold, words.key):
-            found = [c for c in self.columns if c.name and spelling(c.name) == spelling(name)]
+        for title, spelling in product(("name", "description"), (str, str.casefold, words.key)):
+            found = [
+                c for c in self.columns if (own := getattr(c, title)) and spelling(own) == spelling(name)
+            ]
             if len(found) > 1:
                 numbers = " and ".join(str(column.position + 1) for column in found)
                 self.file.refuse(f"columns {numbers} are all called {name!r}; give the number of one")
@@ -70,8 +77,8 @@ class Table:
         return self.find(name) or self._refuse_unknown(name)
 
     def _refuse_unknown(self, name: str) -> NoReturn:
-        last = self.columns[-1].position + 1 if self.columns else 0
-        if self.file.format in ("gml", "graphml"):
+        last = max((column.position + 1 for column in self.columns), default=0)
+        if self.file.format in GRAPH_DOCUMENTS:
             names = [column.name for column in self.columns]
             self.file.refuse(
                 f"no attribute {name!r}{did_you_mean(name, names)} (there are: {some(names, 12)})"
@@ -123,16 +130,21 @@ class Table:
             return False
         return bool((np.diff(self.cells.whole(self.cells_of(column))) == 1).all())
 
-    def numbers(self, columns: Sequence[Column], advice: str = "") -> Floats:
+    def numbers(self, columns: Sequence[Column], advice: str = "", durations: bool = False) -> Floats:
         """Rows × columns of numbers, NaN where a value is missing."""
         cells = self.rows[:, None] + np.array([column.position for column in columns], np.uint32)
-        return read_numbers(self, cells.ravel(), advice).reshape(cells.shape)
+        return read_numbers(self, cells.ravel(), advice, durations).reshape(cells.shape)
 
     def amounts(
         self, columns: Sequence[Column], what: str, blank: float | None = None, advice: str = ""
     ) -> Floats:
         """Numbers, none negative. Only a distance may be infinite. `blank` stands for a missing one."""
-        values = self.numbers(columns, advice)
+        values = self.numbers(columns, advice, durations=what in ("distance", "edge weight"))
+        return self.checked_amounts(values, columns, what, blank)
+
+    def checked_amounts(
+        self, values: Floats, columns: Sequence[Column], what: str, blank: float | None
+    ) -> Floats:
         if blank is not None:
             values[np.isnan(values)] = blank
         hints = {"distance": "write inf", "benefit": "write 0"}
@@ -160,6 +172,7 @@ class Table:
 
 def table_of(file: FileReading, names: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     """A table from a format that names its fields. Every row is kept, even a blank one."""
+    names = [name.encode(errors="replace").decode() for name in names]
     cells = Cells.pack((*row, 0) for row in rows)
     if not len(cells):
         file.refuse("holds no rows of data")

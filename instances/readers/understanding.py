@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -20,6 +20,17 @@ class Hints:
     first_line: str | None = None
     skip_lines: str | None = None
     sheet: str | None = None
+    layer: str | None = None
+    duration_unit: str | None = None
+
+
+WORKBOOKS = ("xlsx", "xls", "ods")
+GRAPH_DOCUMENTS = ("gml", "graphml", "gexf", "pajek")
+LAYERS = ("shapefile", "geopackage")
+ARRAYS = ("npy", "npz")
+_UNITS = dict.fromkeys((*WORKBOOKS, *ARRAYS, "parquet", "osrm"), "row") | dict.fromkeys(
+    (*LAYERS, "geojson"), "feature"
+)
 
 
 @dataclass
@@ -36,6 +47,9 @@ class FileReading:
     separator: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    layer: str | None = None
+    system: str | None = None
+    """The name of the coordinate system."""
     first_line: str | None = None
     """header, counts or data."""
     columns: tuple[str, ...] = ()
@@ -56,6 +70,10 @@ class FileReading:
             if name not in hidden and value not in (None, ())
         }
 
+    def with_decimal_point(self) -> FileReading:
+        """For the numbers of a format that programs write. The notes are shared."""
+        return replace(self, hints=replace(self.hints, decimal=self.hints.decimal or "point"))
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -67,6 +85,6 @@ class FileReading:
             self.warnings.append(text)
 
     def refuse(self, text: str, line: int | None = None, column: str | None = None) -> NoReturn:
-        unit = {"xlsx": "row", "parquet": "row", "geojson": "feature"}.get(self.format, "line")
+        unit = _UNITS.get(self.format, "line")
         place = [str(self.path), f"{unit} {line}" if line else "", f"column {column}" if column else ""]
         raise InputError(f"{', '.join(filter(None, place))}: {text}") from None

@@ -5,8 +5,11 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "–", "—", ".", "\\n"])
+# Durations count as numbers.
 _NUMBER = re.compile(
-    r"[-+−]?(?:[.,]?\d[\d.,]*(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*(?:e[-+]?\d+)?|inf|infinity|∞)", re.I
+    r"[-+−]?(?:[.,]?\d[\d.,]*(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*(?:e[-+]?\d+)?|inf|infinity|∞)"
+    r"|(?:\d+ days?,? )?\d+:\d\d:\d\d[.,\d]*|P(?:\d+D)?T(?:[\d.]+[HMS])+|[\d.,]+ (?:min|mins|minutes)",
+    re.I,
 )
 
 ENDS = (
@@ -42,6 +45,7 @@ EDGE_WEIGHTS = (
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "long", "lng")
 GROUPS = ("group", "groups")
+NAMES = ("name", "label", "title", "description", "address", "namelsad", "nom", "naam", "nombre")
 USERS = (
     "user",
     "users",
@@ -60,6 +64,7 @@ _IDS = frozenset((
     "tract", "zone", "zip", "zipcode", "postcode", "fips", "geoid", "objectid", "fid", "uid", "nodeid",
     "userid", "origin", "from", "district", "area", "neighbourhood", "neighborhood", "town", "city",
 ))  # fmt: skip
+_ALSO_MEASURES = ("area", "index")
 _OTHERS = (
     "type", "class", "category", "community", "department", "gender", "sex", "race", "region", "population",
     "demand", "benefit", "x", "y", "start", "end", "follower", "followee", "sender", "receiver", "recipient",
@@ -94,6 +99,27 @@ def is_heading(text: str) -> bool:
 
 def names_ids(name: str) -> bool:
     return key(name) in _IDS or re.search(r"(?i:[ _.](id|name|code))$|[a-z](Id|ID|Name)$", name) is not None
+
+
+def is_measurement(name: str, texts: Iterable[str]) -> bool:
+    """Whether a column holds quantities, even if they all differ. Tract 101.02 is none, by its name."""
+    if names_ids(name) and key(name) not in _ALSO_MEASURES:
+        return False
+    filled = [text for text in texts if text.casefold() not in MISSING]
+    numbers = [text for text in filled if is_number(text.strip("%$€£<> ")) and not re.match(r"0\d", text)]
+    fractions = any(re.search(r"[.,]\d*[1-9]|[%$€£<>]", text) for text in numbers)
+    return 2 * len(numbers) > len(filled) and (fractions or key(name) == "area")
+
+
+def names_people(name: str) -> bool:
+    """Whether a column's name says that it counts people."""
+    return (
+        re.search(
+            r"^(tot(al)?)?(pop|people|persons|residents|inhabitants|households|demand)|^(total|count|weight|estimate)$",
+            key(name),
+        )
+        is not None
+    )
 
 
 def is_unnamed(name: str) -> bool:

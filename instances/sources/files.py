@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import fields
 
-from instances.errors import InputError, InputWarning
+from instances.errors import InputError, warn
 from instances.instance import Instance
 from instances.readers.formats import applicable_hints
+from instances.readers.tables import durations
 from instances.readers.understanding import FileReading, Hints
+from instances.sources.marks import mark_sites, read_site_table
 from instances.sources.people import People
+from instances.sources.roster import Roster
 from instances.sources.source import Source
 from instances.sources.values import by_file, dashed
 
@@ -21,11 +23,14 @@ def read_files(source: Source) -> tuple[Instance, tuple[FileReading, ...]]:
     files = {}
     for role, path in paths.items():
         hints = {name: values.get(role, values.get("")) for name, values in said.items()}
-        if role == "groups" and "" in said["format"]:
+        if (role == "groups" or (role == "sites" and not source.users)) and "" in said["format"]:
             hints["format"] = None  # a graph's format cannot be that of its groups
         files[role] = FileReading(role, path, Hints(**hints))
     try:
-        instance = _build(source, files, People(source, files.get("groups")))
+        instance, site_tables = _build(source, files, People(source, files.get("groups")))
+        if "sites" in files and not source.users:
+            site_tables = [read_site_table(source, files["sites"], instance.items), *site_tables]
+        mark_sites(source, instance, site_tables)
     except MemoryError:
         raise InputError(
             f"there is not enough memory to read {' and '.join(map(str, paths.values()))}"
@@ -33,16 +38,21 @@ def read_files(source: Source) -> tuple[Instance, tuple[FileReading, ...]]:
     finally:  # a doubt may explain the error that follows it
         for file in files.values():
             for text in file.warnings:
-                warnings.warn(f"{file.path}: {text}", InputWarning, stacklevel=4)
+                warn(f"{file.path}: {text}")
     for name, values in said.items():
         for role in values:
             meant = [files[role]] if role else list(files.values())
             if not any(name in applicable_hints(file) for file in meant):
                 meant[0].refuse(f"{dashed(name)} has no effect on the format {meant[0].format}")
+            if name == "duration_unit" and not any(map(durations.were_read, meant)):
+                meant[0].refuse(
+                    "--duration-unit has no effect on plain numbers, only on durations such as 0:12:30"
+                )
     return instance, tuple(files.values())
 
 
-def _build(source: Source, files: dict[str, FileReading], people: People) -> Instance:
+def _build(source: Source, files: dict[str, FileReading], people: People) -> tuple[Instance, list[Roster]]:
+    """The instance, and the tables that have rows about its items."""
     if source.graph:
         from instances.sources.graphs import graph_instance
 
@@ -53,4 +63,6 @@ def _build(source: Source, files: dict[str, FileReading], people: People) -> Ins
         return points_instance(source, files["users"], files.get("sites"), people)
     from instances.sources.matrices import matrix_instance
 
-    return matrix_instance(source, next(file for role, file in files.items() if role != "groups"), people)
+    return matrix_instance(
+        source, next(file for role, file in files.items() if role not in ("groups", "sites")), people
+    )

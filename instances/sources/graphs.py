@@ -5,30 +5,38 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from instances.coverage import Coverage
 from instances.distances.paths import PathDistances
 from instances.facility import FacilityLocation
 from instances.graphs import WEIGHT, Graph
 from instances.instance import Instance
 from instances.labels import some
+from instances.parallel_edges import LAST, SHORTEST, ParallelEdges
 from instances.population import PerUser
 from instances.readers.document import document_network
 from instances.readers.edges import read_edges
 from instances.readers.formats import open_file
 from instances.readers.gml import read_gml
 from instances.readers.graphml import read_graphml
+from instances.readers.graphs.gexf import read_gexf
+from instances.readers.graphs.pajek import read_pajek
 from instances.readers.header import Purpose
-from instances.readers.market import market_graph
+from instances.readers.market import market_graph, matrix_graph
 from instances.readers.network import Network, sorted_nodes
-from instances.readers.understanding import FileReading
+from instances.readers.tables.arrays import read_arrays
+from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, FileReading
 from instances.sources.people import People
 from instances.sources.roster import Roster
 from instances.sources.source import Source
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 
+_DOCUMENT_READERS = {"gml": read_gml, "graphml": read_graphml, "gexf": read_gexf, "pajek": read_pajek}
 
-def graph_instance(source: Source, file: FileReading, people: People) -> Instance:
+
+def graph_instance(source: Source, file: FileReading, people: People) -> tuple[Instance, list[Roster]]:
     network = _read(source, file, people)
     graph = network.graph
     if network.other_names is not None and len(known := people.ids_unaided()):
@@ -51,28 +59,53 @@ def graph_instance(source: Source, file: FileReading, people: People) -> Instanc
     file.nodes, file.edges, file.directed = len(graph.nodes), len(graph.sources), graph.directed
     if loops := int((graph.sources == graph.targets).sum()):
         file.note(f"self-loops: {loops:,}")
-    return _model(source, file, graph, *people.describe(graph.nodes, file, own))
+    instance = _model(
+        source, file, _without_doubles(source, file, graph), *people.describe(graph.nodes, file, own)
+    )
+    return instance, [roster for roster in (own, people.roster) if roster]
+
+
+def _without_doubles(source: Source, file: FileReading, graph: Graph) -> Graph:
+    """Settle which of parallel edges counts. Left as they are, the last does."""
+    rule = source.repeated_edges or (LAST if file.format == "pmed" else None)
+    if rule == LAST or not (parallel := ParallelEdges.find(graph)):
+        return graph
+    if rule == SHORTEST or (file.format in GRAPH_DOCUMENTS and source.influence_model is None):
+        file.note(f"of parallel edges the shortest counts: {parallel.example}")
+        return parallel.at_their_least()
+    advice = "--repeated-edges shortest or last chooses one"
+    if (
+        not graph.directed
+        and source.directed is None
+        and not ParallelEdges.find(replace(graph, directed=True))
+    ):
+        advice = f"--directed gives each direction its own, or {advice}"
+    file.warn(f"{parallel.example}, and only the last counts; {advice}")
+    return graph
 
 
 def _read(source: Source, file: FileReading, people: People) -> Network:
     data, columns = open_file(file), listed(source.columns)
-    by_weight = source.influence is None and source.influence_model in ("ic", "lt")
-    weighted = by_weight or source.kernel is not None or source.radius is not None
+    weighted = source.weighs_edges
     if len(columns) == 3 and not weighted:
         file.warn(f"{columns[2]!r} is not used: weights count with --kernel, --radius or --influence-model")
-    if file.format in ("gml", "graphml"):
+    if file.format in _DOCUMENT_READERS:
         if columns and [name.casefold() for name in columns[:2]] != ["source", "target"]:
-            file.refuse("for GML and GraphML, --columns is source,target[,WEIGHT]")
-        document = read_gml(file, data) if file.format == "gml" else read_graphml(file, data)
+            file.refuse(f"for {file.format}, --columns is source,target[,WEIGHT]")
+        document = _DOCUMENT_READERS[file.format](file, data)
         weight = columns[2] if len(columns) == 3 else None
         weighted = weighted and len(columns) != 2
         return document_network(file, document, source.node_label, weight, weighted, source.directed)
     if source.node_label:
-        file.refuse("--node-label has an effect only on GML and GraphML")
+        file.refuse("--node-label has an effect only on GML, GraphML, GEXF and Pajek")
     if file.format == "mtx":
         if columns:
             file.refuse("--columns has no effect on Matrix Market")
         return Network(market_graph(file, data, weighted, source.directed))
+    if file.format in ARRAYS and not columns:
+        values = read_arrays(file, data, Purpose()).values
+        if not isinstance(values, np.ndarray):
+            return Network(matrix_graph(file, values, False, 0, weighted, source.directed))
     return read_edges(
         file, data, Purpose("edges", tuple(columns), people.ids_unaided), weighted, source.directed
     )
@@ -92,10 +125,17 @@ def _promised_nodes(file: FileReading, graph: Graph, promised: int) -> list[str]
 
 def _model(source: Source, file: FileReading, graph: Graph, groups: PerUser, weights: PerUser) -> Instance:
     if source.kernel:
-        options = kernel_options(source, lambda: PathDistances(graph, WEIGHT))
-        return FacilityLocation.from_graph(graph, groups, weights=weights, **options)
+        options = kernel_options(source, lambda: PathDistances(graph, WEIGHT, LAST))
+        return FacilityLocation.from_graph(
+            graph,
+            groups,
+            weights=weights,
+            repeated_edges=LAST,
+            reach_everyone=source.reach_everyone,
+            **options,
+        )
     if source.influence is None and source.influence_model is None:
-        return Coverage.from_graph(graph, groups, weights=weights, radius=source.radius)
+        return Coverage.from_graph(graph, groups, weights=weights, radius=source.radius, repeated_edges=LAST)
     from instances.influence.model import Influence
 
     given: dict[str, Any] = {

@@ -21,7 +21,11 @@ from instances.readers.market import read_market
 from instances.readers.network import text_labels
 from instances.readers.sets import read_sets
 from instances.readers.table import Table
-from instances.readers.understanding import FileReading
+from instances.readers.tables.arrays import Arrays, array_table, read_arrays, real_matrix
+from instances.readers.tables.osrm import read_osrm
+from instances.readers.understanding import ARRAYS, FileReading
+from instances.sources import own_places
+from instances.sources.marks import mark_names
 from instances.sources.people import People
 from instances.sources.roster import Roster
 from instances.sources.source import Source
@@ -36,57 +40,114 @@ class _Matrix:
     users: Labels
     items: Labels
     roster: Roster | None = None
+    site_roster: Roster | None = None
 
 
-def matrix_instance(source: Source, file: FileReading, people: People) -> Instance:
+def matrix_instance(source: Source, file: FileReading, people: People) -> tuple[Instance, list[Roster]]:
+    matrix = _read(file, people)
+    values, users, items = matrix.values, matrix.users, matrix.items
+    groups, weights = people.describe(users, file, matrix.roster)
+    shared: dict[str, Any] = {"weights": weights, "users": users, "items": items}
+    instance: Instance
+    if source.radius is not None:
+        instance = Coverage.from_distances(values, groups, radius=source.radius, **shared)
+    elif source.kernel:
+        options = kernel_options(source, lambda: DistanceTable(values, users, items))
+        instance = FacilityLocation.from_distances(
+            values, groups, reach_everyone=source.reach_everyone, **shared, **options
+        )
+    else:
+        entries = values if isinstance(values, np.ndarray) else values.data
+        model = Coverage if ((entries == 0) | (entries == 1)).all() else FacilityLocation
+        instance = model(values, groups, **shared)
+    of_places = [
+        roster for roster in (people.roster, matrix.roster) if roster and items.isin(roster.users).all()
+    ]
+    return instance, [matrix.site_roster, *of_places] if matrix.site_roster else of_places
+
+
+def _read(file: FileReading, people: People) -> _Matrix:
+    source = people.source
     data, columns = open_file(file), listed(source.columns)
     what = "distance" if source.distances else "benefit"
     blank = (np.inf if source.distances else 0.0) if source.blank_unreachable else None
-    purpose = Purpose("records" if columns else "wide", (*columns, *people.names))
+    purpose = Purpose("records" if columns else "wide", (*columns, *people.names, *mark_names(source)))
     if source.sets:
         sets = read_sets(file, data, columns, purpose)
         ones = np.ones(len(sets.user_of), bool)
-        matrix = _of_pairs(
+        return _of_pairs(
             file, people, sets.table, (sets.user_of, sets.users), (sets.item_of, sets.items), ones
         )
-    elif file.format == "mtx":
-        matrix = _market(source, file, data, what, people)
-    elif columns:
-        matrix = _long(checked_counts(read_table(file, data, purpose)), columns, what, blank, people)
-    else:
-        table = checked_counts(read_table(file, data, purpose))
-        users, items, chosen = wide_layout(table, people)
-        advice = f"; name a column of ids, groups or weights with its flag{LONG_FORM}"
-        matrix = _Matrix(table.amounts(chosen, what, blank, advice), users, items, Roster.of(table, users))
-        people.listed_users(users)
-    values, users, items = matrix.values, matrix.users, matrix.items
-    groups, weights = people.describe(users, file, matrix.roster)
-    if source.radius is not None:
-        return Coverage.from_distances(
-            values, groups, radius=source.radius, weights=weights, users=users, items=items
-        )
-    if source.kernel:
-        options = kernel_options(source, lambda: DistanceTable(values, users, items))
-        return FacilityLocation.from_distances(
-            values, groups, weights=weights, users=users, items=items, **options
-        )
-    entries = values if isinstance(values, np.ndarray) else values.data
-    model = Coverage if ((entries == 0) | (entries == 1)).all() else FacilityLocation
-    return model(values, groups, weights=weights, users=users, items=items)
+    if file.format == "mtx":
+        if columns or source.blank_unreachable:
+            file.refuse("--columns and --blank-unreachable have no effect on Matrix Market")
+        return _of_entries(file, people, *read_market(file, data, what), first=1)
+    if (
+        source.distances
+        and file.format in ("json", "geojson", "osrm")
+        and (routed := read_osrm(file, data)) is not None
+    ):
+        if columns:
+            file.refuse("--columns has no effect on a router's table")
+        return _of_array(file, people, Arrays(routed), what, blank)
+    if columns:
+        return _long(checked_counts(read_table(file, data, purpose)), columns, what, blank, people)
+    if file.format in ARRAYS:
+        return _of_array(file, people, read_arrays(file, data, purpose), what, blank)
+    table = checked_counts(read_table(file, data, purpose))
+    users, items, chosen = wide_layout(table, people)
+    advice = f"; name a column of ids, groups or weights with its flag{LONG_FORM}"
+    values = table.numbers(chosen, advice, durations=what == "distance")
+    if source.distances:
+        own_places.fill_blanks(source, file, values, users, items)
+    people.listed_users(users)
+    return _Matrix(table.checked_amounts(values, chosen, what, blank), users, items, Roster.of(table, users))
 
 
 def _long(table: Table, names: list[str], what: str, blank: float | None, people: People) -> _Matrix:
     user, item, value = (table.column(name) for name in names)
     if len({user, item, value}) < 3:
         table.file.refuse("--columns names one column twice")
-    values = table.amounts([value], what, blank)[:, 0]
-    return _of_pairs(table.file, people, table, table.coded(user, "user"), table.coded(item, "site"), values)
+    values = table.numbers([value], durations=what == "distance")
+    (user_of, users), (item_of, items) = table.coded(user, "user"), table.coded(item, "site")
+    if what == "distance":  # a router finds no way from a place to itself
+        to_itself = (text_labels(users).get_indexer(text_labels(items))[item_of] == user_of) & np.isnan(
+            values[:, 0]
+        )
+        own = people.source.self_distance
+        if to_itself.sum() == len(set(users) & set(items)) > 1 or (to_itself.any() and own is not None):
+            values[to_itself] = own or 0
+            table.file.note(f"the distance from a place to itself is blank, and so {own or 0:g}")
+    amounts = table.checked_amounts(values, [value], what, blank)[:, 0]
+    return _of_pairs(table.file, people, table, (user_of, users), (item_of, items), amounts)
 
 
-def _market(source: Source, file: FileReading, data: bytes, what: str, people: People) -> _Matrix:
-    if source.columns or source.blank_unreachable:
-        file.refuse("--columns and --blank-unreachable have no effect on Matrix Market")
-    entries, symmetric = read_market(file, data, what)
+def _of_array(file: FileReading, people: People, arrays: Arrays, what: str, blank: float | None) -> _Matrix:
+    """Users and items are numbered from 0."""
+    if not isinstance(arrays.values, np.ndarray):
+        return _of_entries(file, people, arrays.values, False, first=0)
+    values = real_matrix(file, arrays.values)
+    users, items = (text_labels(list(map(str, range(size)))) for size in values.shape)
+    if what == "distance" and len(users) == len(items):
+        own_places.fill_blanks(people.source, file, values, users, items)
+    if blank is not None:
+        values[np.isnan(values)] = blank
+    if (bad := ~(values >= 0)).any():
+        user, item = np.argwhere(bad)[0]
+        advice = "; if it is out of reach, use --blank-unreachable" * bool(np.isnan(values[user, item]))
+        file.refuse(f"the {what} at [{user}, {item}] is {values[user, item]}{advice}")
+    file.rows = len(users)
+    beside = Arrays(np.empty((len(users), 0)), arrays.columns)
+    people.listed_users(users)
+    return _Matrix(
+        values, users, items, Roster.of(array_table(file, beside), users) if arrays.columns else None
+    )
+
+
+def _of_entries(
+    file: FileReading, people: People, entries: sparse.coo_array[Any, Any], symmetric: bool, first: int
+) -> _Matrix:
+    """Users and items are numbered from `first`."""
     rows, columns, values = entries.row, entries.col, entries.data
     if symmetric:
         off = rows != columns
@@ -95,7 +156,7 @@ def _market(source: Source, file: FileReading, data: bytes, what: str, people: P
             np.r_[columns, rows[off]],
             np.r_[values, values[off]],
         )
-    users, items = (list(map(str, range(1, size + 1))) for size in entries.shape)
+    users, items = (list(map(str, range(first, size + first))) for size in entries.shape)
     return _of_pairs(file, people, None, (rows, users), (columns, items), values)
 
 
@@ -107,18 +168,42 @@ def _of_pairs(
     coded_items: tuple[Ints, list[str]],
     values: Any,
 ) -> _Matrix:
-    """A matrix from one pair a row. A pair may be repeated, but not with another value."""
-    (user_of, names), (item_of, items) = coded_users, coded_items
-    users = text_labels(names)
-    roster = Roster(table, users, user_of) if table else None
+    """A matrix from one pair a row."""
+    (user_of, user_names), (item_of, item_names) = coded_users, coded_items
+    users, items = text_labels(user_names), text_labels(item_names)
+    rosters = (
+        (Roster(table, users, user_of), Roster(table, items, item_of, "site")) if table else (None, None)
+    )
+    kept = _once_each(file, table, users, items, user_of, item_of, values)
+    pairs = sparse.coo_array((values[kept], (user_of[kept], item_of[kept])), shape=(len(users), len(items)))
+    if file.role == "distances" and (table or len(users) == len(items)):  # else the numbers are no ids
+        pairs, users, items = own_places.with_both_ways(people.source, file, pairs, users, items)
+        pairs = own_places.with_self_pairs(people.source, file, pairs, users, items)
     if (extra := people.further_users(users, file)) and people.file:
         say = people.file.note if file.role == "sets" else people.file.warn
         say(f"no item reaches the users that {file.path} lacks: {len(extra):,} ({some(extra)})")
-        users = text_labels(names + extra)
-    if not len(users) or not items:
+        users = text_labels([*users, *extra])
+        pairs = sparse.coo_array((pairs.data, (pairs.row, pairs.col)), shape=(len(users), len(items)))
+    if not len(users) or not len(items):
         file.refuse("names no users")
-    shape = len(users), len(items)
-    keys = user_of.astype(np.int64) * shape[1] + item_of
+    size = len(users) * len(items)
+    if file.role == "distances" and (absent := size - int(np.isfinite(pairs.data).sum())):
+        file.note(f"pairs that have no row, and so are out of reach: {absent:,} of {size:,}")
+    complete = pairs.nnz == size and file.role != "sets"
+    return _Matrix(pairs.toarray() if complete else pairs, users, items, *rosters)
+
+
+def _once_each(
+    file: FileReading,
+    table: Table | None,
+    users: Labels,
+    items: Labels,
+    user_of: Ints,
+    item_of: Ints,
+    values: Any,
+) -> Ints:
+    """A row for each pair. A pair may be repeated, but not with another value."""
+    keys = user_of.astype(np.int64) * len(items) + item_of
     order = np.argsort(keys, kind="stable")
     again = np.flatnonzero(np.diff(keys[order]) == 0)
     if (differs := values[order[again]] != values[order[again + 1]]).any():
@@ -128,11 +213,6 @@ def _of_pairs(
         file.refuse(
             f"{users[user_of[later]]!r} and {items[item_of[later]]!r} have another value{where}", lines[1]
         )
-    kept = np.delete(order, again + 1)
     if len(again):
         file.note(f"repeated pairs, each counted once: {len(again):,}")
-    if (absent := shape[0] * shape[1] - len(kept)) and file.role == "distances":
-        file.note(f"pairs that have no row, and so are out of reach: {absent:,} of {shape[0] * shape[1]:,}")
-    matrix = sparse.coo_array((values[kept], (user_of[kept], item_of[kept])), shape=shape)
-    complete = not absent and file.role != "sets"
-    return _Matrix(matrix.toarray() if complete else matrix, users, text_labels(items), roster)
+    return np.delete(order, again + 1)

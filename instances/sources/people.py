@@ -21,11 +21,14 @@ from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
 from instances.readers.understanding import FileReading
 from instances.sources.head_counts import HeadCounts
-from instances.sources.roster import Roster, unmatched_hint
+from instances.sources.marks import mark_names
+from instances.sources.roster import CENSUS_PREFIX, Roster, unmatched_hint
 from instances.sources.rules import EACH
 from instances.sources.source import Source
 from instances.sources.values import listed
 
+_FEW_USERS = 6
+"""Fewer may well be in a group each."""
 _SEVERAL_GROUPS = "; if it has people in several, name the column that counts them with --group-counts"
 
 
@@ -142,6 +145,9 @@ class People:
             return Roster.of(table, known)
         user_of, users = table.coded(self._id, "id")
         file.note(f"ids are in column {self._id}")
+        if respelled := _as_known(users, known):
+            file.note("ids were matched without the Census's prefix, such as 1400000US")
+            users = respelled
         return Roster(table, text_labels(users), user_of)
 
     def _id_column(self, table: Table, known: Labels) -> Column | None:
@@ -167,18 +173,39 @@ class People:
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
-        free = [column for column in table.columns if column not in (self._id, weight)]
+        marks = [table.find(name) for name in mark_names(self.source)]
+        free = [column for column in table.columns if column not in (self._id, weight, *marks)]
         free = [column for column in free if column.name or not table.has_header]
         column = free[0] if len(free) == 1 else table.named(words.GROUPS)
+        if column and self._names_the_users(table, column):
+            if weight and words.key(column.name).endswith(words.NAMES):
+                table.file.note(
+                    f"column {column} names the users, so all are in one group; --group-column overrules"
+                )
+                return None
+            table.file.warn(
+                f"column {column} was taken for the groups, but nearly each user has a value of their own; "
+                "--group-column confirms it, or names another"
+            )
         if column:
             table.file.note(f"groups are in column {column}")
-        elif weight is None:
+        elif weight is None and not any(marks):
             table.file.refuse(
                 f"say which column holds the groups with --group-column: {', '.join(map(str, free[:20]))}"
             )
         elif free:
             table.file.warn("all users are in one group, since no --group-column is given")
         return column
+
+    def _names_the_users(self, table: Table, column: Column) -> bool:
+        """Whether a column that no flag names tells the users apart, as groups would not."""
+        assert self.roster
+        name, users = words.key(column.name), len(self.roster.users)
+        texts = table.cells.coded(table.cells_of(column))[1]
+        if name in words.GROUPS or not any(map(words.is_word, texts[:200])):
+            return False
+        least = 2 if name.endswith(words.NAMES) else 3 if words.names_ids(column.name) else _FEW_USERS
+        return users >= least and len(texts) >= 0.8 * users
 
     def _rows(self, roster: Roster, users: Labels, main: FileReading) -> Ints:
         rows, file = roster.users.get_indexer(users), roster.table.file
@@ -191,3 +218,12 @@ class People:
             strangers = roster.users[~roster.users.isin(users)]
             file.warn(f"ids that {main.path} lacks were left out: {len(strangers):,} ({some(strangers)})")
         return rows
+
+
+def _as_known(ids: list[str], known: Labels) -> list[str] | None:
+    """The ids as `known` spells them. The Census's tables put a prefix before the ids of its maps."""
+    if not len(known) or bool(CENSUS_PREFIX.match(ids[-1])) == bool(CENSUS_PREFIX.match(known[-1])):
+        return None
+    by_plain = {CENSUS_PREFIX.sub("", name): name for name in known}
+    respelled = [by_plain.get(CENSUS_PREFIX.sub("", name), name) for name in ids]
+    return respelled if respelled != ids and len(set(respelled)) == len(ids) else None

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from instances.arrays import Floats
 from instances.coverage import Coverage
+from instances.distances import globe
 from instances.distances.points import HAVERSINE, PointDistances
 from instances.facility import FacilityLocation
 from instances.instance import Instance
@@ -18,10 +20,13 @@ from instances.labels import Labels, some
 from instances.readers import words
 from instances.readers.counts import checked_counts
 from instances.readers.formats import open_file, read_table
+from instances.readers.geography.placement import GLOBE, Placement
+from instances.readers.geography.places import Places, in_one_system
 from instances.readers.header import Purpose
 from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
 from instances.readers.understanding import FileReading
+from instances.sources.marks import mark_columns, mark_names
 from instances.sources.people import People
 from instances.sources.roster import Roster
 from instances.sources.source import Source
@@ -38,38 +43,106 @@ class _Points:
     features: list[Column]
     values: Floats
 
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.features]
+
+    @property
+    def placement(self) -> Placement | None:
+        """What the format says of the coordinates, if the features are those."""
+        placement = self.table.placement
+        return placement if placement and set(self.names) == set(placement.columns) else None
+
+    def places(self) -> Places | None:
+        """Where the features are a GIS file's geometry."""
+        if (placement := self.placement) is None or placement.metric:
+            return None
+        east_north = placement.columns[::-1] if placement.columns == GLOBE else placement.columns
+        points = self.values[:, [self.names.index(name) for name in east_north]]
+        return Places(self.labels, points, placement.system, placement.shapes)
+
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.values, self.labels, [column.name for column in self.features])
+        return pd.DataFrame(self.values, self.labels, self.names)
 
 
 def points_instance(
     source: Source, file: FileReading, sites_file: FileReading | None, people: People
-) -> Instance:
+) -> tuple[Instance, list[Roster]]:
     names = listed(source.features)
-    table = _table(file, (*names, *people.names))
+    table = _table(source, file, (*names, *people.names))
     given = table.find(source.id_column) if source.id_column else None
     people.id_column_found = given is not None
     if source.id_column and people.file is None:
         given = table.column(source.id_column)
     users = _points(source, table, names, given, people.own_columns(table), people)
     people.listed_users(users.labels)
-    groups, weights = people.describe(users.labels, file, Roster.of(users.table, users.labels))
+    own = Roster.of(users.table, users.labels)
+    groups, weights = people.describe(users.labels, file, own)
+    if weights is None and not people.amount_names and table.placement and table.placement.weight:
+        weights = own.weights(table.column(table.placement.weight))
+        file.note(f"weights are the {table.placement.weight}s")
     sites = _sites(source, sites_file, users, people) if sites_file else None
-    metric = source.metric or _metric(source, users)
-    if source.standardise:
-        centre, spread = users.values.mean(axis=0), users.values.std(axis=0)
-        spread[np.ptp(users.values, axis=0) == 0] = 1
-        users = replace(users, values=(users.values - centre) / spread)
-        sites = sites and replace(sites, values=(sites.values - centre) / spread)
-    where = users.frame(), sites.frame().set_axis(range(len(sites.features)), axis=1) if sites else None
+    site_tables = [Roster.of(sites.table, sites.labels)] if sites else [own, *filter(None, [people.roster])]
+    where, metric = _positions(source, users, sites)
+    rounding = source.rounding or (users.placement.rounding if users.placement else None)
+    if rounding or (users.placement and users.placement.metric):
+        file.note(
+            f"distances are rounded: {rounding}" if rounding else "distances are not rounded; see --rounding"
+        )
+    shared: dict[str, Any] = {"metric": metric, "weights": weights, "rounding": rounding}
     if source.radius is not None:
-        return Coverage.from_points(*where, groups, radius=source.radius, metric=metric, weights=weights)
-    options = kernel_options(source, lambda: PointDistances(*where, metric, None, None))
-    return FacilityLocation.from_points(*where, groups, metric=metric, weights=weights, **options)
+        return Coverage.from_points(*where, groups, radius=source.radius, **shared), site_tables
+    options = kernel_options(source, lambda: PointDistances(*where, metric, None, None, rounding))
+    return FacilityLocation.from_points(*where, groups, **shared, **options), site_tables
 
 
-def _table(file: FileReading, names: Sequence[str]) -> Table:
-    wanted = tuple(name for name in names if [name] != ALL)
+def _positions(source: Source, users: _Points, sites: _Points | None) -> tuple[tuple[Any, Any], str]:
+    """The users and the sites as `from_points` takes them, and the metric."""
+    frames = [side.frame() for side in (users, sites) if side]
+    if placed := users.places() or (sites.places() if sites else None):
+        of_users, of_sites, metric = _in_one_system(source, users, sites, placed)
+        if not source.standardise:
+            return (of_users, of_sites), metric
+        frames = [side.frame() for side in (of_users, of_sites) if side]
+    else:
+        metric = source.metric or _metric(source, users)
+    if source.standardise:
+        values = frames[0].to_numpy()
+        spread = np.where(np.ptp(values, axis=0) == 0, 1, values.std(axis=0))
+        frames = [(frame - values.mean(axis=0)) / spread for frame in frames]
+    return (frames[0], frames[1].set_axis(range(len(users.features)), axis=1) if sites else None), metric
+
+
+def _in_one_system(
+    source: Source, users: _Points, sites: _Points | None, placed: Places
+) -> tuple[Places, Places | None, str]:
+    """`placed` is a side that has a geometry. --features never switches the metric."""
+    file, metric = (
+        users.table.file,
+        source.metric or ("euclidean" if source.features or source.standardise else None),
+    )
+    given = [
+        side.places() or Places.beside(placed, side.labels, side.values, side.names)
+        for side in (users, sites)
+        if side
+    ]
+    of_users, of_sites, metric = in_one_system(
+        given[0], given[1] if sites else None, metric, file.warn, "--metric {}"
+    )
+    system = of_users.system
+    if sites and system and given[1].system not in (None, system):
+        sites.table.file.note(f"coordinates were brought into {system.name}")
+    if source.features and not (source.metric or source.standardise):
+        _doubt_degrees(source, file, of_users.frame())
+    elif system and not source.standardise:
+        file.note(
+            f"distances are {metric}, in {'metres' if metric == HAVERSINE else f'the unit {system.unit}'}"
+        )
+    return of_users, of_sites, metric
+
+
+def _table(source: Source, file: FileReading, names: Sequence[str]) -> Table:
+    wanted = tuple(name for name in (*names, *mark_names(source)) if [name] != ALL)
     return checked_counts(read_table(file, open_file(file), Purpose("records", wanted)))
 
 
@@ -78,10 +151,12 @@ def _sites(source: Source, file: FileReading, users: _Points, people: People) ->
         listed(source.site_features or source.features),
         source.site_id_column or source.id_column,
     )
-    by_users = [column.name for column in users.features]
-    table = _table(file, (*(names or by_users), id_name or ""))
-    if not source.site_features and table.has_header and all(by_users):
-        names = _matching(table, by_users)
+    table = _table(source, file, (*(names or users.names), id_name or ""))
+    if not source.site_features and table.has_header and all(users.names):
+        names = _matching(table, users.names)
+    if not source.site_features and (table.placement or users.placement) and _coordinates(table):
+        lacks_them = not all(map(table.find, names))
+        names = [] if lacks_them or (table.placement and not source.features) else names
     given = table.column(source.site_id_column) if source.site_id_column else id_name and table.find(id_name)
     taken = [column for name in people.names if not name.isdecimal() and (column := table.find(name))]
     sites = _points(source, table, names, given or None, [c for c in taken if c != given], None)
@@ -97,8 +172,8 @@ def _matching(table: Table, names: list[str]) -> list[str]:
     """The table's own names for these features. `lat` is `latitude`, and so on."""
     found = []
     for name in names:
-        synonyms = next((kind for kind in (words.LATITUDES, words.LONGITUDES) if words.key(name) in kind), ())
-        column = table.find(name) or table.named(synonyms)
+        axis = globe.axis_named(name)
+        column = table.find(name) or (_axis(table, axis) if axis else None)
         found.append(column.name if column and column.name else name)
     return found
 
@@ -112,15 +187,23 @@ def _points(
     people: People | None,
 ) -> _Points:
     file = table.file
-    named = _matching(table, names) if table.geometry else names
+    named = _matching(table, names) if table.placement else names
     features = [table.column(name) for name in named] if names != ALL or table.find("all") else []
     if not names:
         features = _coordinates(table)
     if len(set(features)) < len(features):
         file.refuse("the features name one column twice")
-    ids = ids or _id_column(table, [*features, *taken], bool(features), people)
+    if (placement := table.placement) and any(column.name in placement.columns for column in features):
+        if placement.obstacle:
+            file.refuse(*placement.obstacle)
+        if placement.doubt and not source.metric:
+            file.warn(f"{placement.doubt}. It was not used; --metric says how to measure distances")
+        file.system = placement.system.name if placement.system else None
+    marks = mark_columns(source, table)
+    yes_no = [column for column in marks if column != table.find(source.label_column or "")]
+    ids = ids or _id_column(table, [*features, *taken, *yes_no], bool(features), people)
     if not features:
-        features = [column for column in table.columns if column != ids and column not in taken]
+        features = [column for column in table.columns if column not in (ids, table.index, *taken, *marks)]
         features = [column for column in features if column.name or not table.has_header]
         if not features or (table.has_header and not names):
             file.refuse(f"name the coordinates with --features, among {', '.join(map(str, features[:20]))}")
@@ -152,10 +235,17 @@ def _points(
 
 def _coordinates(table: Table) -> list[Column]:
     """The columns that are coordinates by their names, where no flag names any."""
-    if table.geometry:
-        return [table.column(name) for name in table.geometry]
-    latitude, longitude = table.named(words.LATITUDES), table.named(words.LONGITUDES)
+    if table.placement:
+        return [next(c for c in table.columns[::-1] if c.name == name) for name in table.placement.columns]
+    latitude, longitude = _axis(table, globe.LATITUDE), _axis(table, globe.LONGITUDE)
     return [latitude, longitude] if latitude and longitude else []
+
+
+def _axis(table: Table, axis: str) -> Column | None:
+    """The column that has this axis's usual name, or else the only one that is called like it."""
+    alike = [column for column in table.columns if globe.axis_named(column.name) == axis]
+    usual = table.named(words.LATITUDES if axis == globe.LATITUDE else words.LONGITUDES)
+    return usual or (alike[0] if len(alike) == 1 else None)
 
 
 def _id_column(table: Table, taken: list[Column], has_features: bool, people: People | None) -> Column | None:
@@ -173,6 +263,12 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
         or any(map(_is_no_quantity, table.sample(first)))
     ):
         likely.append(first)
+    likely += [column for column in free if column == table.index or re.search("[A-Z]{3}ID$", column.name)]
+    likely = [
+        column
+        for column in likely
+        if not (column.name and words.is_measurement(column.name, table.sample(column)))
+    ]
     if people and len(known := people.ids_unaided()) and (has_features or likely):
         pool = [*likely, *free] if has_features else likely
         matching = [c for c in pool if all(text in known for text in table.sample(c))]
@@ -215,13 +311,23 @@ def _is_no_quantity(text: str) -> bool:
 
 
 def _metric(source: Source, users: _Points) -> str:
-    names, file = [words.key(column.name) for column in users.features], users.table.file
-    in_degrees = len(names) == 2 and any(name in words.LATITUDES for name in names)
-    if in_degrees and not source.standardise:
-        if not source.features:
-            file.note("distances are haversine, in metres")
-            return HAVERSINE
-        file.warn(
-            "distances between latitudes and longitudes are in degrees; --metric haversine gives metres"
-        )
+    if users.placement and users.placement.metric:
+        return users.placement.metric
+    if source.standardise:
+        return "euclidean"
+    if not source.features and users.features == _coordinates(users.table):
+        users.table.file.note("distances are haversine, in metres")
+        return HAVERSINE
+    _doubt_degrees(source, users.table.file, users.frame())
     return "euclidean"
+
+
+def _doubt_degrees(source: Source, file: FileReading, points: pd.DataFrame) -> None:
+    names, reach = list(points.columns), source.radius or source.cutoff or source.scale
+    # A cutoff fraction has no unit to mistake. The paper's Foursquare instances are defined so, on degrees.
+    by_values = source.cutoff_fraction is None and globe.look_like_degrees(points.to_numpy(), names, reach)
+    if by_values or globe.named_as_degrees(names):
+        file.warn(
+            "the coordinates look like latitudes and longitudes, so distances are in degrees; --metric "
+            "haversine gives metres, with latitude first, and --metric euclidean keeps them as they are"
+        )

@@ -19,6 +19,7 @@ from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
 
 JOINER = " & "
+CENSUS_PREFIX = re.compile(r"^[0-9A-Z]{7}US(?=.)")
 
 _FEW_GROUPS = 20
 _COUNT = re.compile(r"(0|[1-9][\d,]*)(\.\d+)?")
@@ -31,6 +32,8 @@ class Roster:
     table: Table
     users: Labels
     user_of: Ints
+    kind: str = "user"
+    """Or site, for a table about those."""
 
     @classmethod
     def of(cls, table: Table, users: Labels) -> Roster:
@@ -75,7 +78,9 @@ class Roster:
         if (differs := values[first][self.user_of] != values).any():
             row = int(differs.argmax())
             user, earlier = self.users[self.user_of[row]], self.line_of(first[self.user_of[row]])
-            self.table.refuse(row, column, f"the user {user!r} has another {what} on line {earlier}{advice}")
+            self.table.refuse(
+                row, column, f"the {self.kind} {user!r} has another {what} on line {earlier}{advice}"
+            )
         return values[first]
 
     def line_of(self, row: int) -> int:
@@ -88,17 +93,33 @@ class Roster:
         return first
 
     def _doubt_numbers(self, columns: Sequence[Column], groups: int) -> None:
-        """Columns of head counts, read as labels, make nearly a group a user."""
-        users = len(self.users)
-        if 2 * groups <= users or (len(columns) == 1 and not _FEW_GROUPS < groups < users):
+        """Columns of head counts, read as labels, make many groups of few users."""
+        users, samples = len(self.users), [self.table.sample(column) for column in columns]
+        if not all(_COUNT.fullmatch(text) for sample in samples for text in sample):
             return
-        samples = [self.table.sample(column) for column in columns]
-        numeric = all(_COUNT.fullmatch(text) for sample in samples for text in sample)
-        if numeric and all(max(map(len, sample)) > 1 for sample in samples):
+        together = (
+            len(columns) > 1 and 2 * groups > users and all(max(map(len, texts)) > 1 for texts in samples)
+        )
+        if together or any(map(self._counts_people, columns)):
             self.table.file.warn(
                 f"the numbers in {', '.join(map(str, columns))} were read as labels, which makes {groups:,} "
-                f"groups of {users:,} users; if they count each group's people, use --group-counts"
+                f"groups of {users:,} users; if they count each group's people, use --group-counts, "
+                "and if they count each user's, --weight-column"
             )
+
+    def _counts_people(self, column: Column) -> bool:
+        """Codes of groups have one length, or leave few gaps, or recur."""
+        if words.names_ids(column.name) or words.key(column.name) in words.GROUPS:
+            return False
+        codes, texts = self.table.cells.coded(self.table.cells_of(column))
+        if len(texts) > 1 and words.names_people(column.name):
+            return True
+        sizes = np.bincount(codes[self._first_rows], minlength=len(texts))
+        whole = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+        gaps = len(whole) < len(texts) or max(whole) - min(whole) > 2 * len(texts)
+        many = len(texts) > _FEW_GROUPS or (len(texts) > 3 and 2 * len(texts) > len(self.users))
+        lengths_differ = len(set(map(len, texts))) > 1
+        return bool(many and gaps and lengths_differ and 4 * (sizes == 1).sum() > len(texts))
 
 
 def unmatched_hint(lacking: Labels, strangers: Labels) -> str:
@@ -109,6 +130,7 @@ def unmatched_hint(lacking: Labels, strangers: Labels) -> str:
     causes: dict[str, Callable[[str], str]] = {
         "letter case": str.casefold,
         "leading zeros, which spreadsheets drop": lambda text: text.lstrip("0"),
+        "the Census's prefix, such as 1400000US": lambda text: CENSUS_PREFIX.sub("", text),
         "a trailing .0": lambda text: re.sub(r"\.0+$", "", text),
     }
     for cause, plain in causes.items():

@@ -14,18 +14,28 @@ if TYPE_CHECKING:
 EACH = "each"
 _DATA = ("graph", "users", "distances", "benefits", "sets")
 FILE_ROLES = (*_DATA, "sites", "groups")
+MARKS = ("label_column", "required_column", "forbidden_column")
+FORMATS = (
+    *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "scp"),
+    *("geojson", "shapefile", "geopackage", "tsplib", "gml", "graphml", "gexf", "pajek", "mtx", "pmed"),
+)
 _INFLUENCE = ("influence", "influence_model")
 
 _NEEDS_ONE_OF = {
     "parameters": ("example",),
-    **dict.fromkeys(("sites", "features", "metric", "standardise", "drop_incomplete"), ("users",)),
-    **dict.fromkeys(("site_features", "site_id_column"), ("sites",)),
-    **dict.fromkeys(("directed", "node_label", *_INFLUENCE), ("graph",)),
+    "sites": ("users", *MARKS),
+    **dict.fromkeys(
+        ("features", "site_features", "rounding", "metric", "standardise", "drop_incomplete"), ("users",)
+    ),
+    "site_id_column": ("sites",),
+    **dict.fromkeys(("self_distance", "symmetric"), ("distances",)),
+    "reach_everyone": ("distances", "graph"),
+    **dict.fromkeys(("directed", "node_label", "repeated_edges", *_INFLUENCE), ("graph",)),
     **dict.fromkeys(("radius", "kernel"), ("graph", "users", "distances")),
     **dict.fromkeys(("scale", "cutoff", "cutoff_fraction"), ("kernel",)),
     **dict.fromkeys(("influence_epsilon", "influence_seed", "simulations"), _INFLUENCE),
     **dict.fromkeys(("groups", "group_column", "group_counts", "weight_column", "id_column"), _DATA),
-    **dict.fromkeys(PER_FILE, _DATA),
+    **dict.fromkeys((*PER_FILE, *MARKS), _DATA),
     "columns": ("graph", "distances", "benefits", "sets"),
     "blank_unreachable": ("distances", "benefits"),
 }
@@ -33,12 +43,15 @@ _AT_MOST_ONE_OF = (
     ("example", *_DATA),
     ("radius", "kernel", "influence"),
     ("radius", "kernel", "influence_model"),
-    ("cutoff", "cutoff_fraction"),
+    ("cutoff", "cutoff_fraction", "reach_everyone"),
 )
 _CHOICES = {
     "kernel": ("rbf", "kmedian"),
     "influence_model": ("ic", "wc", "lt"),
-    "format": ("text", "xlsx", "parquet", "geojson", "json", "gml", "graphml", "mtx", "pmed"),
+    "format": FORMATS,
+    "repeated_edges": ("shortest", "last"),
+    "rounding": ("down", "nearest", "up"),
+    "duration_unit": ("seconds", "minutes", "hours"),
     "decimal": ("point", "comma", ".", ","),
     "first_line": ("header", "counts", "data"),
 }
@@ -67,6 +80,14 @@ def check(source: Source) -> None:
         raise InputError("say how distance becomes utility: --radius R for coverage, or --kernel rbf|kmedian")
     if source.scale is not None and source.kernel != "rbf":
         raise InputError("--scale has no effect without --kernel rbf")
+    if source.site_features and not source.sites:
+        raise InputError("--site-features has no effect without --sites")
+    if source.reach_everyone and source.kernel != "kmedian":
+        raise InputError("--reach-everyone has no effect without --kernel kmedian")
+    if source.self_distance is not None and source.self_distance < 0:
+        raise InputError(f"--self-distance must not be negative, but is {source.self_distance}")
+    if source.repeated_edges and not source.weighs_edges:
+        raise InputError("--repeated-edges has no effect where edge weights do not count")
     if source.influence is not None and source.influence_model not in (None, "ic"):
         raise InputError(f"--influence P has no effect with --influence-model {source.influence_model}")
     for name in ("group_column", "group_counts"):

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError
-from instances.sources.rules import EACH, FILE_ROLES, check
+from instances.readers.geography.sidecars import sidecars
+from instances.sources.rules import EACH, FILE_ROLES, FORMATS, check
 from instances.sources.values import nearest, plain_value
 
 
@@ -22,12 +23,19 @@ class Source:
     """The flags that describe an instance. Contradictory and ineffective ones raise InputError."""
 
     example: str | None = _flag("NAME", "A built-in instance, such as karate or paper.")
-    graph: str | None = _flag("FILE", "An edge list, or a GML, GraphML, Matrix Market or p-median file.")
-    users: str | None = _flag("FILE", "A table of points, one user a row.")
+    graph: str | None = _flag(
+        "FILE", "An edge list, or a GML, GraphML, GEXF, Pajek, Matrix Market or p-median file."
+    )
+    users: str | None = _flag("FILE", "A table of points, a GIS layer or a TSPLIB file, one user a row.")
     distances: str | None = _flag("FILE", "Distances: users by sites, or long form with --columns.")
     benefits: str | None = _flag("FILE", "Benefits: users by items, or long form with --columns.")
-    sets: str | None = _flag("FILE", "One item a line, followed by the users that it covers.")
-    sites: str | None = _flag("FILE", "Candidate sites for --users. Without it, every user is a site.")
+    sets: str | None = _flag(
+        "FILE", "One item a line, followed by the users that it covers; or OR-Library's set cover."
+    )
+    sites: str | None = _flag(
+        "FILE",
+        "Candidate sites for --users; by default every user. For other sources, a table that marks sites.",
+    )
     parameters: str | None = _flag("NAME=VALUE,...", "Parameters of the example, such as seed=1.")
 
     groups: str | None = _flag("FILE|each", "A table of each user's group, or 'each' for one group a user.")
@@ -38,7 +46,10 @@ class Source:
     weight_column: str | None = _flag("NAME", "Column or node attribute of the people per user.")
     id_column: str | None = _flag("NAME", "Column of the users' ids.")
     site_id_column: str | None = _flag("NAME", "Column of the sites' ids, if unlike --id-column.")
-    node_label: str | None = _flag("NAME", "Attribute that names the nodes of a GML or GraphML file, or id.")
+    label_column: str | None = _flag("NAME", "Column of the sites' names to show. Ids stay the keys.")
+    required_column: str | None = _flag("NAME", "Yes/no column of the sites that must be chosen.")
+    forbidden_column: str | None = _flag("NAME", "Yes/no column of the sites that must not be chosen.")
+    node_label: str | None = _flag("NAME", "Attribute that names the nodes of a graph file, or id.")
     columns: str | None = _flag(
         "A,B,C", "Long form: USER,SITE,VALUE. Edge list: SOURCE,TARGET[,WEIGHT]. Sets: ITEM,USER."
     )
@@ -49,12 +60,25 @@ class Source:
     drop_incomplete: bool = _flag(None, "Leave out, with a warning, points that lack a value.", False)
 
     directed: bool | None = _flag(None, "Whether edges run one way. Default: as the file says, else not.")
+    repeated_edges: str | None = _flag(
+        "shortest|last", "Which of parallel edges counts. Default: by the format."
+    )
+    self_distance: float | None = _flag(
+        "D", "The distance from a place to itself where the table has none: 0, inf, ..."
+    )
+    symmetric: bool | None = _flag(
+        None, "Whether a distance also holds the other way, where that is missing."
+    )
     metric: str | None = _flag("NAME", "euclidean (default), haversine (metres), cityblock, cosine, ...")
+    rounding: str | None = _flag("down|nearest|up", "Round distances between points to whole numbers.")
     radius: float | None = _flag("R", "Coverage: a site covers the users within this distance.")
     kernel: str | None = _flag("rbf|kmedian", "Facility location. On a graph it uses shortest paths.")
     scale: float | None = _flag("S", "For rbf: the benefit is exp(-distance / S). Default 1.")
     cutoff: float | None = _flag("D", "The distance beyond which a site is of no benefit.")
     cutoff_fraction: float | None = _flag("F", "The cutoff as a fraction of the largest finite distance.")
+    reach_everyone: bool = _flag(
+        None, "For kmedian: leave nobody out of reach if that can be avoided.", False
+    )
     influence: float | None = _flag("P", "Influence, by independent cascade with this edge probability.")
     influence_model: str | None = _flag(
         "ic|wc|lt", "Independent cascade (without P, edge weights are used), weighted cascade or threshold."
@@ -63,7 +87,7 @@ class Source:
     influence_seed: int | None = _flag("N", "Seed of the influence sample and simulations. Default 0.")
     simulations: int | None = _flag("N", "Fresh cascades behind each reported value. Default 10,000.")
 
-    format: str | None = _flag("NAME", "text, xlsx, parquet, geojson, json, gml, graphml, mtx or pmed.")
+    format: str | None = _flag("NAME", f"One of {', '.join(FORMATS)}.")
     encoding: str | None = _flag("NAME", "Text encoding, such as cp1252. For one file: groups=cp1252.")
     separator: str | None = _flag("NAME", "comma, semicolon, tab, space, pipe or any one character.")
     decimal: str | None = _flag("point|comma", "The decimal mark.")
@@ -72,6 +96,12 @@ class Source:
     )
     skip_lines: str | None = _flag("N", "Lines to pass over at the top. For one file: groups=2.")
     sheet: str | None = _flag("NAME", "Sheet of a workbook. For each file: users=Towns,sites=Clinics.")
+    layer: str | None = _flag(
+        "NAME", "Layer of a GeoPackage or zip, array of an npz, or OSRM's durations|distances."
+    )
+    duration_unit: str | None = _flag(
+        "seconds|minutes|hours", "The unit in which to read durations such as 0:12:30."
+    )
 
     def __post_init__(self) -> None:
         for flag in fields(self):
@@ -115,6 +145,11 @@ class Source:
         values = ((flag, getattr(self, flag.name)) for flag in fields(self))
         return {flag.name: value for flag, value in values if value is not flag.default}
 
+    @property
+    def weighs_edges(self) -> bool:
+        as_chances = self.influence is None and self.influence_model in ("ic", "lt")
+        return as_chances or self.kernel is not None or self.radius is not None
+
     def paths(self) -> dict[str, Path]:
         """The data files, by the flag that names each."""
         return {
@@ -125,4 +160,4 @@ class Source:
 
     def files(self) -> tuple[Path, ...]:
         """The data files that the instance is read from."""
-        return tuple(self.paths().values())
+        return tuple(part for path in self.paths().values() for part in (path, *sidecars(path)))

@@ -16,7 +16,17 @@ from typing import Any
 from instances.errors import InputError
 
 _LISTS = ("columns", "features", "site_features", "group_column", "group_counts")
-PER_FILE = ("format", "encoding", "separator", "decimal", "first_line", "skip_lines", "sheet")
+PER_FILE = (
+    "format",
+    "encoding",
+    "separator",
+    "decimal",
+    "first_line",
+    "skip_lines",
+    "sheet",
+    "layer",
+    "duration_unit",
+)
 
 
 def dashed(name: str) -> str:

@@ -10,6 +10,7 @@ from instances.labels import Labels, some
 from instances.readers import words
 from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
+from instances.sources.marks import mark_columns
 from instances.sources.people import People
 
 NO_IDS = "none"
@@ -28,7 +29,7 @@ _NO_ITEMS = (
 
 def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Column]]:
     """The users, the items, and the items' columns."""
-    file, taken = table.file, people.own_columns(table)
+    file, taken = table.file, [*people.own_columns(table), *mark_columns(people.source, table)]
     free = [column for column in table.columns if column not in taken]
     ids = _id_column(table, free, people)
     columns = [column for column in free if column != ids]
@@ -62,6 +63,8 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
         return None
     first, sample = free[0], table.sample(free[0])
     labelled = [c for c in free[:1] + free[-1:] if 2 * sum(map(_is_label, table.sample(c))) > len(sample)]
+    if first == table.index and not labelled:
+        return first
     if labelled and first.name:
         return labelled[0]
     if table.has_header and not first.name:
@@ -73,6 +76,10 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
         )
     others = [column.name for column in free[1:]]
     like_items = any(_alike(first.name, other) for other in others)
+    if first not in labelled and words.names_ids(first.name) and words.is_measurement(first.name, sample):
+        file.warn(
+            f"column {first} was read as ids, but looks like a measurement; --id-column says which it is"
+        )
     if first in labelled or (words.names_ids(first.name) and not like_items):
         return first
     values = table.cells.whole(table.cells_of(first))

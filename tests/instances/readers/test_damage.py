@@ -108,7 +108,7 @@ def test_random_damage_never_crashes(write, name):
         (b"0 1\n1 2 5\n2 3 4\n", "neither an edge"),
         (b"0: 1 2\n1: 0 2\n2: 0 1\n", "no plain edge"),
         (b"(0, 1)\n(1, 2)\n", "no plain edge"),
-        (b"*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n", "Pajek"),
+        (b"p edge 2 1\ne 1 2\n", "DIMACS"),
         (b"<!DOCTYPE html><html>404</html>", "web page"),
         (b"% bip unweighted\n1 1\n1 2\n", "bipartite"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "xls"),

@@ -95,7 +95,7 @@ def test_benefits_of_0_and_1_are_coverage(write):
 
 def test_group_columns_intersect(write):
     path = write("1, 2, F, ?\n3, 4, M, ?\n5, 6, F, EU\n\n")
-    found = quietly(users=path, features=[1, 2], group_column="3,4", radius=1)
+    found = quietly(users=path, features=[1, 2], group_column="3,4", radius=3)
     assert groups(found) == ["F & ?", "M & ?", "F & EU"]
     with pytest.raises(InputError, match="by number, from 1 to 4"):
         load(users=path, features="0,1", radius=1)

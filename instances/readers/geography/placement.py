@@ -1,0 +1,69 @@
+"""What a format says of where its rows are."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from instances.arrays import Bools, Floats
+from instances.distances.base import Shapes
+from instances.errors import InputError
+from instances.readers.geography.shapes import NO_PLACE, stand_points
+from instances.readers.geography.systems import System
+from instances.readers.understanding import FileReading
+
+GLOBE, PLANE = ("latitude", "longitude"), ("x", "y")
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A table's columns of coordinates, latitude first, and what holds for them."""
+
+    columns: tuple[str, ...]
+    system: System | None = None
+    shapes: Shapes | None = None
+    obstacle: tuple[str, int | None] | None = None
+    """An error and its row, for when the coordinates are asked for. The other columns can be used."""
+    doubt: str | None = None
+    """Likewise a warning."""
+    metric: str | None = None
+    """The format's own. It, `rounding` and `weight`, a column, are what flags would otherwise give."""
+    rounding: str | None = None
+    weight: str | None = None
+
+    @classmethod
+    def in_system(cls, definition: str | None) -> Placement:
+        try:
+            system = System.named(definition) if definition else None
+        except InputError as error:
+            return cls(PLANE, doubt=str(error))
+        return cls(GLOBE if system and system.geographic else PLANE, system)
+
+    def of_shapes(self, file: FileReading, shapes: Shapes) -> tuple[Placement, Floats]:
+        """With these shapes, and the points that stand for them."""
+        import shapely
+
+        try:
+            points, polygons, placeless = stand_points(shapes)
+        except shapely.errors.ShapelyError as error:
+            file.refuse(f"a shape is damaged ({error})")
+        if placeless.any():
+            row = int(placeless.argmax())
+            return replace(self, obstacle=(f"a {shapes[row].geom_type} {NO_PLACE}", row + 1)), points
+        if polygons.any():
+            file.note("each polygon stands at its centre, or at an inner point if that lies outside")
+        return replace(self, shapes=shapes if polygons.any() else None), points
+
+    def rows(
+        self, records: Sequence[Mapping[str, object]], points: Sequence[Sequence[object]]
+    ) -> list[dict[str, object]]:
+        """Each record, followed by its point, which is (east, north)."""
+        axes = self.columns[::-1] if self.columns == GLOBE else self.columns
+        return [
+            {f"{name} (property)" if name in axes else name: value for name, value in record.items()}
+            | dict(zip(axes, point, strict=False))
+            for record, point in zip(records, points, strict=True)
+        ]
+
+    def keep(self, rows: Bools) -> Placement:
+        return self if self.shapes is None else replace(self, shapes=self.shapes[rows])

@@ -1,0 +1,145 @@
+"""Points in a coordinate system, and how those of users and sites are brought into one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.arrays import Floats
+from instances.distances import globe
+from instances.distances.base import Shapes
+from instances.errors import InputError
+from instances.labels import Labels, some
+from instances.readers.geography.shapes import NO_PLACE, stand_points
+from instances.readers.geography.systems import WGS84, System, geo_library
+
+_MOST_DISTORTION = 0.02
+"""National grids and our sphere are each off by about 0.5% at most. Web Mercator is by this at 11° north."""
+_POINTS_PROBED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """`points` are rows of (east, north). `shapes` are there only where some are polygons."""
+
+    labels: Labels
+    points: Floats
+    system: System | None
+    shapes: Shapes | None = None
+
+    @classmethod
+    def of_geo_frame(cls, frame: Any, kind: str) -> Places:
+        """From a GeoDataFrame or a GeoSeries."""
+        shapes = np.array(frame.geometry, object)
+        points, polygons, placeless = stand_points(shapes)
+        if placeless.any():
+            raise InputError(f"the shape of the {kind} {some(frame.index[placeless], 1)} {NO_PLACE}")
+        if (missing := ~np.isfinite(points).all(axis=1)).any():
+            raise InputError(f"{kind}s with no geometry: {some(frame.index[missing])}")
+        system = System.named(frame.crs.srs) if frame.crs else None
+        return cls(frame.index, points, system, shapes if polygons.any() else None)
+
+    @classmethod
+    def beside(cls, other: Places, labels: Labels, values: Floats, names: Sequence[Hashable]) -> Places:
+        """Plain columns. Unless their names say otherwise, they are in the order of `other.frame()`."""
+        if values.shape[1] != 2:
+            raise InputError(f"mismatched shapes: a geometry has 2 coordinates, not {values.shape[1]}")
+        axes = [globe.axis_named(name) for name in names]
+        if set(axes) == {globe.LATITUDE, globe.LONGITUDE}:
+            return cls(labels, values[:, [axes.index(globe.LONGITUDE), axes.index(globe.LATITUDE)]], WGS84)
+        letters = [str(name).casefold() for name in names]
+        north_first = letters == ["y", "x"] or (other.on_globe and letters != ["x", "y"])
+        return cls(labels, values[:, ::-1] if north_first else values, None)
+
+    @property
+    def on_globe(self) -> bool:
+        return self.system is not None and self.system.geographic
+
+    def frame(self) -> pd.DataFrame:
+        if self.on_globe:
+            return pd.DataFrame(self.points[:, ::-1], self.labels, ["latitude", "longitude"])
+        return pd.DataFrame(self.points, self.labels, ["x", "y"])
+
+    @cached_property
+    def framed_shapes(self) -> Shapes | None:
+        """With their coordinates in the order of `frame`."""
+        if self.shapes is None or not self.on_globe:
+            return self.shapes
+        return np.asarray(
+            geo_library("shapely", "turning shapes").transform(self.shapes, lambda xy: xy[:, ::-1])
+        )
+
+    def into(self, system: System | None) -> Places:
+        """Points of no system are taken to be in this one already."""
+        own, shapes = self.system, self.shapes
+        if own is None or system is None or own == system:
+            return replace(self, system=system)
+        if shapes is not None:
+            shapes = geo_library("shapely", "moving shapes").transform(
+                shapes, lambda xy: own.into(system, xy)
+            )
+        return Places(self.labels, own.into(system, self.points), system, shapes)
+
+
+def is_geo_frame(points: object) -> bool:
+    return any(kind.__name__ in ("GeoDataFrame", "GeoSeries") for kind in type(points).__mro__)
+
+
+def in_one_system(
+    users: Places, sites: Places | None, metric: str | None, warn: Callable[[str], None], flag: str
+) -> tuple[Places, Places | None, str]:
+    """Both in the users' system, and the metric. `flag` words a metric for a message, as in `--metric {}`."""
+    if sites is not None:
+        users, sites = _with_system(users, sites, "users", warn), _with_system(sites, users, "sites", warn)
+    system = users.system
+    usual = system is not None and system.from_greenwich_in_degrees
+    if not usual and (metric == globe.HAVERSINE or users.on_globe):
+        system = WGS84
+    users, sites = users.into(system), sites and sites.into(system)
+    if metric is None and (doubt := _doubt(users)):
+        metres, planar = flag.format(globe.HAVERSINE), flag.format("euclidean")
+        warn(f"{doubt}; {metres} gives metres on the ground, and {planar} keeps them as they are")
+    return users, sites, metric or (globe.HAVERSINE if users.on_globe else "euclidean")
+
+
+def _with_system(places: Places, other: Places, kind: str, warn: Callable[[str], None]) -> Places:
+    if places.system is not None or other.system is None:
+        return places
+    in_degrees, others_are = (globe.in_range(side.points[:, ::-1]).all() for side in (places, other))
+    system = WGS84 if in_degrees and not others_are else other.system
+    warn(f"the {kind} have no stated coordinate system, and were taken to be in {system.name}")
+    return places.into(system)
+
+
+def _doubt(places: Places) -> str | None:
+    """Why planar distances may not be the metres that a reader expects."""
+    system = places.system
+    if system is None:
+        could_be = globe.in_range(places.points[:, ::-1]).all()
+        return (
+            "no coordinate system is stated, so distances are planar, but these could be degrees"
+            if could_be
+            else None
+        )
+    if system.geographic:
+        return None
+    if system.unit != "metre":
+        return f"distances are in the unit of {system.name}, the {system.unit}"
+    starts = places.points[:: -(-len(places.points) // _POINTS_PROBED)]
+    try:
+        here, east, north = (
+            globe.unit_vectors(system.into(WGS84, starts + step)[:, ::-1])
+            for step in np.array([[0, 0], [1, 0], [0, 1]])
+        )
+    except InputError:
+        return f"some points lie outside the area of {system.name}, in which distances are planar"
+    ground = globe.metres(np.linalg.norm([east - here, north - here], axis=2)).ravel()
+    worst = ground[np.abs(ground - 1).argmax()]
+    if abs(worst - 1) > _MOST_DISTORTION:
+        return f"distances are planar in {system.name}, where a metre is {worst:.2f} m on the ground"
+    return None

@@ -1,0 +1,35 @@
+"""The point that stands for a shape."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from instances.arrays import Bools, Floats
+from instances.distances.base import Shapes
+from instances.readers.geography.systems import geo_library
+
+NO_PLACE = "is neither a point nor a polygon, so it has no one place"
+
+
+def stand_points(shapes: Shapes) -> tuple[Floats, Bools, Bools]:
+    """A row of (east, north) for each shape, which of them are polygons, and which have no one place.
+
+    A polygon stands at its centre, or at an inner point if that lies outside. A missing shape gives NaN.
+    """
+    shapely = geo_library("shapely", "reading shapes")
+    points = np.full((len(shapes), 2), np.nan)
+    dimensions = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
+    coordinates, owners = shapely.get_coordinates(shapes, return_index=True)
+    damaged = np.bincount(owners[~(np.abs(coordinates) < 1e100).all(axis=1)], minlength=len(shapes)) > 0
+    single = (dimensions == 0) & (shapely.get_num_coordinates(shapes) == 1)
+    points[single] = shapely.get_coordinates(shapes[single])
+    polygons = (dimensions == 2) & ~damaged
+    # The centre of a ring that crosses itself can be anywhere.
+    areas = shapes[polygons]
+    invalid = ~shapely.is_valid(areas)
+    areas[invalid] = shapely.make_valid(areas[invalid])
+    centres = shapely.centroid(areas)
+    outside = ~shapely.intersects(areas, centres)
+    centres[outside] = shapely.point_on_surface(areas[outside])
+    points[polygons] = shapely.get_coordinates(centres)
+    return points, polygons, (dimensions >= 0) & ~single & ~polygons

@@ -1,0 +1,101 @@
+"""The columns that mark sites: required, forbidden, and the name to show."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from instances.arrays import Selection
+from instances.errors import InputError
+from instances.instance import Instance
+from instances.labels import Labels, some
+from instances.marks import Marks
+from instances.readers import words
+from instances.readers.formats import open_file, read_table
+from instances.readers.header import Purpose
+from instances.readers.network import text_labels
+from instances.readers.table import Column, Table
+from instances.readers.understanding import FileReading
+from instances.sources.roster import Roster, unmatched_hint
+from instances.sources.rules import MARKS
+from instances.sources.source import Source
+
+_YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "oui", "sí", "si", "wahr", "vrai")
+_NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "faux", *words.MISSING)
+
+
+def mark_names(source: Source) -> tuple[str, ...]:
+    return tuple(filter(None, (getattr(source, flag) for flag in MARKS)))
+
+
+def mark_columns(source: Source, table: Table) -> list[Column]:
+    """Those that this table has. A number may mean a column of the sites' file."""
+    names = [
+        name
+        for name in mark_names(source)
+        if not (name.isdecimal() and source.sites and table.file.role != "sites")
+    ]
+    return [column for name in names if (column := table.find(name))]
+
+
+def read_site_table(source: Source, file: FileReading, items: Labels) -> Roster:
+    """A table about sites that another file defines. Its ids are the column that has most of them."""
+    names = (*mark_names(source), *filter(None, [source.site_id_column]))
+    table = read_table(file, open_file(file), Purpose("groups", names, lambda: items))
+    if source.site_id_column:
+        column = table.column(source.site_id_column)
+    else:
+        column = max(
+            table.columns, key=lambda column: sum(text in items for text in set(table.sample(column)))
+        )
+    file.note(f"ids are in column {column}")
+    site_of, sites = table.coded(column, "site")
+    roster = Roster(table, text_labels(sites), site_of, "site")
+    if len(strangers := roster.users[~roster.users.isin(items)]):
+        file.warn(f"rows about no known site were passed over: {len(strangers):,} ({some(strangers)})")
+    return roster
+
+
+def mark_sites(source: Source, instance: Instance, tables: Sequence[Roster]) -> None:
+    """Each column is taken from the first of the tables that has it."""
+    if not mark_names(source):
+        return
+    items = instance.items
+    required, forbidden = (
+        _marked(tables, items, name) for name in (source.required_column, source.forbidden_column)
+    )
+    if both := sorted(set(required) & set(forbidden)):
+        raise InputError(f"sites that are marked both required and forbidden: {some(items[both])}")
+    names: tuple[str, ...] = ()
+    if source.label_column:
+        roster, column = _find(tables, items, source.label_column)
+        texts = roster.per_user(np.array(roster.table.texts(column), object), column, "name")
+        names = tuple(
+            name or item for name, item in zip(texts[roster.users.get_indexer(items)], items, strict=True)
+        )
+    instance.marks = Marks(required, forbidden, names)
+
+
+def _marked(tables: Sequence[Roster], items: Labels, name: str | None) -> Selection:
+    if name is None:
+        return ()
+    roster, column = _find(tables, items, name)
+    table = roster.table
+    codes, texts = table.cells.coded(table.cells_of(column))
+    if unclear := [at for at, text in enumerate(texts) if text.casefold() not in (*_YES, *_NO)]:
+        text = f"{texts[unclear[0]][:60]!r} is neither yes (true, 1, x) nor no (false, 0, blank)"
+        table.refuse(int(np.argmax(codes == unclear[0])), column, text)
+    marked = roster.per_user(np.array([text.casefold() in _YES for text in texts])[codes], column, "mark")
+    return tuple(np.flatnonzero(marked[roster.users.get_indexer(items)]).tolist())
+
+
+def _find(tables: Sequence[Roster], items: Labels, name: str) -> tuple[Roster, Column]:
+    if not tables:
+        raise InputError(f"no table of sites has a column {name!r}; give one with --sites FILE")
+    roster = next((roster for roster in tables if roster.table.find(name)), tables[0])
+    column = roster.table.column(name)
+    if len(lacking := items[~items.isin(roster.users)]):
+        hint = unmatched_hint(lacking, roster.users[~roster.users.isin(items)])
+        roster.table.file.refuse(f"has no row, and so no {column}, for the sites {some(lacking)}{hint}")
+    return roster, column

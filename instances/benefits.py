@@ -120,7 +120,7 @@ def _warn_if_dwarfed(distances: Floats, largest: float) -> None:
             "largest becomes the cutoff, so f and g hardly vary and τ asks almost nothing; give a cutoff, or "
             "write inf for a site that is out of reach"
         )
-        warnings.warn(message, InputWarning, stacklevel=6)
+        warn(message)
 
 
 def _all_distances(distances: Distances, population: Population) -> Floats:

@@ -58,7 +58,7 @@ class People:
         for hints in (self.file.hints, replace(self.file.hints, first_line="data")):
             with contextlib.suppress(InputError):
                 scratch = replace(self.file, hints=hints, notes=[], warnings=[])
-                return self._read(scratch, data, text_labels([])).users
+                return _with_plain_ids(self._read(scratch, data, text_labels([])).users)
         return ()
 
     def listed_users(self, users: Labels) -> Labels:
@@ -135,7 +135,7 @@ class People:
         table = without_group_counts(
             read_table(file, data, Purpose("groups", self.names, lambda: known)), known
         )
-        self._id = self._id_column(table, known)
+        self._id = self._id_column(table, _with_plain_ids(known))
         if self._id is None:
             if len(table) != len(known):
                 file.refuse(
@@ -218,6 +218,13 @@ class People:
             strangers = roster.users[~roster.users.isin(users)]
             file.warn(f"ids that {main.path} lacks were left out: {len(strangers):,} ({some(strangers)})")
         return rows
+
+
+def _with_plain_ids(ids: Labels) -> Labels:
+    """Also without the Census's prefix, if they have it."""
+    if len(ids) and CENSUS_PREFIX.match(ids[-1]):
+        return text_labels(list(dict.fromkeys([*ids, *(CENSUS_PREFIX.sub("", name) for name in ids)])))
+    return ids
 
 
 def _as_known(ids: list[str], known: Labels) -> list[str] | None:

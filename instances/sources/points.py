@@ -25,7 +25,7 @@ from instances.readers.geography.places import Places, in_one_system
 from instances.readers.header import Purpose
 from instances.readers.network import text_labels
 from instances.readers.table import Column, Table
-from instances.readers.understanding import FileReading
+from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources.marks import mark_columns, mark_names
 from instances.sources.people import People
 from instances.sources.roster import Roster
@@ -250,6 +250,8 @@ def _axis(table: Table, axis: str) -> Column | None:
 
 def _id_column(table: Table, taken: list[Column], has_features: bool, people: People | None) -> Column | None:
     """A column whose values all differ, and that looks like ids or matches those of the groups file."""
+    if table.file.format in ARRAYS and not table.has_header:
+        return None
     free = [column for column in table.columns if column not in taken]
     first = table.columns[0]
     named = [c for name in ("name", "id", "label") for c in free if words.key(c.name) == name]

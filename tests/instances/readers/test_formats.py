@@ -264,7 +264,8 @@ def test_the_census_api(write):
 
 def tsplib(kind, points):
     lines = "".join(f" {number} {x} {y}\n" for number, (x, y) in enumerate(points, 1))
-    return f"NAME : t\nCOMMENT : a: b\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n{lines}EOF\n"
+    top = f"NAME : t\nCOMMENT : a: b\nDIMENSION: {len(points)}\n"
+    return f"{top}EDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n{lines}EOF\n"
 
 
 @pytest.mark.parametrize(
@@ -324,7 +325,8 @@ def test_graphs_that_networkx_wrote(write, save, kind):
 
 def test_pajek_mixes_its_sections(write):
     text = (
-        '% by hand\n*Network n\n*Vertices 5\n1 "a b" 0.1 0.2 0.5 ic Red\n2 b\n3 c\n4 d\n5 e\n*Arcs :1 "r"\n1 2 2.5 c Blue\n'
+        '% by hand\n*Network n\n*Vertices 5\n1 "a b" 0.1 0.2 0.5 ic Red\n2 b\n3 c\n4 d\n5 e\n'
+        '*Arcs :1 "r"\n1 2 2.5 c Blue\n'
         "*Edges\n2 3\n*Arcslist\n4 1 5\n\n*Partition side\n*Vertices 5\n1\n1\n2\n2\n2\n"
     )
     found = quietly(graph=write(text), group_column="side")
@@ -335,11 +337,15 @@ def test_pajek_mixes_its_sections(write):
 
 
 def test_gexf_has_defaults_and_mixed_directions(write):
-    text = """<?xml version="1.0"?><!-- Gephi --><gexf xmlns="http://gexf.net/1.3"><graph defaultedgetype="directed">
-    <attributes class="node"><attribute id="0" title="old" type="boolean"><default>false</default></attribute></attributes>
-    <nodes><node id="0" label="a"/><node id="1" label="b"><attvalues><attvalue for="0" value="0"/></attvalues></node>
+    text = """<?xml version="1.0"?><!-- Gephi -->
+    <gexf xmlns="http://gexf.net/1.3"><graph defaultedgetype="directed">
+    <attributes class="node">
+    <attribute id="0" title="old" type="boolean"><default>false</default></attribute></attributes>
+    <nodes><node id="0" label="a"/>
+    <node id="1" label="b"><attvalues><attvalue for="0" value="0"/></attvalues></node>
     <node id="2" label="c"><attvalues><attvalue for="0" value="true"/></attvalues></node></nodes>
-    <edges><edge source="0" target="1" weight="4"/><edge source="1" target="2" type="undirected"/></edges></graph></gexf>"""
+    <edges><edge source="0" target="1" weight="4"/>
+    <edge source="1" target="2" type="undirected"/></edges></graph></gexf>"""
     found = quietly(graph=write(text), group_column="old", **MEDIAN)
     assert (list(found.items), groups(found)) == (["a", "b", "c"], ["false", "false", "true"])
     assert distances(found) == [[0, np.inf, np.inf], [4, 0, 1], [5, 1, 0]]
@@ -351,7 +357,8 @@ def test_graphml_types_and_nested_directions(write):
         for n, value in zip("abc", ("2", "2.0", "3"), strict=True)
     )
     text = f"""<graphml><key id="k" for="node" attr.name="g" attr.type="double"><default>3e0</default></key>
-    <graph edgedefault="directed"><node id="p"><graph edgedefault="undirected">{nodes}<edge source="a" target="b"/></graph></node>
+    <graph edgedefault="directed"><node id="p">
+    <graph edgedefault="undirected">{nodes}<edge source="a" target="b"/></graph></node>
     <edge source="b" target="c"/></graph></graphml>"""
     found = quietly(graph=write(text), group_column="g")
     assert (arcs(found), found.n_groups) == ({("a", "b"), ("b", "a"), ("b", "c")}, 2)

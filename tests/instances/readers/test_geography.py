@@ -179,10 +179,8 @@ def test_layers(save):
 
 
 def test_a_census_table_joins_a_census_map(save, write):
-    rows = "".join(f"1400000US00{n},Tract {n},{10 * n}\n" for n in (4, 3, 2, 1))
-    census = write(
-        f"GEO_ID,NAME,P1_001N,\nGeography,Geographic Area Name, !!Total:,\n{rows.replace(chr(10), ',' + chr(10))}"
-    )
+    rows = "".join(f"1400000US00{n},Tract {n},{10 * n},\n" for n in (4, 3, 2, 1))
+    census = write(f"GEO_ID,NAME,P1_001N,\nGeography,Geographic Area Name, !!Total:,\n{rows}")
     for column in ("P1_001N", "Total"):
         found = quietly(users=save(towns(), "t.shp"), groups=census, weight_column=column, **MEDIAN)
         assert (found.population.weights.tolist(), found.n_groups) == ([10, 20, 30, 40], 1)
@@ -207,7 +205,8 @@ def test_the_parts_of_a_shapefile(save):
 
 def test_other_drivers_are_not_used(save, write, tmp_path):
     local = save(towns(), "t.gpkg")
-    virtual = f'<OGRVRTDataSource><OGRVRTLayer name="t"><SrcDataSource>{local}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    layer = f'<OGRVRTLayer name="t"><SrcDataSource>{local}</SrcDataSource></OGRVRTLayer>'
+    virtual = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
     sqlite3.connect(tmp_path / "plain.gpkg").executescript("create table t (x, y)").connection.close()
     for path in (write(virtual, ".shp"), write(virtual, ".gpkg"), tmp_path / "plain.gpkg"):
         with pytest.raises(InputError):

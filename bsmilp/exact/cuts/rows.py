@@ -1,0 +1,213 @@
+"""Rows that cut off a fractional point.
+
+For any θ_u ≥ what the required items give, a user's utility is at most θ_u + Σ_v (b_uv − θ_u)⁺·x_v. Summed over
+a piece, that bounds its shortfall: a Benders row. Summed over a group that must reach a target, it gives a row
+Σ a_v·x_v ≥ need over the items alone, which can be rounded since x is whole.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bsmilp.exact.cuts.simplex import Rows
+from instances.arrays import Bools, Floats, Ints
+from instances.kernels.jit import compiled, portable
+
+DEPTHS = (0.001, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)
+"""A rounded row takes θ_u where x, summed down the user's list, reaches one of these."""
+
+# Weaker rows cost more pivots than they save rounds. Set on towns and precincts, where half or twice does too.
+_LEAST_ROUNDED_VIOLATION = 0.01
+_LEAST_SHARE_OF_THE_WORST = 0.1
+_MOST_DIVISIONS = 12
+_LEAST_VIOLATION = 1e-6
+
+
+class Lists(NamedTuple):
+    """Each user's free items from best to worst, and what the required items give them."""
+
+    starts: Ints
+    items: Ints
+    benefits: Floats
+    given: Floats
+
+
+class Crowds(NamedTuple):
+    """Sets of users, each with a weight, as compressed rows."""
+
+    starts: Ints
+    users: Ints
+    weights: Floats
+
+
+@compiled
+def support_of(lists: Lists, x: Floats, depth: float) -> tuple[Lists, int]:
+    """The lists with only the items that x uses, until x adds up to more than `depth`. Also the work."""
+    users, used = len(lists.given), x > 1e-9
+    room = min(len(lists.items), users * np.count_nonzero(used))
+    starts, items, benefits = np.zeros(users + 1, np.int64), np.empty(room, np.int32), np.empty(room)
+    end = work = 0
+    for user in range(users):
+        total = 0.0
+        for entry in range(np.uint64(lists.starts[user]), np.uint64(lists.starts[user + 1])):
+            item = np.uint32(lists.items[entry])
+            work += 1
+            if used[item]:
+                if lists.benefits[entry] <= lists.given[user]:
+                    break
+                items[end], benefits[end], end = item, lists.benefits[entry], end + 1
+                total += x[item]
+                if total > depth + 2e-6:
+                    break
+        starts[user + 1] = end
+    return Lists(starts, items[:end], benefits[:end], lists.given), work + 20 * users
+
+
+@compiled
+def benders_rows(
+    lists: Lists, support: Lists, tops: Floats, pieces: Crowds, point: Floats, allowed: Bools, rounding: float
+) -> tuple[Rows, int]:
+    """A row d + Σ a_v·x_v ≥ need for each piece whose d is well below its shortfall at x. Also the work."""
+    count = len(pieces.starts) - 1
+    items = len(point) - count - 1
+    theta, shortfalls = np.empty(len(tops)), np.empty(len(tops))
+    for user in range(len(tops)):
+        # Where x adds up to exactly 1, a θ between two items gives the row that lasts longest.
+        theta[user] = (_theta(support, user, point, 1 - 1e-6) + _theta(support, user, point, 1 + 1e-6)) / 2
+        theta[user] = max(theta[user], lists.given[user])
+        shortfalls[user] = tops[user] - theta[user]
+        for entry in range(support.starts[user], support.starts[user + 1]):
+            shortfalls[user] -= max(support.benefits[entry] - theta[user], 0.0) * point[support.items[entry]]
+    needs, violations = np.zeros(count), -point[items:-1]
+    for piece in range(count):
+        for member in range(pieces.starts[piece], pieces.starts[piece + 1]):
+            user = pieces.users[member]
+            needs[piece] += pieces.weights[member] * (tops[user] - theta[user])
+            violations[piece] += pieces.weights[member] * shortfalls[user]
+    chosen = violations > _LEAST_VIOLATION * np.maximum(needs, 1.0)
+    if chosen.any():
+        chosen &= violations >= _LEAST_SHARE_OF_THE_WORST * violations[chosen].max()
+
+    rows, gains, row, work = _room_for(np.count_nonzero(chosen), items + 1), np.empty(items), 0, 0
+    for piece in np.flatnonzero(chosen):
+        work += _gains(lists, pieces, piece, theta, gains)
+        need = needs[piece] * (1 - rounding)
+        scale = max(need, 1.0)
+        end = rows.starts[row]
+        for item in range(items):
+            if gains[item] > 0 and allowed[item]:
+                rows.columns[end], rows.values[end], end = item, min(gains[item], need) / scale, end + 1
+        rows.columns[end], rows.values[end] = items + piece, 1 / scale
+        rows.starts[row + 1], rows.needs[row], row = end + 1, need / scale, row + 1
+    return _first(rows, row), work + 30 * len(support.items) + 5 * len(pieces.users)
+
+
+@compiled
+def rounded_rows(
+    lists: Lists, support: Lists, groups: Crowds, targets: Floats, x: Floats, allowed: Bools, rounding: float
+) -> tuple[Rows, int]:
+    """Each group's most violated row over the items alone, after mixed-integer rounding. Also the work."""
+    theta, gains, used = np.empty(len(lists.given)), np.empty(len(x)), np.flatnonzero(x > 1e-9)
+    rows, row, work = _room_for(len(targets), len(x)), 0, 0
+    for group in range(len(targets)):
+        worst, best_depth, best_divisor = _LEAST_ROUNDED_VIOLATION, -1.0, 0.0
+        for depth in DEPTHS:
+            need = _need(support, groups, group, x, depth, targets[group], rounding, theta)
+            if need > 1e-290:
+                work += 3 * _gains(support, groups, group, theta, gains)
+                violation, divisor = _best_rounding(gains, need, x, used)
+                if violation > worst:
+                    worst, best_depth, best_divisor = violation, depth, divisor
+        if best_depth > 0:
+            need = _need(support, groups, group, x, best_depth, targets[group], rounding, theta)
+            work += _gains(lists, groups, group, theta, gains)
+            end = rows.starts[row]
+            for item in range(len(x)):
+                if gains[item] > 0 and allowed[item]:
+                    rows.columns[end], rows.values[end] = item, _rounded(gains[item], need, best_divisor)
+                    end += 1
+            rows.starts[row + 1], rows.needs[row], row = end, 1.0, row + 1
+    return _first(rows, row), work + 100 * len(groups.users)
+
+
+@portable
+def _theta(support: Lists, user: int, x: Floats, depth: float) -> float:
+    total = 0.0
+    for entry in range(support.starts[user], support.starts[user + 1]):
+        total += x[support.items[entry]]
+        if total >= depth:
+            return float(support.benefits[entry])
+    return float(support.given[user])
+
+
+@portable
+def _need(
+    support: Lists, groups: Crowds, group: int, x: Floats, depth: float, target: float, rounding: float,
+    theta: Floats,
+) -> float:  # fmt: skip
+    """Set the members' θ at this depth, and give what the target needs beyond them, rounded down."""
+    reached = 0.0
+    for member in range(groups.starts[group], groups.starts[group + 1]):
+        user = groups.users[member]
+        theta[user] = _theta(support, user, x, depth - 1e-9)
+        reached += groups.weights[member] * theta[user]
+    return target * (1 - rounding) - reached
+
+
+@portable
+def _gains(lists: Lists, crowds: Crowds, crowd: int, theta: Floats, gains: Floats) -> int:
+    """Set a_v = Σ_u w_u·(b_uv − θ_u)⁺ for each item. Gives the work."""
+    gains[:] = 0.0
+    entries = 0
+    for member in range(crowds.starts[crowd], crowds.starts[crowd + 1]):
+        user, weight = crowds.users[member], crowds.weights[member]
+        level = theta[user]
+        for entry in range(np.uint64(lists.starts[user]), np.uint64(lists.starts[user + 1])):
+            if lists.benefits[entry] <= level:
+                break
+            gains[np.uint32(lists.items[entry])] += weight * (lists.benefits[entry] - level)
+            entries += 1
+    return 2 * entries + len(gains)
+
+
+@portable
+def _best_rounding(gains: Floats, need: float, x: Floats, used: Ints) -> tuple[float, float]:
+    """The largest violation at x, and its divisor: the need itself, or the gain of an item in use."""
+    worst, best = -np.inf, need
+    for index in range(-1, len(used)):
+        divisor = need if index < 0 else gains[used[index]]
+        if index < 0 or need / _MOST_DIVISIONS < divisor < need:
+            violation = 1.0
+            for item in used:
+                if gains[item] > 0:
+                    violation -= _rounded(gains[item], need, divisor) * x[item]
+            if violation > worst:
+                worst, best = violation, divisor
+    return worst, best
+
+
+@portable
+def _rounded(gain: float, need: float, divisor: float) -> float:
+    """An item's entry once the row is truncated at its need, rounded, and scaled to a need of 1."""
+    if gain >= need:
+        return 1.0
+    whole, part = divmod(gain / divisor, 1.0)
+    needed, rest = divmod(need / divisor, 1.0)
+    if rest == 0:
+        return gain / need
+    return (whole + min(part / rest, 1.0)) / (needed + 1)
+
+
+@compiled
+def _room_for(count: int, width: int) -> Rows:
+    starts, idle = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
+    return Rows(starts, np.empty(count * width, np.uint32), np.empty(count * width), np.empty(count), idle)
+
+
+@compiled
+def _first(rows: Rows, count: int) -> Rows:
+    end = rows.starts[count]
+    starts, needs, idle = rows.starts[: count + 1], rows.needs[:count], rows.idle[:count]
+    return Rows(starts, rows.columns[:end], rows.values[:end], needs, idle)

@@ -1,0 +1,144 @@
+"""The model of branch and cut: how far each level falls short of its ceiling, piece by piece.
+
+A piece is the members of one level who live near each other. One variable for each user would make the linear
+program large, and one for each level would need thousands of rows.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from approx.goal import Goal
+from approx.problem import Problem
+from approx.user_lists import FREE, OUT
+from bsmilp.exact.cuts import nearness
+from bsmilp.exact.cuts.program import Program, one_row, stacked
+from bsmilp.exact.cuts.rows import DEPTHS, Crowds, Lists, benders_rows, rounded_rows, support_of
+from bsmilp.exact.cuts.simplex import PERMANENT, Rows
+from instances.arrays import Bools, Floats, Ints, Selection
+
+_CLUSTERS_A_SLOT = 2
+"""More pieces need fewer rounds, but slow each pivot. Set on towns and precincts."""
+_LEAST_UNIT = 1e-4
+"""A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
+
+
+class Shortfalls:
+    """Gives rows that hold for every selection of candidates that the goal allows and that beats `value`."""
+
+    def __init__(self, problem: Problem, goal: Goal, value: float, candidates: Bools) -> None:
+        self._problem, self._goal, self._candidates = problem, goal, candidates
+        population = problem.instance.population
+        given = problem.instance.utilities(problem.required)
+        self.lists = Lists(*problem.user_lists[:3], given)
+        self.keep_only(candidates)
+        self._tops = given.copy()
+        served = np.flatnonzero(np.diff(self.lists.starts))
+        self._tops[served] = np.maximum(given[served], self.lists.benefits[self.lists.starts[served]])
+        # Twice what a sum over all users can lose to rounding: once here, and once in scoring.
+        self._rounding = 4.5e-16 * (len(given) + 10)
+        exact = problem.instance.integral
+        self._ceilings = population.levels(self._tops) * (1 + (1e-15 if exact else self._rounding))
+
+        self._weights = goal.counted_weights(problem)
+        targets = goal.levels_to_beat(problem, value)
+        self._levels = np.flatnonzero((targets > 0) | (self._weights > 0))
+        room = self._ceilings - population.levels(given)
+        self._units = np.maximum(self._ceilings - targets, np.maximum(_LEAST_UNIT * room, 1e-290))
+        counted = self._weights > 0
+        self._top_value = float((self._ceilings[counted] / self._weights[counted]).min())
+        self._value_unit = float((self._units[counted] / self._weights[counted]).min())
+
+        users, self.item_points = nearness.coordinates(self.lists, len(candidates), problem.open_slots)
+        self._divide(nearness.clusters(users, _CLUSTERS_A_SLOT * problem.open_slots), self._tops > given)
+        self._groups = _crowds(population.group_matrix.T.tocsr())
+        self.aim(value)
+
+    def aim(self, value: float) -> None:
+        """Seek only selections above this value, which is no lower than before."""
+        targets, counted = self._goal.levels_to_beat(self._problem, value), self._weights > 0
+        self._group_targets = targets[:-1]
+        least = (targets[counted] / self._weights[counted]).min()
+        self.most_z = float((self._top_value - least + 1e-15 * self._top_value) / self._value_unit)
+
+    def value_at(self, z: float) -> float:
+        """The largest value of a selection whose z is at least this."""
+        return self._top_value * (1 + 1e-15) - max(z, 0.0) * self._value_unit
+
+    def keep_only(self, items: Bools) -> None:
+        """Shorten the lists, once no row will hold any other item."""
+        lists = self._problem.user_lists._replace(
+            starts=self.lists.starts, items=self.lists.items, benefits=self.lists.benefits
+        )
+        if not items.all():
+            self.lists = Lists(*lists.without(np.where(items, FREE, OUT).astype(np.int8))[:3], self.lists.given)
+
+    def first_program(self) -> Program:
+        """Σx ≤ slots, and for each level that its pieces fall short by no more than z or its floor lets them."""
+        problem, items, levels = self._problem, len(self._candidates), self._levels
+        weights, units = self._weights[levels], self._units[levels]
+        reached = np.where(weights > 0, weights * self._top_value, self._goal.floor_levels(problem)[levels])
+        entries = np.column_stack([-self._parts, weights * self._value_unit / units])
+        matrix = sparse.csr_array(entries)
+        level_rows = Rows(
+            matrix.indptr.astype(np.int64), (items + matrix.indices).astype(np.uint32), matrix.data,
+            (reached - self._ceilings[levels]) / units, np.full(len(levels), PERMANENT),
+        )  # fmt: skip
+        size = one_row(np.flatnonzero(self._candidates), -1.0, -problem.open_slots)
+        return Program.of(stacked(size, level_rows), self._candidates, self._parts.shape[1], problem.open_slots)
+
+    def violated_rows(self, point: Floats, allowed: Bools, rounded: bool) -> tuple[Rows, int, int]:
+        """The rows, how many of them are rounded ones, and the work."""
+        x = point[: len(self._candidates)]
+        support, work = support_of(self.lists, x, DEPTHS[-1] if rounded else 1.0)
+        rows, more = benders_rows(self.lists, support, self._tops, self._pieces, point, allowed, self._rounding)
+        if not rounded:
+            return rows, 0, work + more
+        strong, most = rounded_rows(
+            self.lists, support, self._groups, self._group_targets, x, allowed, 2 * self._rounding
+        )
+        return stacked(rows, strong), len(strong.needs), work + more + most
+
+    def row_against(self, selection: Selection) -> Rows:
+        """For a selection that is not allowed or no better than the best: some item must help where it fails.
+
+        This holds whatever the rounding, so it closes ties.
+        """
+        instance, lists = self._problem.instance, self.lists
+        score = instance.score(selection)
+        if self._goal.fairness or not self._goal.allows(score):
+            group = score.group_values.argmin()
+            users = self._groups.users[self._groups.starts[group] : self._groups.starts[group + 1]]
+        else:
+            users = np.flatnonzero(instance.population.weights)
+        utilities = np.full(instance.n_users, np.inf)
+        utilities[users] = instance.utilities(selection)[users]
+        helps = np.zeros(instance.n_items, bool)
+        helps[lists.items[lists.benefits > np.repeat(utilities, np.diff(lists.starts))]] = True
+        return one_row(np.flatnonzero(helps), 1.0, 1.0)
+
+    def _divide(self, cluster_of: Ints, open_users: Bools) -> None:
+        """Make the pieces. `_parts` is levels × pieces: what a unit of each piece is in units of each level."""
+        population, levels = self._problem.instance.population, self._levels
+        everyone = population.level_matrix.shape[1] - 1
+        # Where groups divide everyone among them, their pieces serve for everyone's level too.
+        shared = population.group_of is not None and len(levels) > everyone > 0 and levels[-1] == everyone
+        own = levels[:-1] if shared else levels
+        members = population.level_matrix[:, own].tocoo()
+        kept = open_users[members.row] & (members.data > 0)
+        users, places, people = members.row[kept], members.col[kept], members.data[kept]
+        keys, piece_of = np.unique(places * np.int64(len(cluster_of)) + cluster_of[users], return_inverse=True)
+        within = np.arange(len(levels))[:, None] == keys // len(cluster_of)
+        within[-1] |= shared
+        level_units = self._units[levels, None]
+        units = np.where(within, level_units, np.inf).min(axis=0)
+        self._parts = np.where(within, units, 0.0) / level_units
+        entries: Any = people / units[piece_of], (piece_of, users)
+        self._pieces = _crowds(sparse.csr_array(entries, shape=(len(keys), len(cluster_of))))
+
+
+def _crowds(matrix: sparse.csr_array[Any]) -> Crowds:
+    return Crowds(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64))

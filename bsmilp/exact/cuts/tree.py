@@ -1,0 +1,170 @@
+"""The tree of branch and cut. It branches on how many items a cell of nearby items holds.
+
+Ruling out one site changes little where its neighbour serves as well; a count for a whole cell does.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from approx.budget import Budget
+from approx.swaps.search import LocalSearch
+from bsmilp.exact.cuts import nearness
+from bsmilp.exact.cuts.program import Program, Verdict, one_row
+from bsmilp.exact.cuts.shortfalls import Shortfalls
+from instances.arrays import Bools, Floats, Ints
+
+# All trade the work of a node against the number of nodes. Set on towns and precincts, where half or twice
+# each value changes the time by a fifth at most.
+_ROOT_ROUNDS, _ROOT_PROGRESS = 10, 0.01
+_NODE_ROUNDS, _NODE_PROGRESS = 2, 0.05
+_PATIENCE = 6
+_CELLS_TRIED = 8
+_PIVOTS_A_TRIAL = 30
+
+_PIVOTS_A_SLICE = 1000
+_MOST_SLICES = 20
+_MOST_BYTES = 2**29
+
+
+class BranchAndCut:
+    """Best bound first, and depth first once memory is spent."""
+
+    def __init__(self, incumbent: LocalSearch, candidates: Bools) -> None:
+        self._incumbent, self._problem, self._goal = incumbent, incumbent.problem, incumbent.goal
+        self._to_beat = self._goal.to_beat(self._problem, incumbent.value)
+        self._model = Shortfalls(self._problem, self._goal, self._to_beat, candidates)
+        self._heap: list[tuple[float, int, Program]] = []
+        self._dive = [self._model.first_program()]
+        self._order = itertools.count()
+        self._history: list[float] = []
+        self._given_up_z = math.inf
+        self._rounded = self._goal.fairness or self._goal.floor > 0
+        self.work = self.nodes = self._bytes = self._swap_work = self._rounded_rows = 0
+
+    @property
+    def bound(self) -> float:
+        programs = self._dive + [program for _, _, program in self._heap[:1]]
+        least_z = min([self._given_up_z, *(program.least_z for program in programs)])
+        return max(self._model.value_at(least_z), self._goal.bound_if_unbeaten(self._problem, self._to_beat))
+
+    def run(self, budget: Budget, most_work: float = math.inf) -> bool:
+        """Whether no node is left. If one is, a later call goes on."""
+        last_work = self.work + most_work
+        while (self._heap or self._dive) and self.work < last_work and not budget.expired:
+            if not self._dive:
+                self._dive.append(heapq.heappop(self._heap)[2])
+                self._bytes -= self._dive[0].bytes
+            self._step(self._dive.pop(), budget)
+            budget.report(self._incumbent.value, self.bound)
+        return not (self._heap or self._dive)
+
+    def _step(self, program: Program, budget: Budget) -> None:
+        """One round at a node. It goes back on top of the dive unless it is closed or split."""
+        history, self._history = self._history, []
+        if not self._solve(program, budget):
+            return
+        program.count_a_round()
+        point = program.point
+        x = point[: program.items]
+        whole = bool((np.abs(x - x.round()) <= 1e-6).all())
+        history.append(program.least_z)
+        if whole:
+            selection = self._problem.completed(np.flatnonzero(x > 0.5))
+            if self._incumbent.offer(selection):
+                self._swap_from(x, budget)
+        elif self._stalled(history):
+            self._split(program, x, budget)
+            return
+        rows, rounded, work = self._model.violated_rows(point, program.allowed, self._rounded)
+        self.work += work + 3 * len(program.rows.columns) + 200_000
+        self._rounded_rows += rounded
+        if whole and (not len(rows.needs) or self._stalled(history)):
+            rows, history = self._model.row_against(selection), []
+            self.work += 4 * len(self._model.lists.items)
+        if len(rows.needs):
+            self._dive.append(program.with_rows(rows, _PATIENCE if self.nodes else 2 * _PATIENCE))
+            self._history = history
+        else:
+            self._split(program, x, budget)
+
+    def _solve(self, program: Program, budget: Budget) -> bool:
+        """Whether the program was solved and stays open."""
+        for _ in range(2):
+            for _ in range(_MOST_SLICES):
+                verdict = self._pivot(program, _PIVOTS_A_SLICE)
+                if verdict is not Verdict.PAUSED:
+                    break
+                if budget.expired:
+                    self._dive.append(program)
+                    return False
+            if verdict in (Verdict.CLOSED, Verdict.SOLVED):
+                return verdict is Verdict.SOLVED
+            program.restart()
+        self._given_up_z = min(self._given_up_z, program.least_z)  # another route must finish the proof
+        return False
+
+    def _pivot(self, program: Program, most_pivots: int) -> Verdict:
+        to_beat = self._goal.to_beat(self._problem, self._incumbent.value)
+        if to_beat > self._to_beat:
+            self._to_beat = to_beat
+            self._model.aim(to_beat)
+        verdict, work = program.solve(self._model.most_z, most_pivots)
+        self.work += work
+        return verdict
+
+    def _stalled(self, history: list[float]) -> bool:
+        rounds, progress = (_NODE_ROUNDS, _NODE_PROGRESS) if self.nodes else (_ROOT_ROUNDS, _ROOT_PROGRESS)
+        if len(history) <= rounds:
+            return False
+        return not history[-1] - history[-1 - rounds] > progress * (self._model.most_z - history[-1])
+
+    def _split(self, program: Program, x: Floats, budget: Budget) -> None:
+        """Try a few cells, and branch on the one that raises both sides most."""
+        candidates = program.allowed[: program.items]
+        if not self.nodes:
+            self._model.keep_only(candidates)
+            self._rounded = self._rounded_rows > 0
+        self.nodes += 1
+        if 10 * self._swap_work <= self.work:
+            self._swap_from(x, budget)
+        best: list[Program] = []
+        most_rise = -1.0
+        cells = nearness.fractional_cells(self._model.item_points, x, np.flatnonzero(candidates), _CELLS_TRIED)
+        self.work += 10 * candidates.sum() * np.count_nonzero(x) + 1_000_000
+        for cell, count in cells:
+            sides = self._sides(program, cell, count)
+            if len(sides) < 2:
+                self._dive += sides
+                return
+            rises = [side.basis.objective[0] - program.basis.objective[0] + 1e-9 for side in sides]
+            if rises[0] * rises[1] > most_rise or not best:
+                best, most_rise = sides, rises[0] * rises[1]
+        if not best:
+            self._given_up_z = min(self._given_up_z, program.least_z)
+        for side in sorted(best, key=lambda side: -side.least_z):
+            if self._bytes < _MOST_BYTES and not self._dive:
+                self._bytes += side.bytes
+                heapq.heappush(self._heap, (side.least_z, next(self._order), side))
+            else:
+                self._dive.append(side)
+
+    def _sides(self, program: Program, cell: Ints, count: float) -> list[Program]:
+        """Those of "fewer in the cell" and "more in the cell" that a few pivots do not close."""
+        fewer = program.with_rows(one_row(cell, -1.0, -math.floor(count)), _PATIENCE)
+        more = program.with_rows(one_row(cell, 1.0, math.ceil(count)), _PATIENCE)
+        if count < 1:
+            fewer.allowed[cell] = False
+        self.work += 4 * len(program.rows.columns)
+        return [side for side in (fewer, more) if self._pivot(side, _PIVOTS_A_TRIAL) is not Verdict.CLOSED]
+
+    def _swap_from(self, x: Floats, budget: Budget) -> None:
+        incumbent, before = self._incumbent, self._incumbent.work
+        selection = self._problem.completed(nearness.gathered(self._model.item_points, x, self._problem.open_slots))
+        incumbent.offer(selection)
+        incumbent.descend_from([selection], max(self.work / 10, 1e7), budget)
+        self._swap_work += incumbent.work - before + 500_000

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -12,17 +13,27 @@ from approx.budget import Budget
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.reduction import undominated
+from bsmilp.exact.route import Standing
 from bsmilp.ilp.encoding import matrix_instance
 from bsmilp.solvers import Model, Termination, run_model
 from instances.arrays import Bools, Floats, Ints, Selection
-
-ROUTE = "p-center"
 
 _USERS_A_ROUND = 20
 _WORK_A_ROUND = 30_000_000
 
 
-def bound_by_bisection(incumbent: LocalSearch, solver: str, budget: Budget) -> float:
+class Center:
+    name: ClassVar[str] = "p-center"
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self.bound = standing, math.inf
+
+    def run(self, budget: Budget, most_work: float) -> bool:
+        self.bound = _bound_by_bisection(self._standing.incumbent, self._standing.solver, budget)
+        return not budget.expired
+
+
+def _bound_by_bisection(incumbent: LocalSearch, solver: str, budget: Budget) -> float:
     """Bisect over the benefits: can k items give everyone that much? Improves the incumbent on the way.
 
     Each question goes to the solver for a few users only, and those whom its answer misses are added.

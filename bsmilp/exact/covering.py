@@ -1,8 +1,10 @@
-"""A tightened ILP: the route for coverage that the other routes do not settle soon."""
+"""A tightened ILP: the route for coverage with too many slots or groups for branch and cut."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,17 +13,35 @@ from approx.goal import Goal
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.reduction import equal_rows
+from bsmilp.exact.route import Standing
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program, with_levels
 from bsmilp.ilp.prover import prove_with_program
 from instances.arrays import Bools, Ints, Selection
 from instances.coverage import Coverage
 
-ROUTE = "tightened ilp"
 _ROUNDING = 1e-12
+_MOST_ENTRIES = 3_000_000
 
 
-def bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, budget: Budget) -> float:
+class TightenedIlp:
+    name: ClassVar[str] = "tightened ilp"
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self.bound = standing, math.inf
+
+    @staticmethod
+    def suits(standing: Standing) -> bool:
+        instance = matrix_instance(standing.problem)
+        return instance.binary and np.diff(instance.columns.indptr)[standing.candidates].sum() <= _MOST_ENTRIES
+
+    def run(self, budget: Budget, most_work: float) -> bool:
+        standing = self._standing
+        self.bound = _bound_by_covering(standing.incumbent, standing.candidates, standing.solver, budget)
+        return not budget.expired
+
+
+def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, budget: Budget) -> float:
     """Improve the incumbent, and bound the selections whose free items are all among the candidates."""
     problem, goal = incumbent.problem, incumbent.goal
     small, items = _reduced(problem, candidates, incumbent.best)
@@ -43,7 +63,7 @@ def bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, bu
     model = replace(model, integer=np.arange(model.n_variables) < len(items))
     one_thread = replace(budget, threads=1)  # which of several optima a solver finds depends on its threads
     proof = prove_with_program(
-        small, loose, start, one_thread, replace(program, model=model), solver=solver, route=ROUTE, hint=hint
+        small, loose, start, one_thread, replace(program, model=model), solver=solver, route=TightenedIlp.name, hint=hint
     )
     incumbent.offer(tuple(items[list(proof.selection)].tolist()))
     return proof.bound * (1 + slack)

@@ -1,4 +1,4 @@
-"""Branch and bound on the Lagrangian relaxation: the route for facility location and for larger k."""
+"""Branch and bound on the Lagrangian relaxation: the route where the linear bound is strong."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import heapq
 import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,8 +14,7 @@ from approx.budget import Budget
 from approx.relaxation import Node, Relaxation
 from approx.subgradient import Point
 from approx.user_lists import FREE, IN, OUT
-
-ROUTE = "lagrangian"
+from bsmilp.exact.route import Standing
 
 _BATCH = 8
 _STEPS = 20
@@ -24,30 +24,36 @@ _MOST_BYTES = 2**29
 _WORK_WORTH_A_THREAD = 300_000
 
 
-class Tree:
+class Lagrangian:
     """Best bound first, and depth first once memory is spent.
 
     Batches have a fixed size, so the tree is the same on any number of threads.
     """
 
-    def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation, self._incumbent, root = relaxation, relaxation.incumbent, relaxation.root
+    name: ClassVar[str] = "lagrangian"
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._incumbent = standing, standing.incumbent
+        self._relaxation = Relaxation(standing.incumbent)
+        self._root: Node | None = self._relaxation.root
         self._heap: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         self._order = itertools.count()
-        self._most_open = _MOST_BYTES // (sum(array.nbytes for array in root.point) + 1000)
+        self._most_open = _MOST_BYTES // (sum(array.nbytes for array in self._root.point) + 1000)
         self.work = self.nodes = self._rounding_work = 0
-        if (root.fixings == OUT).mean() > 0.2:
-            relaxation.lists = relaxation.lists.without(root.fixings)
-        self._branch(root)
 
     @property
     def bound(self) -> float:
-        nodes = self._dive + [node for _, _, node in self._heap[:1]]
+        nodes = self._dive + [node for _, _, node in self._heap[:1]] + ([self._root] if self._root else [])
         return self._relaxation.bound_with(max((node.bound for node in nodes), default=-math.inf))
 
-    def run(self, budget: Budget, most_work: float = math.inf) -> bool:
-        """Whether the proof was finished. If not, a later call goes on."""
+    def run(self, budget: Budget, most_work: float) -> bool:
+        """The root is solved first, whatever its work."""
+        if self._root:
+            self._relaxation.solve_root(budget)
+            if budget.expired:
+                return False
+            self._leave(self._root)
         last_work = self.work + most_work
         with ThreadPoolExecutor(budget.threads) as pool:
             while (self._heap or self._dive) and self.work < last_work and not budget.expired:
@@ -59,6 +65,13 @@ class Tree:
                     self._finish(node, budget)
                 budget.report(self._incumbent.value, self.bound)
         return not (self._heap or self._dive)
+
+    def _leave(self, root: Node) -> None:
+        self._standing.candidates &= root.fixings != OUT
+        if (root.fixings == OUT).mean() > 0.2:
+            self._relaxation.lists = self._relaxation.lists.without(root.fixings)
+        self._root = None
+        self._branch(root)
 
     def _pop(self) -> Node:
         return self._dive.pop() if self._dive else heapq.heappop(self._heap)[2]

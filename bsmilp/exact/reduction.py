@@ -12,24 +12,49 @@ from scipy import sparse
 from approx.problem import Problem
 from instances.arrays import Bools, Ints, Selection
 from instances.kernels.jit import compiled
+from instances.matrix import MatrixInstance
+
+_MOST_ENTRIES = 3_000_000
+"""Beyond this, finding the dominated items takes seconds."""
 
 
-def without_dominated(problem: Problem, covers: sparse.csc_array[Any], held: Selection) -> Problem:
-    """Forbid each item that another free item can replace, unless it is among those `held`, which fill k."""
-    instance, free = problem.instance, np.flatnonzero(problem.free)
-    open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
-    if problem.required or problem.forbidden or not open_users.all():
-        covers = covers[:, free][open_users]
-    dropped = np.setdiff1d(free[~undominated(covers)], held).tolist()
-    return replace(problem, forbidden=(*problem.forbidden, *dropped)) if dropped else problem
+class Reduction:
+    """`problem` forbids each item of a coverage instance that another free item can replace."""
+
+    def __init__(self, problem: Problem) -> None:
+        instance, free = problem.instance, np.flatnonzero(problem.free)
+        self.problem, self._stand_ins = problem, np.arange(instance.n_items)
+        if not (isinstance(instance, MatrixInstance) and instance.binary and instance.columns.nnz <= _MOST_ENTRIES):
+            return
+        covers = instance.columns
+        open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
+        if problem.required or problem.forbidden or not open_users.all():
+            covers = covers[:, free][open_users]
+        better = _stand_ins_of(covers)
+        dominated = np.flatnonzero(better != np.arange(len(free)))
+        dropped = dominated[: len(free) - problem.open_slots]  # enough must stay to fill k
+        if len(dropped):
+            self._stand_ins[free[dropped]] = np.where(better[dropped] < 0, -1, free[better[dropped]])
+            self.problem = replace(problem, forbidden=(*problem.forbidden, *free[dropped].tolist()))
+
+    def within(self, selection: Selection) -> Selection:
+        """A selection of the smaller problem that serves everyone as well."""
+        items = np.array(selection)
+        while len(items) and (self._stand_ins[items] != items).any():
+            items = self._stand_ins[items]
+            items = items[items >= 0]
+        return self.problem.completed(items)
 
 
 def undominated(covers: sparse.csc_array[Any]) -> Bools:
     """The items whose users are not all covered by one other item. Of equal items, the first is kept."""
+    return np.asarray(_stand_ins_of(covers) == np.arange(covers.shape[1]))
+
+
+def _stand_ins_of(covers: sparse.csc_array[Any]) -> Ints:
+    """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
     rows = covers.tocsr()
-    return _undominated(
-        *(a.astype(np.int64) for a in (covers.indptr, covers.indices, rows.indptr, rows.indices))
-    )
+    return _stand_ins(*(a.astype(np.int64) for a in (covers.indptr, covers.indices, rows.indptr, rows.indices)))
 
 
 def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:
@@ -42,9 +67,9 @@ def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:
 
 
 @compiled
-def _undominated(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> Bools:
+def _stand_ins(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> Ints:
     n = len(item_starts) - 1
-    kept, marked_by = np.zeros(n, np.bool_), np.full(len(user_starts) - 1, -1)
+    stand_ins, marked_by = np.full(n, -1), np.full(len(user_starts) - 1, -1)
     for item in range(n):
         size, rarest = item_starts[item + 1] - item_starts[item], -1
         for user in users[item_starts[item] : item_starts[item + 1]]:
@@ -56,7 +81,7 @@ def _undominated(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints)
                 rarest = user
         if size == 0:
             continue
-        kept[item] = True
+        stand_ins[item] = item
         for other in items[user_starts[rarest] : user_starts[rarest + 1]]:
             spare = item_starts[other + 1] - item_starts[other] - size
             if spare > 0 or (spare == 0 and other < item):
@@ -65,6 +90,6 @@ def _undominated(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints)
                     if spare < 0:
                         break
                 if spare >= 0:
-                    kept[item] = False
+                    stand_ins[item] = other
                     break
-    return kept
+    return stand_ins

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,10 +14,9 @@ from approx.goal import THRESHOLD_SLACK
 from approx.origin import gain_table
 from approx.swaps.search import LocalSearch
 from bsmilp.exact import search_kernel as kernel
+from bsmilp.exact.route import Standing
 from bsmilp.exact.search_kernel import Stack
-from instances.arrays import Bools, Floats, Ints, Selection
-
-ROUTE = "search"
+from instances.arrays import Floats, Ints, Selection
 
 _ROUNDING = 1e-12
 _WORK_A_SLICE = 5_000_000
@@ -26,26 +25,22 @@ _WORK_A_SLICE = 5_000_000
 class Search:
     """Looks for a selection that beats the incumbent. Each find raises the targets of the next pass."""
 
-    def __init__(self, incumbent: LocalSearch) -> None:
-        self._incumbent = incumbent
-        self._candidates = incumbent.problem.free.copy()
-        self._leniency = 0.0 if incumbent.problem.instance.integral else _ROUNDING
-        self._bound_on_the_rest = 0.0
+    name: ClassVar[str] = "search"
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._incumbent = standing, standing.incumbent
+        self._candidates = standing.candidates.copy()
+        self._leniency = 0.0 if standing.problem.instance.integral else _ROUNDING
         self.bound = math.inf
         self.work = 0
 
-    def keep_only(self, items: Bools, bound_on_the_rest: float) -> None:
-        """Search among these items only, given a bound on the selections that hold any other."""
-        self._candidates &= items
-        self._bound_on_the_rest = max(self._bound_on_the_rest, bound_on_the_rest)
-
-    def run(self, budget: Budget, most_work: float = math.inf) -> bool:
+    def run(self, budget: Budget, most_work: float) -> bool:
         """Whether the proof was finished. If not, the root's finished branches stay ruled out."""
         incumbent, problem, goal = self._incumbent, self._incumbent.problem, self._incumbent.goal
         last_work = self.work + most_work
+        self._candidates &= self._standing.candidates
         while True:
-            to_beat = goal.to_beat(problem, incumbent.value)
-            targets = goal.levels_to_beat(problem, to_beat) * (1 - self._leniency)
+            targets = goal.levels_to_beat(problem, self._standing.to_beat) * (1 - self._leniency)
             needs = np.maximum(targets - problem.origin.levels, 0.0)
             sweep = _Pass(
                 self._incumbent, needs, np.flatnonzero(self._candidates), last_work - self.work, budget
@@ -54,7 +49,7 @@ class Search:
             self._candidates[sweep.ruled_out] = False
             self.work += sweep.work
             if sweep.exhausted:
-                self.bound = max(self._bound_on_the_rest, goal.bound_if_unbeaten(problem, to_beat))
+                self.bound = -math.inf
                 return True
             if found is None:
                 return False

@@ -6,6 +6,7 @@ program large, and one for each level would need thousands of rows.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,26 @@ from instances.arrays import Bools, Floats, Ints, Selection
 
 _CLUSTERS_A_SLOT = 2
 """More pieces need fewer rounds, but slow each pivot. Set on towns and precincts."""
+_OVERLAP = 0.5
 _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
+
+
+def piece_count(problem: Problem, goal: Goal) -> int:
+    """About how many pieces the model would have."""
+    population, clusters = problem.instance.population, _clusters(problem, goal)
+    if not (goal.fairness or goal.floor > 0):
+        return clusters
+    if population.group_of is not None:
+        return clusters + len(population.groups)
+    return int(np.minimum(population.group_sizes, clusters).sum())
+
+
+def _clusters(problem: Problem, goal: Goal) -> int:
+    """Fewer where groups overlap, since each cluster is then a piece of many levels."""
+    population = problem.instance.population
+    overlap = population.group_matrix.nnz / len(population.users) if goal.fairness or goal.floor > 0 else 1
+    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / max(overlap, 1) ** _OVERLAP)
 
 
 class Shortfalls:
@@ -53,7 +72,7 @@ class Shortfalls:
         self._value_unit = float((self._units[counted] / self._weights[counted]).min())
 
         users, self.item_points = nearness.coordinates(self.lists, len(candidates), problem.open_slots)
-        self._divide(nearness.clusters(users, _CLUSTERS_A_SLOT * problem.open_slots), self._tops > given)
+        self._divide(nearness.clusters(users, _clusters(problem, goal)), self._tops > given)
         self._groups = _crowds(population.group_matrix.T.tocsr())
         self.aim(value)
 

@@ -8,15 +8,16 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+from typing import ClassVar
 
 import numpy as np
 
 from approx.budget import Budget
-from approx.swaps.search import LocalSearch
 from bsmilp.exact.cuts import nearness
 from bsmilp.exact.cuts.program import Program, Verdict, one_row
-from bsmilp.exact.cuts.shortfalls import Shortfalls
-from instances.arrays import Bools, Floats, Ints
+from bsmilp.exact.cuts.shortfalls import Shortfalls, piece_count
+from bsmilp.exact.route import Standing
+from instances.arrays import Floats, Ints
 
 # All trade the work of a node against the number of nodes. Set on towns and precincts, where half or twice
 # each value changes the time by a fifth at most.
@@ -29,15 +30,19 @@ _PIVOTS_A_TRIAL = 30
 _PIVOTS_A_SLICE = 1000
 _MOST_SLICES = 20
 _MOST_BYTES = 2**29
+_MOST_PIECES = 600
+"""A pivot costs the square of this, since the basis inverse is dense."""
 
 
 class BranchAndCut:
     """Best bound first, and depth first once memory is spent."""
 
-    def __init__(self, incumbent: LocalSearch, candidates: Bools) -> None:
-        self._incumbent, self._problem, self._goal = incumbent, incumbent.problem, incumbent.goal
-        self._to_beat = self._goal.to_beat(self._problem, incumbent.value)
-        self._model = Shortfalls(self._problem, self._goal, self._to_beat, candidates)
+    name: ClassVar[str] = "cuts"
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._incumbent, self._problem = standing, standing.incumbent, standing.problem
+        self._to_beat, self._goal = standing.to_beat, standing.goal
+        self._model = Shortfalls(self._problem, self._goal, self._to_beat, standing.candidates.copy())
         self._heap: list[tuple[float, int, Program]] = []
         self._dive = [self._model.first_program()]
         self._order = itertools.count()
@@ -46,22 +51,29 @@ class BranchAndCut:
         self._rounded = self._goal.fairness or self._goal.floor > 0
         self.work = self.nodes = self._bytes = self._swap_work = self._rounded_rows = 0
 
+    @staticmethod
+    def suits(standing: Standing) -> bool:
+        return piece_count(standing.problem, standing.goal) <= _MOST_PIECES
+
+    @property
+    def finished(self) -> bool:
+        return not (self._heap or self._dive)
+
     @property
     def bound(self) -> float:
         programs = self._dive + [program for _, _, program in self._heap[:1]]
         least_z = min([self._given_up_z, *(program.least_z for program in programs)])
         return max(self._model.value_at(least_z), self._goal.bound_if_unbeaten(self._problem, self._to_beat))
 
-    def run(self, budget: Budget, most_work: float = math.inf) -> bool:
-        """Whether no node is left. If one is, a later call goes on."""
+    def run(self, budget: Budget, most_work: float) -> bool:
         last_work = self.work + most_work
-        while (self._heap or self._dive) and self.work < last_work and not budget.expired:
+        while not self.finished and self.work < last_work and not budget.expired:
             if not self._dive:
                 self._dive.append(heapq.heappop(self._heap)[2])
                 self._bytes -= self._dive[0].bytes
             self._step(self._dive.pop(), budget)
             budget.report(self._incumbent.value, self.bound)
-        return not (self._heap or self._dive)
+        return self.finished
 
     def _step(self, program: Program, budget: Budget) -> None:
         """One round at a node. It goes back on top of the dive unless it is closed or split."""
@@ -74,7 +86,7 @@ class BranchAndCut:
         whole = bool((np.abs(x - x.round()) <= 1e-6).all())
         history.append(program.least_z)
         if whole:
-            selection = self._problem.completed(np.flatnonzero(x > 0.5))
+            selection = self._problem.completed(np.flatnonzero(x > 0.5)[: program.slots])
             if self._incumbent.offer(selection):
                 self._swap_from(x, budget)
         elif self._stalled(history):
@@ -109,10 +121,9 @@ class BranchAndCut:
         return False
 
     def _pivot(self, program: Program, most_pivots: int) -> Verdict:
-        to_beat = self._goal.to_beat(self._problem, self._incumbent.value)
-        if to_beat > self._to_beat:
-            self._to_beat = to_beat
-            self._model.aim(to_beat)
+        if self._standing.to_beat > self._to_beat:
+            self._to_beat = self._standing.to_beat
+            self._model.aim(self._to_beat)
         verdict, work = program.solve(self._model.most_z, most_pivots)
         self.work += work
         return verdict

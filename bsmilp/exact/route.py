@@ -1,0 +1,51 @@
+"""What every route of the exact method looks like, and what the routes share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Protocol
+
+from approx.budget import Budget
+from approx.goal import Goal
+from approx.problem import Problem
+from approx.swaps.search import LocalSearch
+from instances.arrays import Bools
+
+
+@dataclass(eq=False)
+class Standing:
+    """The best selection so far, and the free items that a better one may hold."""
+
+    incumbent: LocalSearch
+    solver: str
+    candidates: Bools = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.candidates = self.problem.free.copy()
+
+    @property
+    def problem(self) -> Problem:
+        return self.incumbent.problem
+
+    @property
+    def goal(self) -> Goal:
+        return self.incumbent.goal
+
+    @property
+    def to_beat(self) -> float:
+        return self.goal.to_beat(self.problem, self.incumbent.value)
+
+
+class Route(Protocol):
+    """A way to a proof. It offers its finds to the incumbent, and may rule out candidates."""
+
+    name: ClassVar[str]
+
+    def __init__(self, standing: Standing) -> None: ...
+
+    @property
+    def bound(self) -> float:
+        """No allowed selection above `standing.to_beat` exceeds this. Minus infinity if there is none."""
+
+    def run(self, budget: Budget, most_work: float) -> bool:
+        """Work for about this many operations. Whether it has done all it can; if not, a later call goes on."""

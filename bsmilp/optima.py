@@ -325,6 +325,6 @@ def _prover(method: str, solver: str) -> Prover:
         from bsmilp.ilp.prover import prove_by_ilp
 
         return partial(prove_by_ilp, solver=solver)
-    from bsmilp.exact.engine import prove_exactly
+    from bsmilp.exact.engine import ExactProver
 
-    return partial(prove_exactly, solver=solver)
+    return ExactProver(solver)

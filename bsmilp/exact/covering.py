@@ -33,7 +33,9 @@ class TightenedIlp:
     @staticmethod
     def suits(standing: Standing) -> bool:
         instance = matrix_instance(standing.problem)
-        return instance.binary and np.diff(instance.columns.indptr)[standing.candidates].sum() <= _MOST_ENTRIES
+        return (
+            instance.binary and np.diff(instance.columns.indptr)[standing.candidates].sum() <= _MOST_ENTRIES
+        )
 
     def run(self, budget: Budget, most_work: float) -> bool:
         standing = self._standing
@@ -63,7 +65,14 @@ def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, b
     model = replace(model, integer=np.arange(model.n_variables) < len(items))
     one_thread = replace(budget, threads=1)  # which of several optima a solver finds depends on its threads
     proof = prove_with_program(
-        small, loose, start, one_thread, replace(program, model=model), solver=solver, route=TightenedIlp.name, hint=hint
+        small,
+        loose,
+        start,
+        one_thread,
+        replace(program, model=model),
+        solver=solver,
+        route=TightenedIlp.name,
+        hint=hint,
     )
     incumbent.offer(tuple(items[list(proof.selection)].tolist()))
     return proof.bound * (1 + slack)

@@ -21,6 +21,7 @@ from bsmilp.exact.simple_routes import SubmodularBound
 from bsmilp.options import Options
 from bsmilp.proof import Proof
 from instances.arrays import Selection
+from instances.matrix import MatrixInstance
 
 
 @dataclass(eq=False)
@@ -51,18 +52,34 @@ class ExactProver:
         attempt.go_on(goal, start, budget)
         return Proof.of(problem, goal, attempt.incumbent.best, attempt.bound, attempt.route)
 
-    def _turns(self, problem: Problem, reduction: Reduction, incumbent: LocalSearch) -> Iterator[schedule.Turn]:
+    def _turns(
+        self, problem: Problem, reduction: Reduction, incumbent: LocalSearch
+    ) -> Iterator[schedule.Turn]:
         def polished(budget: Budget) -> Selection:
-            shared = self.approximations
-            runs = shared if shared and shared.problem is problem else Approximations(problem)
+            if self.approximations is None or self.approximations.problem is not problem:
+                self.approximations = Approximations(problem)
             objective = "fairness" if incumbent.goal.fairness else "utility"
             quiet = replace(budget, listener=None)
-            return reduction.within(runs.run(Options("bsm-polish"), objective, 0, quiet).outcome.selection)
+            return reduction.within(
+                self.approximations.run(Options("bsm-polish"), objective, 0, quiet).outcome.selection
+            )
 
         standing = Standing(incumbent, self.solver)
         if self.route is None:
             return schedule.turns(standing, polished)
         return iter([(schedule.ROUTES[self.route](standing), math.inf)])
+
+
+def prove_exactly(
+    problem: Problem,
+    goal: Goal,
+    start: Selection,
+    budget: Budget,
+    solver: str = "highs",
+    route: str | None = None,
+) -> Proof:
+    """One proof by itself."""
+    return ExactProver(solver, route=route)(problem, goal, start, budget)
 
 
 @dataclass(eq=False)
@@ -77,7 +94,10 @@ class _Attempt:
     _turn: schedule.Turn | None = None
 
     def __post_init__(self) -> None:
-        self.bound = self._ceiling = ceiling_bound(self.incumbent.problem, self.incumbent.goal)
+        problem = self.incumbent.problem
+        monotone = isinstance(problem.instance, MatrixInstance)  # enumeration assumes nothing of the others
+        self._ceiling = ceiling_bound(problem, self.incumbent.goal)
+        self.bound = self._ceiling if monotone else math.inf
 
     def go_on(self, goal: Goal, start: Selection, budget: Budget) -> None:
         incumbent, problem = self.incumbent, self.incumbent.problem
@@ -96,7 +116,7 @@ class _Attempt:
                 self._turn = None
             self._note(route)
             inner.report()
-        if not self._answered and self.bound == self._ceiling:
+        if not self._answered and self.bound >= self._ceiling:
             quick = SubmodularBound(Standing(incumbent, ""))
             quick.run(budget, math.inf)
             self._note(quick)

@@ -24,7 +24,9 @@ class Reduction:
     def __init__(self, problem: Problem) -> None:
         instance, free = problem.instance, np.flatnonzero(problem.free)
         self.problem, self._stand_ins = problem, np.arange(instance.n_items)
-        if not (isinstance(instance, MatrixInstance) and instance.binary and instance.columns.nnz <= _MOST_ENTRIES):
+        if not (
+            isinstance(instance, MatrixInstance) and instance.binary and instance.columns.nnz <= _MOST_ENTRIES
+        ):
             return
         covers = instance.columns
         open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
@@ -54,7 +56,9 @@ def undominated(covers: sparse.csc_array[Any]) -> Bools:
 def _stand_ins_of(covers: sparse.csc_array[Any]) -> Ints:
     """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
     rows = covers.tocsr()
-    return _stand_ins(*(a.astype(np.int64) for a in (covers.indptr, covers.indices, rows.indptr, rows.indices)))
+    return _stand_ins(
+        *(a.astype(np.int64) for a in (covers.indptr, covers.indices, rows.indptr, rows.indices))
+    )
 
 
 def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:

@@ -48,4 +48,4 @@ class Route(Protocol):
         """No allowed selection above `standing.to_beat` exceeds this. Minus infinity if there is none."""
 
     def run(self, budget: Budget, most_work: float) -> bool:
-        """Work for about this many operations. Whether it has done all it can; if not, a later call goes on."""
+        """Spend about this many operations. Whether it is done; if not, a later call goes on."""

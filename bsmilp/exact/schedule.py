@@ -1,7 +1,7 @@
 """Which route runs when.
 
-Turns are measured in operations, each about a nanosecond, and never in time. So a finished run's answer is the
-same on any machine and thread count.
+Turns are measured in operations, each about a nanosecond, and never in time. So a finished run's answer is
+the same on any machine and thread count.
 """
 
 from __future__ import annotations
@@ -36,8 +36,8 @@ _MOST_BYTES_TO_SEARCH = 2**27
 _MOST_CALLS_TO_ENUMERATE = 20_000
 """For a user's function, enumeration is preferred while it is quick: it needs no submodularity."""
 
-# Shares of the work, beside 1 for the tree with the lower bound. A larger one costs every proof that its route
-# does not finish. Set on places, where cuts win, and on the paper's graphs, where the others do.
+# Shares of the work, beside 1 for the tree with the lower bound. A larger one slows every proof that its
+# route does not finish. Set on places, where cuts win, and on the paper's graphs, where the others do.
 _SHARE_OF_THE_OTHER_TREE = 0.1
 _SHARE_OF_SWAPS = 0.2
 _SHARE_OF_SEARCH = {True: 1 / 3, False: 1 / 12}
@@ -59,7 +59,7 @@ def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterat
         yield search, _FIRST_TURN
     if matrix and enumeration.work <= _FIRST_TURN:
         yield enumeration, math.inf
-    yield Polish(standing, polished), math.inf
+    yield (Swaps(standing), _FIRST_TURN) if standing.goal.floor else (Polish(standing, polished), math.inf)
     yield SubmodularBound(standing), math.inf
     if search and not matrix:
         yield search, math.inf
@@ -86,10 +86,19 @@ def _race(standing: Standing, search: Search | None, enumeration: Enumeration) -
             yield enumeration, math.inf
         # The first rounds of cuts have a poor bound, which says nothing of where they will end.
         cuts_lead = cuts and not cuts.finished and (not cuts.nodes or cuts.bound <= lagrangian.bound)
-        shares = {cuts if cuts_lead else lagrangian: 1.0, swaps: _SHARE_OF_SWAPS, search: _SHARE_OF_SEARCH[coverage]}
+        shares = {
+            cuts if cuts_lead else lagrangian: 1.0,
+            swaps: _SHARE_OF_SWAPS,
+            search: _SHARE_OF_SEARCH[coverage],
+        }
         # The search starts an unfinished branch afresh, so its turns keep growing.
-        works = {route: 2 * work if route is search else min(work, _LONGEST_TURN) for route, work in spent.items()}
-        ends = {route: clocks[route] + works[route] / shares.get(route, _SHARE_OF_THE_OTHER_TREE) for route in spent}
+        works = {
+            route: 2 * work if route is search else min(work, _LONGEST_TURN) for route, work in spent.items()
+        }
+        ends = {
+            route: clocks[route] + works[route] / shares.get(route, _SHARE_OF_THE_OTHER_TREE)
+            for route in spent
+        }
         route = min(ends, key=ends.__getitem__)
         clocks[route], spent[route] = ends[route], spent[route] + works[route]
         yield route, works[route]

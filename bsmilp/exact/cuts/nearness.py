@@ -26,7 +26,7 @@ _LLOYD_STEPS = 5
 def coordinates(lists: Lists, items: int, slots: int) -> tuple[Floats, Floats]:
     """Of the users, and of the items."""
     links = _links(lists, items, max(8, items // (2 * slots)))
-    graph = sparse.block_array([[None, links], [links.T, None]], format="csr")
+    graph: Any = sparse.block_array([[None, links], [links.T, None]], format="csr")
     parts, part_of = csgraph.connected_components(graph, directed=False)
     hops, from_landmarks = np.empty((len(part_of), _LANDMARKS)), np.full(len(part_of), np.inf)
     last_of_each_part = np.cumsum(np.bincount(part_of)) - 1
@@ -73,7 +73,11 @@ def fractional_cells(points: Floats, x: Floats, candidates: Ints, most: int) -> 
     """
     used = np.flatnonzero(x > 1e-9)
     leaves = len(used)
-    holds, heights, apart = np.eye(2 * leaves - 1, leaves, dtype=bool), np.zeros(2 * leaves - 1), np.zeros(2 * leaves - 1)
+    holds, heights, apart = (
+        np.eye(2 * leaves - 1, leaves, dtype=bool),
+        np.zeros(2 * leaves - 1),
+        np.zeros(2 * leaves - 1),
+    )
     merges = linkage(points[used], "average") if leaves > 1 else ()
     for cell, (left, right, height, _) in enumerate(merges, leaves):
         pair = [int(left), int(right)]
@@ -89,7 +93,7 @@ def fractional_cells(points: Floats, x: Floats, candidates: Ints, most: int) -> 
 
 
 def gathered(points: Floats, x: Floats, count: int) -> Ints:
-    """At most `count` items for a fractional x: the least used item hands its share to the nearest, in turn."""
+    """At most `count` items for a fractional x: in turn, the least used hands its share to the nearest."""
     used = np.flatnonzero(x > 1e-9)
     shares, apart = x[used], cdist(points[used], points[used], "sqeuclidean")
     for _ in range(len(used) - count):

@@ -1,6 +1,6 @@
 """One node's linear program, and the check that turns its multipliers into a bound.
 
-The columns are a count x for each item, a shortfall d in [0, 1] for each piece, and last z, which is minimised.
+The columns are a count x for each item, a shortfall d in [0, 1] for each piece, and z, which is minimised.
 Row 0 is Σx ≤ slots. For any multipliers y ≥ 0 on the other rows, with p = y·A,
 
     p_z·z  ≥  y·b − slots·max(0, max p_x) − Σ max(0, p_d).
@@ -84,7 +84,9 @@ class Program:
         work += 2 * len(self.rows.columns) + 10 * len(self.costs) + 30_000
         if self.least_z > most_z:
             return Verdict.CLOSED, work
-        return {simplex.SOLVED: Verdict.SOLVED, simplex.PAUSED: Verdict.PAUSED}.get(status, Verdict.UNSTABLE), work
+        return {simplex.SOLVED: Verdict.SOLVED, simplex.PAUSED: Verdict.PAUSED}.get(
+            status, Verdict.UNSTABLE
+        ), work
 
     def restart(self) -> None:
         """Forget the basis, and with it the rounding errors that its inverse has gathered."""
@@ -101,12 +103,14 @@ def one_row(columns: Ints, value: float, need: float) -> Rows:
 
 def stacked(*parts: Rows) -> Rows:
     lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
-    return Rows(np.cumsum(lengths), *(np.concatenate(arrays) for arrays in list(zip(*parts, strict=True))[1:]))
+    return Rows(
+        np.cumsum(lengths), *(np.concatenate(arrays) for arrays in list(zip(*parts, strict=True))[1:])
+    )
 
 
 @compiled
 def _certify(rows: Rows, multipliers: Floats, items: int, slots: int, most_z: float, allowed: Bools) -> float:
-    """The least z that the multipliers prove: infinite if they rule out `most_z`, minus infinity if nothing."""
+    """The least z that the multipliers prove, which is infinite if they rule out `most_z`."""
     profits, need, size, used = np.zeros(len(allowed)), 0.0, 0.0, 0
     for row in range(1, len(multipliers)):
         if multipliers[row] > 0:

@@ -1,8 +1,8 @@
 """Rows that cut off a fractional point.
 
-For any θ_u ≥ what the required items give, a user's utility is at most θ_u + Σ_v (b_uv − θ_u)⁺·x_v. Summed over
-a piece, that bounds its shortfall: a Benders row. Summed over a group that must reach a target, it gives a row
-Σ a_v·x_v ≥ need over the items alone, which can be rounded since x is whole.
+For any θ_u ≥ what the required items give, a user's utility is at most θ_u + Σ_v (b_uv − θ_u)⁺·x_v. Summed
+over a piece, that bounds its shortfall: a Benders row. Summed over a group that must reach a target, it gives
+a row Σ a_v·x_v ≥ need over the items alone, which can be rounded since x is whole.
 """
 
 from __future__ import annotations
@@ -18,11 +18,9 @@ from instances.kernels.jit import compiled, portable
 DEPTHS = (0.001, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)
 """A rounded row takes θ_u where x, summed down the user's list, reaches one of these."""
 
-# Weaker rows cost more pivots than they save rounds. Set on towns and precincts, where half or twice does too.
+# Weaker rows cost more pivots than they save rounds. Set on towns and precincts.
 _LEAST_ROUNDED_VIOLATION = 0.01
-_LEAST_SHARE_OF_THE_WORST = 0.1
 _MOST_DIVISIONS = 12
-_LEAST_VIOLATION = 1e-6
 
 
 class Lists(NamedTuple):
@@ -46,7 +44,7 @@ class Crowds(NamedTuple):
 def support_of(lists: Lists, x: Floats, depth: float) -> tuple[Lists, int]:
     """The lists with only the items that x uses, until x adds up to more than `depth`. Also the work."""
     users, used = len(lists.given), x > 1e-9
-    room = min(len(lists.items), users * np.count_nonzero(used))
+    room = min(len(lists.items), users * int(used.sum()))
     starts, items, benefits = np.zeros(users + 1, np.int64), np.empty(room, np.int32), np.empty(room)
     end = work = 0
     for user in range(users):
@@ -66,42 +64,41 @@ def support_of(lists: Lists, x: Floats, depth: float) -> tuple[Lists, int]:
 
 
 @compiled
-def benders_rows(
-    lists: Lists, support: Lists, tops: Floats, pieces: Crowds, point: Floats, allowed: Bools, rounding: float
-) -> tuple[Rows, int]:
-    """A row d + Σ a_v·x_v ≥ need for each piece whose d is well below its shortfall at x. Also the work."""
-    count = len(pieces.starts) - 1
-    items = len(point) - count - 1
-    theta, shortfalls = np.empty(len(tops)), np.empty(len(tops))
+def shortfalls_at(support: Lists, tops: Floats, pieces: Crowds, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """The θ of the Benders rows that are tight at x, each piece's need under it, and its shortfall at x."""
+    theta, by_user = np.empty(len(tops)), np.empty(len(tops))
     for user in range(len(tops)):
         # Where x adds up to exactly 1, a θ between two items gives the row that lasts longest.
-        theta[user] = (_theta(support, user, point, 1 - 1e-6) + _theta(support, user, point, 1 + 1e-6)) / 2
-        theta[user] = max(theta[user], lists.given[user])
-        shortfalls[user] = tops[user] - theta[user]
+        middle = (_theta(support, user, x, 1 - 1e-6) + _theta(support, user, x, 1 + 1e-6)) / 2
+        theta[user] = max(middle, support.given[user])
+        by_user[user] = tops[user] - theta[user]
         for entry in range(support.starts[user], support.starts[user + 1]):
-            shortfalls[user] -= max(support.benefits[entry] - theta[user], 0.0) * point[support.items[entry]]
-    needs, violations = np.zeros(count), -point[items:-1]
-    for piece in range(count):
+            by_user[user] -= max(support.benefits[entry] - theta[user], 0.0) * x[support.items[entry]]
+    needs, shortfalls = np.zeros(len(pieces.starts) - 1), np.zeros(len(pieces.starts) - 1)
+    for piece in range(len(needs)):
         for member in range(pieces.starts[piece], pieces.starts[piece + 1]):
             user = pieces.users[member]
             needs[piece] += pieces.weights[member] * (tops[user] - theta[user])
-            violations[piece] += pieces.weights[member] * shortfalls[user]
-    chosen = violations > _LEAST_VIOLATION * np.maximum(needs, 1.0)
-    if chosen.any():
-        chosen &= violations >= _LEAST_SHARE_OF_THE_WORST * violations[chosen].max()
+            shortfalls[piece] += pieces.weights[member] * by_user[user]
+    return theta, needs, shortfalls
 
-    rows, gains, row, work = _room_for(np.count_nonzero(chosen), items + 1), np.empty(items), 0, 0
-    for piece in np.flatnonzero(chosen):
+
+@compiled
+def benders_rows(
+    lists: Lists, pieces: Crowds, chosen: Ints, theta: Floats, needs: Floats, allowed: Bools
+) -> tuple[Rows, int]:
+    """The row d + Σ a_v·x_v ≥ need for each chosen piece. Also the work."""
+    items = len(allowed)
+    rows, gains, work = _room_for(len(chosen), items + 1), np.empty(items), 0
+    for row, piece in enumerate(chosen):
         work += _gains(lists, pieces, piece, theta, gains)
-        need = needs[piece] * (1 - rounding)
-        scale = max(need, 1.0)
-        end = rows.starts[row]
+        need, scale, end = needs[piece], max(needs[piece], 1.0), rows.starts[row]
         for item in range(items):
             if gains[item] > 0 and allowed[item]:
                 rows.columns[end], rows.values[end], end = item, min(gains[item], need) / scale, end + 1
         rows.columns[end], rows.values[end] = items + piece, 1 / scale
-        rows.starts[row + 1], rows.needs[row], row = end + 1, need / scale, row + 1
-    return _first(rows, row), work + 30 * len(support.items) + 5 * len(pieces.users)
+        rows.starts[row + 1], rows.needs[row] = end + 1, need / scale
+    return _first(rows, len(chosen)), work
 
 
 @compiled

@@ -17,12 +17,23 @@ from approx.problem import Problem
 from approx.user_lists import FREE, OUT
 from bsmilp.exact.cuts import nearness
 from bsmilp.exact.cuts.program import Program, one_row, stacked
-from bsmilp.exact.cuts.rows import DEPTHS, Crowds, Lists, benders_rows, rounded_rows, support_of
+from bsmilp.exact.cuts.rows import (
+    DEPTHS,
+    Crowds,
+    Lists,
+    benders_rows,
+    rounded_rows,
+    shortfalls_at,
+    support_of,
+)
 from bsmilp.exact.cuts.simplex import PERMANENT, Rows
 from instances.arrays import Bools, Floats, Ints, Selection
 
 _CLUSTERS_A_SLOT = 2
 """More pieces need fewer rounds, but slow each pivot. Set on towns and precincts."""
+_SHARE = 0.1
+_NEAR = 0.0
+_LEAST_VIOLATION = 1e-6
 _OVERLAP = 0.5
 _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
@@ -42,7 +53,7 @@ def _clusters(problem: Problem, goal: Goal) -> int:
     """Fewer where groups overlap, since each cluster is then a piece of many levels."""
     population = problem.instance.population
     overlap = population.group_matrix.nnz / len(population.users) if goal.fairness or goal.floor > 0 else 1
-    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / max(overlap, 1) ** _OVERLAP)
+    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / math.pow(max(overlap, 1), _OVERLAP))
 
 
 class Shortfalls:
@@ -70,6 +81,10 @@ class Shortfalls:
         counted = self._weights > 0
         self._top_value = float((self._ceilings[counted] / self._weights[counted]).min())
         self._value_unit = float((self._units[counted] / self._weights[counted]).min())
+        # The row of a level is parts·d ≤ leeway + slope·z.
+        reached = np.where(counted, self._weights * self._top_value, goal.floor_levels(problem))
+        self._leeway = ((self._ceilings - reached) / self._units)[self._levels]
+        self._slopes = (self._weights * self._value_unit / self._units)[self._levels]
 
         users, self.item_points = nearness.coordinates(self.lists, len(candidates), problem.open_slots)
         self._divide(nearness.clusters(users, _clusters(problem, goal)), self._tops > given)
@@ -93,33 +108,46 @@ class Shortfalls:
             starts=self.lists.starts, items=self.lists.items, benefits=self.lists.benefits
         )
         if not items.all():
-            self.lists = Lists(*lists.without(np.where(items, FREE, OUT).astype(np.int8))[:3], self.lists.given)
+            self.lists = Lists(
+                *lists.without(np.where(items, FREE, OUT).astype(np.int8))[:3], self.lists.given
+            )
 
     def first_program(self) -> Program:
-        """Σx ≤ slots, and for each level that its pieces fall short by no more than z or its floor lets them."""
-        problem, items, levels = self._problem, len(self._candidates), self._levels
-        weights, units = self._weights[levels], self._units[levels]
-        reached = np.where(weights > 0, weights * self._top_value, self._goal.floor_levels(problem)[levels])
-        entries = np.column_stack([-self._parts, weights * self._value_unit / units])
-        matrix = sparse.csr_array(entries)
+        """Σx ≤ slots, and for each level that it falls short by no more than z or its floor lets it."""
+        items, slots = len(self._candidates), self._problem.open_slots
+        matrix = sparse.csr_array(np.column_stack([-self._parts, self._slopes]))
         level_rows = Rows(
             matrix.indptr.astype(np.int64), (items + matrix.indices).astype(np.uint32), matrix.data,
-            (reached - self._ceilings[levels]) / units, np.full(len(levels), PERMANENT),
+            -self._leeway, np.full(len(self._leeway), PERMANENT),
         )  # fmt: skip
-        size = one_row(np.flatnonzero(self._candidates), -1.0, -problem.open_slots)
-        return Program.of(stacked(size, level_rows), self._candidates, self._parts.shape[1], problem.open_slots)
+        size = one_row(np.flatnonzero(self._candidates), -1.0, -slots)
+        return Program.of(stacked(size, level_rows), self._candidates, self._parts.shape[1], slots)
 
     def violated_rows(self, point: Floats, allowed: Bools, rounded: bool) -> tuple[Rows, int, int]:
         """The rows, how many of them are rounded ones, and the work."""
-        x = point[: len(self._candidates)]
+        x, allowed = point[: len(self._candidates)], allowed[: len(self._candidates)]
         support, work = support_of(self.lists, x, DEPTHS[-1] if rounded else 1.0)
-        rows, more = benders_rows(self.lists, support, self._tops, self._pieces, point, allowed, self._rounding)
+        theta, needs, shortfalls = shortfalls_at(support, self._tops, self._pieces, x)
+        chosen = self._worst_pieces(point, needs, shortfalls)
+        rows, more = benders_rows(
+            self.lists, self._pieces, chosen, theta, needs * (1 - self._rounding), allowed
+        )
+        work += more + 30 * len(support.items) + 5 * len(self._pieces.users)
         if not rounded:
-            return rows, 0, work + more
-        strong, most = rounded_rows(
+            return rows, 0, work
+        strong, more = rounded_rows(
             self.lists, support, self._groups, self._group_targets, x, allowed, 2 * self._rounding
         )
-        return stacked(rows, strong), len(strong.needs), work + more + most
+        return stacked(rows, strong), len(strong.needs), work + more
+
+    def _worst_pieces(self, point: Floats, needs: Floats, shortfalls: Floats) -> Ints:
+        """Of each level that x leaves too short, the pieces whose d hides most of that."""
+        hidden = shortfalls - point[len(self._candidates) : -1]
+        hidden[hidden <= _LEAST_VIOLATION * np.maximum(needs, 1.0)] = 0.0
+        short = (self._parts * shortfalls).sum(axis=1) > self._leeway + self._slopes * point[-1] - _NEAR
+        by_level = self._parts[short] * hidden
+        worst = by_level.max(axis=1, keepdims=True, initial=0.0)
+        return np.flatnonzero((by_level > _SHARE * worst).any(axis=0))
 
     def row_against(self, selection: Selection) -> Rows:
         """For a selection that is not allowed or no better than the best: some item must help where it fails.
@@ -140,7 +168,7 @@ class Shortfalls:
         return one_row(np.flatnonzero(helps), 1.0, 1.0)
 
     def _divide(self, cluster_of: Ints, open_users: Bools) -> None:
-        """Make the pieces. `_parts` is levels × pieces: what a unit of each piece is in units of each level."""
+        """Make the pieces. `_parts` is levels × pieces: each piece's unit, in units of each level."""
         population, levels = self._problem.instance.population, self._levels
         everyone = population.level_matrix.shape[1] - 1
         # Where groups divide everyone among them, their pieces serve for everyone's level too.
@@ -149,7 +177,9 @@ class Shortfalls:
         members = population.level_matrix[:, own].tocoo()
         kept = open_users[members.row] & (members.data > 0)
         users, places, people = members.row[kept], members.col[kept], members.data[kept]
-        keys, piece_of = np.unique(places * np.int64(len(cluster_of)) + cluster_of[users], return_inverse=True)
+        keys, piece_of = np.unique(
+            places * np.int64(len(cluster_of)) + cluster_of[users], return_inverse=True
+        )
         within = np.arange(len(levels))[:, None] == keys // len(cluster_of)
         within[-1] |= shared
         level_units = self._units[levels, None]
@@ -160,4 +190,6 @@ class Shortfalls:
 
 
 def _crowds(matrix: sparse.csr_array[Any]) -> Crowds:
-    return Crowds(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64))
+    return Crowds(
+        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64)
+    )

@@ -78,7 +78,9 @@ def pivot_on(
         if place < 0 or basis.objective[0] > cutoff:
             status = SOLVED if place < 0 else BEYOND
             break
-        work += _tableau_row(rows, basis, place, alphas) + 2 * len(allowed) + size * (basis.count[0] // 2 + 30)
+        work += (
+            _tableau_row(rows, basis, place, alphas) + 2 * len(allowed) + size * (basis.count[0] // 2 + 30)
+        )
         entering = _ratio_test(basis, allowed, place, alphas, candidates)
         if entering == len(allowed):
             status = INFEASIBLE

@@ -145,7 +145,9 @@ class BranchAndCut:
             self._swap_from(x, budget)
         best: list[Program] = []
         most_rise = -1.0
-        cells = nearness.fractional_cells(self._model.item_points, x, np.flatnonzero(candidates), _CELLS_TRIED)
+        cells = nearness.fractional_cells(
+            self._model.item_points, x, np.flatnonzero(candidates), _CELLS_TRIED
+        )
         self.work += 10 * candidates.sum() * np.count_nonzero(x) + 1_000_000
         for cell, count in cells:
             sides = self._sides(program, cell, count)
@@ -175,7 +177,9 @@ class BranchAndCut:
 
     def _swap_from(self, x: Floats, budget: Budget) -> None:
         incumbent, before = self._incumbent, self._incumbent.work
-        selection = self._problem.completed(nearness.gathered(self._model.item_points, x, self._problem.open_slots))
+        selection = self._problem.completed(
+            nearness.gathered(self._model.item_points, x, self._problem.open_slots)
+        )
         incumbent.offer(selection)
         incumbent.descend_from([selection], max(self.work / 10, 1e7), budget)
         self._swap_work += incumbent.work - before + 500_000

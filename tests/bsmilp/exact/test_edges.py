@@ -13,7 +13,6 @@ from approx.problem import Problem
 from approx.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from bsmilp.enumeration import prove_by_enumeration
-from bsmilp.exact import search, tree
 from bsmilp.exact.engine import prove_exactly
 
 TWO_GROUPS = [0, 0, 1, 1]
@@ -25,7 +24,7 @@ def prove(route, problem, goal, start, budget=None):
     return prove_exactly(problem, goal, start, budget or Budget(), route=route)
 
 
-@pytest.mark.parametrize("route", ["enumerate", search.ROUTE, tree.ROUTE])
+@pytest.mark.parametrize("route", ["enumerate", "search", "lagrangian", "cuts"])
 @pytest.mark.parametrize("worse", [0, 1e-300])
 def test_optimum_near_underflow_is_not_overlooked(route, worse):
     instance = bsmilp.FacilityLocation([[1, 1], [1, 1], [worse, 1e-295], [worse, 1e-295]], TWO_GROUPS)
@@ -40,7 +39,7 @@ def test_zero_is_proven_where_no_benefit_is_near_underflow():
     assert (result.status, result.g, result.bound) == ("optimal", 0, 0)
 
 
-@pytest.mark.parametrize("route", [search.ROUTE, tree.ROUTE])
+@pytest.mark.parametrize("route", ["search", "lagrangian", "cuts"])
 def test_floor_near_underflow_keeps_the_bound(route):
     instance = bsmilp.FacilityLocation([[1, 2, 3], [1e-312, 1e-312, 0]], "each")
     proof = prove(route, Problem.build(instance, 1), Goal(floor=5e-313), (0,))
@@ -52,7 +51,7 @@ def test_floor_near_underflow_keeps_the_bound(route):
 def test_tiny_weights(weight):
     covers = [[1, 1, 0, 1], [0, 0, 1, 0], [0, 1, 1, 0]]
     problem = Problem.build(bsmilp.Coverage(covers, "each", weights=[weight] * 3), 2)
-    proof = prove(search.ROUTE, problem, FAIRNESS, (0, 3))
+    proof = prove("search", problem, FAIRNESS, (0, 3))
     assert (proof.optimal, proof.value) == (True, 1)
 
 
@@ -69,13 +68,14 @@ def test_complete_frontier_is_optimal_at_every_tau_despite_a_chain_of_ties():
     assert {front.at(tau).status for tau in (0, 0.5, 1)} == {"optimal"}
 
 
-def test_rounding_over_millions_of_users_does_not_close_the_root():
+@pytest.mark.parametrize("route", ["lagrangian", "cuts"])
+def test_rounding_over_millions_of_users_does_not_close_the_root(route):
     users = 2_000_000
     while np.cumsum(np.full(users, 1 / users))[-1] > 1 - 3e-11:
         users += 10_001
     covers = np.ones((users, 2), bool)
     covers[0, 0] = False
-    proof = prove(tree.ROUTE, Problem.build(bsmilp.Coverage(sparse.csc_array(covers)), 1), UTILITY, (0,))
+    proof = prove(route, Problem.build(bsmilp.Coverage(sparse.csc_array(covers)), 1), UTILITY, (0,))
     assert (proof.optimal, proof.selection) == (True, (1,))
 
 
@@ -98,7 +98,7 @@ def test_search_ends_on_a_function_that_is_not_monotone():
         assert len(passes) < 100
 
     problem = Problem.build(bsmilp.CustomUtility(utility, 6, check=False), 3)
-    assert prove(search.ROUTE, problem, UTILITY, (1, 2, 3), Budget(listener=count)).value == 3
+    assert prove("search", problem, UTILITY, (1, 2, 3), Budget(listener=count)).value == 3
 
 
 @pytest.mark.parametrize(("items", "k"), [(20, 3), (40, 6)])

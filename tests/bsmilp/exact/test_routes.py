@@ -10,9 +10,12 @@ import bsmilp
 from approx.budget import Budget
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
-from bsmilp.exact import search, tree
-from bsmilp.exact.engine import ROUTES, prove_exactly
+from bsmilp.exact import lagrangian, schedule, search
+from bsmilp.exact.cuts import tree
+from bsmilp.exact.engine import prove_exactly
 from tests.oracles import Case, random_case
+
+ROUTES = list(schedule.ROUTES)
 
 
 def case_for(route, seed):
@@ -36,6 +39,12 @@ def goals(route, case):
 def no_swaps(monkeypatch):
     """Swap search finds most small optima, and would hide a route that misses them."""
     monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
+    monkeypatch.setattr("approx.relaxation.Relaxation.solve_root", one_step_at_the_root)
+
+
+def one_step_at_the_root(relaxation, budget):
+    relaxation.tighten(relaxation.root, 1)
+    relaxation.take_find(relaxation.root, budget)
 
 
 @pytest.mark.parametrize("seed", range(-40, 60))
@@ -97,11 +106,12 @@ def medium_case(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, monkeypatch):
-    monkeypatch.setattr(tree, "_MOST_BYTES", 20_000 if seed < 3 else 2**29)  # depth first, too
+    for module in (lagrangian, tree):
+        monkeypatch.setattr(module, "_MOST_BYTES", 20_000 if seed < 3 else 2**29)  # depth first, too
     case = medium_case(seed)
     problem = Problem.build(case.instance, case.k)
     fairest, best = (bsmilp.solve(case.instance, 5, case.tau, o, "enumerate") for o in ("fairness", "bsm"))
-    for route in ROUTES[: 3 if case.kind == "coverage" else 2]:
+    for route in ROUTES[: 4 if case.kind == "coverage" else 3]:
         proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(fairest.g, rel=2e-7)
@@ -111,11 +121,11 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("route", [search.ROUTE, tree.ROUTE, None])
+@pytest.mark.parametrize("route", ["search", "lagrangian", None])
 def test_selection_does_not_depend_on_threads(route, seed, no_swaps, monkeypatch):
     monkeypatch.setattr(search, "_WORK_A_SLICE", 500)
-    monkeypatch.setattr(tree, "_WORK_WORTH_A_THREAD", 0)
-    monkeypatch.setattr("bsmilp.exact.engine._FIRST_TURN", 5000)
+    monkeypatch.setattr(lagrangian, "_WORK_WORTH_A_THREAD", 0)
+    monkeypatch.setattr("bsmilp.exact.schedule._FIRST_TURN", 5000)
     problem = Problem.build(medium_case(seed).instance, 5)
     proofs = [
         prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(threads=n), route=route) for n in (1, 2, 5)
@@ -129,5 +139,5 @@ def test_threshold_that_computes_just_above_a_whole_number():
     covers[:220, 0] = covers[375:962, 0] = covers[:176, 1] = covers[375:, 1] = 1
     instance = bsmilp.Coverage(covers, [0] * 375 + [1] * 1000)
     problem = Problem.build(instance, 1)
-    for route in ROUTES[:3]:
+    for route in ROUTES[:4]:
         assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Budget(), route=route).selection == (1,)

@@ -110,9 +110,9 @@ class Optima:
         approximations: Approximations | None = None,
     ) -> None:
         self.problem, self.method, self.solver = problem, method, solver
-        self.prove = InDistances(_prover(method, solver))
         self._shares_work = method == "exact"
         self._approximations = approximations or Approximations(problem)
+        self.prove = InDistances(_prover(method, solver, self._approximations))
         self._utility: Optimum | None = None
         self._fairest: Proof | None = None
         self._opt_g_had_its_turn = False
@@ -316,7 +316,7 @@ def _tolerance(mip_gap: float | None) -> float:
     return max(TOLERANCE, (mip_gap or 0.0) - OPTIMALITY_GAP)
 
 
-def _prover(method: str, solver: str) -> Prover:
+def _prover(method: str, solver: str, approximations: Approximations) -> Prover:
     if method == "enumerate":
         from bsmilp.enumeration import prove_by_enumeration
 
@@ -327,4 +327,4 @@ def _prover(method: str, solver: str) -> Prover:
         return partial(prove_by_ilp, solver=solver)
     from bsmilp.exact.engine import ExactProver
 
-    return ExactProver(solver)
+    return ExactProver(solver, approximations)

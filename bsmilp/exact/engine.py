@@ -31,8 +31,8 @@ class ExactProver:
     solver: str = "highs"
     approximations: Approximations | None = None
     """Runs of bsm-polish that the caller shares."""
-    route: str | None = None
-    """Forces one of `schedule.ROUTES`, with no help from swap search beforehand; tests use that."""
+    forced: type[Route] | None = None
+    """The only route to take, with no help from swap search beforehand; tests use that."""
     _reductions: dict[Problem, Reduction] = field(default_factory=dict)
     _attempts: dict[tuple[Problem, bool], _Attempt] = field(default_factory=dict)
 
@@ -65,21 +65,9 @@ class ExactProver:
             )
 
         standing = Standing(incumbent, self.solver)
-        if self.route is None:
+        if self.forced is None:
             return schedule.turns(standing, polished)
-        return iter([(schedule.ROUTES[self.route](standing), math.inf)])
-
-
-def prove_exactly(
-    problem: Problem,
-    goal: Goal,
-    start: Selection,
-    budget: Budget,
-    solver: str = "highs",
-    route: str | None = None,
-) -> Proof:
-    """One proof by itself."""
-    return ExactProver(solver, route=route)(problem, goal, start, budget)
+        return iter([(self.forced(standing), math.inf)])
 
 
 @dataclass(eq=False)
@@ -106,6 +94,7 @@ class _Attempt:
         incumbent.offer(start)
         if selection_count(problem) == 1:
             self.bound, self.route = incumbent.value, "single selection"
+            return
         # What the routes have closed holds only above the value that they had to beat.
         if self._turns is None or goal.to_beat(problem, incumbent.value) < ruled_out_up_to:
             self._turns, self._turn = self.plan(incumbent), None

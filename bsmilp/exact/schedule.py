@@ -10,19 +10,12 @@ import math
 from collections.abc import Callable, Iterator
 
 from approx.budget import Budget
-from bsmilp.exact.center import Center
-from bsmilp.exact.covering import TightenedIlp
-from bsmilp.exact.cuts.tree import BranchAndCut
 from bsmilp.exact.lagrangian import Lagrangian
 from bsmilp.exact.route import Route, Standing
 from bsmilp.exact.search import Search
 from bsmilp.exact.simple_routes import Enumeration, Polish, SubmodularBound, Swaps
 from instances.arrays import Selection
 from instances.matrix import MatrixInstance
-
-ROUTES: dict[str, type[Route]] = {
-    route.name: route for route in (Search, Lagrangian, BranchAndCut, TightenedIlp, Center)
-}
 
 Turn = tuple[Route, float]
 
@@ -64,6 +57,8 @@ def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterat
     if search and not matrix:
         yield search, math.inf
     elif standing.goal.fairness and problem.instance.population.one_user_a_group:
+        from bsmilp.exact.center import Center
+
         yield Center(standing), math.inf
     else:
         yield from _race(standing, search, enumeration)
@@ -74,6 +69,10 @@ def _race(standing: Standing, search: Search | None, enumeration: Enumeration) -
     instance, lagrangian, swaps = standing.problem.instance, Lagrangian(standing), Swaps(standing)
     coverage = isinstance(instance, MatrixInstance) and instance.binary
     yield lagrangian, _FIRST_TURN
+    # These load solvers and much of scipy, which a quick proof is spared.
+    from bsmilp.exact.covering import TightenedIlp
+    from bsmilp.exact.cuts.tree import BranchAndCut
+
     cuts = BranchAndCut(standing) if BranchAndCut.suits(standing) else None
     if not cuts and TightenedIlp.suits(standing):
         yield lagrangian, _LONGEST_TURN

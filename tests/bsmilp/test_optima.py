@@ -38,7 +38,7 @@ def grudging(problem, goal, start, budget, **_):
 @pytest.fixture
 def no_favours(monkeypatch):
     """On small cases, swaps and routes find the very best, which hides all that a tolerance lets through."""
-    monkeypatch.setattr("bsmilp.exact.engine.prove_exactly", grudging)
+    monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: grudging)
     monkeypatch.setattr("bsmilp.approximations.polish", lambda problem, goal, starts, *_: starts[-1])
 
 
@@ -98,7 +98,7 @@ def test_stopped_bsm_is_no_worse_than_bsm_polish(seed, monkeypatch):
     def idle(problem, goal, start, budget, **_):
         return Proof.of(problem, goal, start, 2 * (problem.ceiling / problem.level_weights).max(), "idle")
 
-    monkeypatch.setattr("bsmilp.exact.engine.prove_exactly", idle)
+    monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: idle)
     case = regional(seed)
     stopped, polished = solve(case, time_limit=1e6), solve(case, method="bsm-polish")
     threshold = case.tau * (stopped.opt_g_bound if stopped.feasible else stopped.opt_g)
@@ -152,7 +152,7 @@ def test_a_gap_report_has_exact_losses_where_the_optimum_is_settled(monkeypatch)
         proof = grudging(problem, goal, start, budget)
         return Proof.of(problem, goal, proof.selection, proof.bound * (1 + 0.2 * goal.fairness), "open")
 
-    monkeypatch.setattr("bsmilp.exact.engine.prove_exactly", never_closing_g)
+    monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: never_closing_g)
     instance = bsmilp.example("paper")
     report = bsmilp.gap_report(instance, 2, 0.2, [bsmilp.Method(lambda *_: ["v1", "v4"], name="fairest")])
     exact, fairest = (row for _, row in report.table.iterrows())

@@ -70,7 +70,7 @@ class Program:
         return replace(self, rows=rows, basis=basis, allowed=self.allowed.copy())
 
     def count_a_round(self) -> None:
-        idle, tight = self.rows.idle, self.basis.tight[: self.basis.count[0]]
+        idle, tight = self.rows.idle, self.basis.tight[: self.basis.tight_count[0]]
         idle += 1
         idle[tight] = np.minimum(idle[tight], 0)
 

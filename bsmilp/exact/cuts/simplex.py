@@ -35,8 +35,8 @@ class Rows(NamedTuple):
 class Basis(NamedTuple):
     """A basic variable for each row: column j as j, and the slack of row i as ~i.
 
-    The basis inverse is kept only for the first `count[0]` rows of `tight`, whose slacks are not basic:
-    its other columns are unit vectors. `prices` are the multipliers of those rows.
+    The basis inverse is kept only for the first `tight_count[0]` rows of `tight`, whose slacks are not
+    basic: its other columns are unit vectors. `prices` are the multipliers of those rows.
     """
 
     variables: Ints
@@ -44,7 +44,7 @@ class Basis(NamedTuple):
     inverse: Floats
     tight: Ints
     prices: Floats
-    count: Ints
+    tight_count: Ints
     reduced_costs: Floats
     is_basic: Bools
     objective: Floats
@@ -70,16 +70,18 @@ def pivot_on(
     alphas, column, gathered = np.empty(len(allowed)), np.empty(size), np.empty(size)
     candidates, norms = np.empty(len(allowed), np.int64), np.empty(size)
     for place in range(size):
-        line = basis.inverse[place, : basis.count[0]]
+        line = basis.inverse[place, : basis.tight_count[0]]
         norms[place] = _dot(line, line) + (basis.variables[place] < 0)
-    status, work, place = PAUSED, size * basis.count[0], -1
+    status, work, place = PAUSED, size * basis.tight_count[0], -1
     for _ in range(most_pivots):
         place = _most_infeasible(basis.values, norms)
         if place < 0 or basis.objective[0] > cutoff:
             status = SOLVED if place < 0 else BEYOND
             break
         work += (
-            _tableau_row(rows, basis, place, alphas) + 2 * len(allowed) + size * (basis.count[0] // 2 + 30)
+            _tableau_row(rows, basis, place, alphas)
+            + 2 * len(allowed)
+            + size * (basis.tight_count[0] // 2 + 30)
         )
         entering = _ratio_test(basis, allowed, place, alphas, candidates)
         if entering == len(allowed):
@@ -92,7 +94,7 @@ def pivot_on(
         _exchange(basis, place, entering, alphas, column, norms)
 
     multipliers[:] = 0.0
-    for index in range(basis.count[0]):
+    for index in range(basis.tight_count[0]):
         price = -basis.inverse[place, index] if status == INFEASIBLE else basis.prices[index]
         multipliers[basis.tight[index]] = price if price > 0 else 0.0
     if status == INFEASIBLE and basis.variables[place] < 0:
@@ -103,7 +105,7 @@ def pivot_on(
 @compiled
 def revised(rows: Rows, basis: Basis, allowed: Bools, added: Rows, patience: int) -> tuple[Rows, Basis]:
     """A copy with more rows, less those that were idle beyond `patience` and the columns that are out."""
-    count, old = basis.count[0], len(rows.needs)
+    count, old = basis.tight_count[0], len(rows.needs)
     kept = np.ones(old, np.bool_)
     for variable in basis.variables:
         if variable < 0 and rows.idle[~variable] > patience:
@@ -121,7 +123,7 @@ def revised(rows: Rows, basis: Basis, allowed: Bools, added: Rows, patience: int
             _copy_row(rows, row, live, new, number[row])
     after = Basis(
         np.empty(size, np.int64), np.empty(size), np.empty((size, size)), np.empty(size, np.int64),
-        np.empty(size), basis.count.copy(), basis.reduced_costs.copy(), basis.is_basic.copy(),
+        np.empty(size), basis.tight_count.copy(), basis.reduced_costs.copy(), basis.is_basic.copy(),
         basis.objective.copy(),
     )  # fmt: skip
     for index in range(count):
@@ -158,7 +160,7 @@ def _copy_row(source: Rows, row: int, live: Bools, target: Rows, place: int) -> 
 @portable
 def _add_slack(rows: Rows, basis: Basis, place_of: Ints, row: int) -> None:
     """Make a new row's slack basic, at the place with the row's number."""
-    line = basis.inverse[row, : basis.count[0]]
+    line = basis.inverse[row, : basis.tight_count[0]]
     line[:] = 0.0
     basis.variables[row], basis.values[row] = ~row, -rows.needs[row]
     for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
@@ -182,7 +184,7 @@ def _most_infeasible(values: Floats, norms: Floats) -> int:
 def _tableau_row(rows: Rows, basis: Basis, place: int, alphas: Floats) -> int:
     alphas[:] = 0.0
     entries = 0
-    for index in range(basis.count[0]):
+    for index in range(basis.tight_count[0]):
         if abs(basis.inverse[place, index]) > 1e-13:
             entries += add_row(rows, basis.tight[index], basis.inverse[place, index], alphas)
     if basis.variables[place] < 0:
@@ -215,14 +217,14 @@ def _ratio_test(basis: Basis, allowed: Bools, place: int, alphas: Floats, candid
         ):
             longest = min(longest, (max(basis.reduced_costs[column], 0.0) + _DUAL_SLACK) / pivot)
             candidates[found], found = column, found + 1
-    for index in range(basis.count[0]):
+    for index in range(basis.tight_count[0]):
         if line[index] > _LEAST_PIVOT:
             longest = min(longest, (max(basis.prices[index], 0.0) + _DUAL_SLACK) / line[index])
     entering, largest = len(alphas), _LEAST_PIVOT
     for column in candidates[:found]:
         if -alphas[column] > largest and basis.reduced_costs[column] <= -alphas[column] * longest:
             entering, largest = column, -alphas[column]
-    for index in range(basis.count[0]):
+    for index in range(basis.tight_count[0]):
         if line[index] > largest and basis.prices[index] <= line[index] * longest:
             entering, largest = ~index, line[index]
     return entering
@@ -234,7 +236,7 @@ def _tableau_column(rows: Rows, basis: Basis, entering: int, gathered: Floats, c
         for place in range(len(column)):
             column[place] = -basis.inverse[place, ~entering]
         return
-    count = basis.count[0]
+    count = basis.tight_count[0]
     for index in range(count):
         gathered[index] = _entry(rows, basis.tight[index], entering)
     for place in range(len(column)):
@@ -257,7 +259,12 @@ def _entry(rows: Rows, row: int, column: int) -> float:
 
 @portable
 def _exchange(basis: Basis, place: int, entering: int, alphas: Floats, column: Floats, norms: Floats) -> None:
-    inverse, count, leaving, pivot = basis.inverse, basis.count[0], basis.variables[place], column[place]
+    inverse, count, leaving, pivot = (
+        basis.inverse,
+        basis.tight_count[0],
+        basis.variables[place],
+        column[place],
+    )
     cost = basis.reduced_costs[entering] if entering >= 0 else basis.prices[~entering]
     dual_step, step = max(cost, 0.0) / -pivot, basis.values[place] / pivot
     basis.objective[0] -= dual_step * basis.values[place]
@@ -279,7 +286,7 @@ def _exchange(basis: Basis, place: int, entering: int, alphas: Floats, column: F
         for other in range(len(column)):
             inverse[other, count] = -1.0 if other == place else 0.0
         count += 1
-    basis.count[0] = count
+    basis.tight_count[0] = count
 
     line = inverse[place, :count]
     for index in range(count):

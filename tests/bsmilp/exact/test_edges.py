@@ -13,7 +13,7 @@ from approx.problem import Problem
 from approx.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from bsmilp.enumeration import prove_by_enumeration
-from bsmilp.exact.engine import prove_exactly
+from tests.routes import prove_exactly
 
 TWO_GROUPS = [0, 0, 1, 1]
 

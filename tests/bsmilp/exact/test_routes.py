@@ -1,7 +1,6 @@
 """Each route, forced and started from a poor selection, against brute force."""
 
 import itertools
-from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
@@ -10,12 +9,10 @@ import bsmilp
 from approx.budget import Budget
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
-from bsmilp.exact import lagrangian, schedule, search
+from bsmilp.exact import lagrangian, search
 from bsmilp.exact.cuts import tree
-from bsmilp.exact.engine import prove_exactly
 from tests.oracles import Case, random_case
-
-ROUTES = list(schedule.ROUTES)
+from tests.routes import ROUTES, Fuse, prove_exactly
 
 
 def case_for(route, seed):
@@ -55,18 +52,6 @@ def test_route_agrees_with_brute_force(route, seed, no_swaps):
         assert proof.optimal
         assert proof.value == pytest.approx(optimum, rel=2e-7, abs=0)
         assert proof.bound >= optimum * (1 - 1e-14)
-
-
-@dataclass(frozen=True)
-class Fuse(Budget):
-    """A budget that ends after it has been asked so many times."""
-
-    asks: list = field(default_factory=list)
-
-    @property
-    def remaining(self):
-        self.asks[0] -= 1
-        return np.inf if self.asks[0] >= 0 else 0.0
 
 
 @pytest.mark.parametrize("seed", range(-6, 12))
@@ -111,7 +96,7 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
     case = medium_case(seed)
     problem = Problem.build(case.instance, case.k)
     fairest, best = (bsmilp.solve(case.instance, 5, case.tau, o, "enumerate") for o in ("fairness", "bsm"))
-    for route in ROUTES[: 4 if case.kind == "coverage" else 3]:
+    for route in list(ROUTES)[: 4 if case.kind == "coverage" else 3]:
         proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(fairest.g, rel=2e-7)
@@ -139,5 +124,5 @@ def test_threshold_that_computes_just_above_a_whole_number():
     covers[:220, 0] = covers[375:962, 0] = covers[:176, 1] = covers[375:, 1] = 1
     instance = bsmilp.Coverage(covers, [0] * 375 + [1] * 1000)
     problem = Problem.build(instance, 1)
-    for route in ROUTES[:4]:
+    for route in list(ROUTES)[:4]:
         assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Budget(), route=route).selection == (1,)

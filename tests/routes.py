@@ -1,0 +1,31 @@
+"""One call of the exact method, with a route forced or not, and a budget that ends at a chosen point."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from approx.budget import Budget
+from bsmilp.exact.center import Center
+from bsmilp.exact.covering import TightenedIlp
+from bsmilp.exact.cuts.tree import BranchAndCut
+from bsmilp.exact.engine import ExactProver
+from bsmilp.exact.lagrangian import Lagrangian
+from bsmilp.exact.search import Search
+
+ROUTES = {route.name: route for route in (Search, Lagrangian, BranchAndCut, TightenedIlp, Center)}
+
+
+def prove_exactly(problem, goal, start, budget, route=None):
+    return ExactProver(forced=route and ROUTES[route])(problem, goal, start, budget)
+
+
+@dataclass(frozen=True)
+class Fuse(Budget):
+    """A budget that ends after it has been asked so many times."""
+
+    asks: list = field(default_factory=list)
+
+    @property
+    def remaining(self):
+        self.asks[0] -= 1
+        return np.inf if self.asks[0] >= 0 else 0.0

@@ -8,7 +8,7 @@ from instances.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 from instances.kernels.layout import State
 
-_TILE = 64
+_TILE_ITEMS, _TILE_SLOTS = 32, 256  # the fastest shape of those tried on a matrix of 5,000 × 5,000
 
 
 class DenseLayout(NamedTuple):
@@ -77,8 +77,12 @@ def _gains_by_counts(counts: Floats, row: Floats, state: State, out: Floats) -> 
 @compiled
 def transpose_rows(matrix: Floats, rows: Ints, out: Floats, start: int, stop: int) -> None:
     """Set out[start:stop] to matrix[rows].T[start:stop], a tile at a time to stay in the cache."""
-    for first_item in range(start, stop, _TILE):
-        for first_slot in range(0, len(rows), _TILE):
-            for item in range(first_item, min(first_item + _TILE, stop)):
-                for slot in range(first_slot, min(first_slot + _TILE, len(rows))):
-                    out[item, slot] = matrix[rows[slot], item]
+    for first_item in range(start, stop, _TILE_ITEMS):
+        for first_slot in range(0, len(rows), _TILE_SLOTS):
+            last_item, last_slot = (
+                min(first_item + _TILE_ITEMS, stop),
+                min(first_slot + _TILE_SLOTS, len(rows)),
+            )
+            for item in range(np.uint64(first_item), np.uint64(last_item)):
+                for slot in range(np.uint64(first_slot), np.uint64(last_slot)):
+                    out[item, slot] = matrix[np.uint64(rows[slot]), item]

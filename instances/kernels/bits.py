@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -21,7 +21,15 @@ def _count_ones(context: Any, word: Any) -> Any:
     return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-_popcount = intrinsic(_count_ones)
+_ctpop = intrinsic(_count_ones)
+
+
+def _popcount(word: np.uint64) -> np.uint64:
+    """The plain form runs under NUMBA_DISABLE_JIT=1."""
+    return np.uint64(word.bit_count())
+
+
+overload(_popcount, strict=False, jit_options={"_nrt": False})(lambda word: lambda word: _ctpop(word))
 
 
 class BitLayout(NamedTuple):

@@ -114,8 +114,9 @@ def test_fingerprints_tell_instances_apart_and_survive_pickling():
 
 def test_another_process_gets_the_same_fingerprint_with_no_heavy_import():
     code = (
-        "import sys, bsmilp; print(*(bsmilp.example(name).fingerprint() for name in ('paper', 'karate')), "
-        "*{'networkx', 'scipy.spatial', 'scipy.sparse.csgraph'} & set(sys.modules))"
+        "import sys, scipy.sparse; loaded = set(sys.modules); "  # an older scipy loads csgraph itself
+        "import bsmilp; print(*(bsmilp.example(name).fingerprint() for name in ('paper', 'karate')), "
+        "*{'networkx', 'scipy.spatial', 'scipy.sparse.csgraph'} & set(sys.modules) - loaded)"
     )
     output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "7"})
     assert output.decode().split() == [bsmilp.example(name).fingerprint() for name in ("paper", "karate")]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approx.problem import Problem
 from approx.swaps.links import Links, Shares, span
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
@@ -25,6 +26,12 @@ class Scratch(NamedTuple):
     """Levels × items, left at zero: what an item would win back of the loss from dropping another."""
     losses: Floats
     users: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, levels: int) -> Scratch:
+        n, users = problem.instance.n_items, np.empty(problem.instance.n_users, np.uint32)
+        barred = np.where(problem.free, 0.0, -np.inf)
+        return cls(barred, np.empty(n), np.zeros((levels, n)), np.empty(levels), users)
 
 
 @compiled

@@ -9,6 +9,7 @@ from typing import Protocol
 from approx.budget import Budget
 from approx.goal import Goal
 from approx.problem import Problem
+from approx.swaps.center_walk import CenterWalk
 from approx.swaps.record import Record
 from approx.swaps.refill_walk import RefillWalk
 from approx.swaps.table_walk import TableWalk
@@ -66,8 +67,10 @@ class LocalSearch:
 
     @cached_property
     def _walk(self) -> Walk:
-        kind = TableWalk if TableWalk.suits(self.problem, self.goal, self.value) else RefillWalk
-        return kind(self.problem, self.goal, self._record, self._seed)
+        for kind in (CenterWalk, TableWalk):
+            if kind.suits(self.problem, self.goal, self.value):
+                return kind(self.problem, self.goal, self._record, self._seed)
+        return RefillWalk(self.problem, self.goal, self._record, self._seed)
 
     def _may_walk(self, work: float, budget: Budget) -> bool:
         return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not budget.expired

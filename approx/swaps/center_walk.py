@@ -1,0 +1,116 @@
+"""The walk for g with one user a group, which is the p-center problem."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from approx.budget import Budget
+from approx.goal import Goal
+from approx.problem import Problem
+from approx.swaps.record import Record
+from approx.swaps.weighting import Cover, Lists, keep_above, seek_cover
+from instances.arrays import Bools, Ints
+from instances.kernels.dense import DenseLayout
+from instances.matrix import MatrixInstance
+
+_WORK_A_SLICE = 20_000_000
+_CALL = 30_000
+"""The work of calling the kernels."""
+_STEPS_A_ROUND = 100
+_STEPS_A_SLOT = 10
+"""A descent ends after this many swaps a slot without a better selection."""
+
+
+class CenterWalk:
+    """It seeks to cover every user by a benefit above the record's least, and then raises that level."""
+
+    def __init__(self, problem: Problem, goal: Goal, record: Record, seed: int) -> None:
+        self._problem, self._record, self._step = problem, record, 1
+        self._grouped = grouped_users(problem)
+        self._level, self._level_of = self._least_benefit(), record.value[0]
+        covers = benefits_above(problem, self._level)
+        self._rows, self._columns = _lists(covers.tocsr()), _lists(covers)
+        self._is_best = keep_above(self._rows, self._level) == 0
+        counts, slot_sums = np.zeros((2, covers.shape[0]), np.int64)
+        chosen, moved = (
+            np.array([*record.items, *problem.required], np.int64),
+            np.zeros(covers.shape[1], np.int64),
+        )
+        stream = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        self._cover = Cover(chosen, counts, slot_sums, counts + 1, np.zeros_like(chosen), moved, stream)
+
+    @staticmethod
+    def suits(problem: Problem, goal: Goal, value: float) -> bool:
+        instance = problem.instance
+        return goal.fairness and isinstance(instance, MatrixInstance) and instance.population.one_user_a_group
+
+    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+        self._cover.chosen[: len(items)] = items
+        work, level = 0, -1.0
+        while level < self._level:
+            level = self._level
+            work += self._walk(_STEPS_A_SLOT * len(items), most_work - work, budget)
+        return work
+
+    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+        if self._record.value[0] > self._level_of * (1 + 1e-12):
+            self._cover.chosen[: len(self._record.items)] = self._record.items
+        return self._walk(_STEPS_A_ROUND * rounds, most_work, budget)
+
+    def _walk(self, steps: int, most_work: float, budget: Budget) -> int:
+        record, slots, last_step = self._record, len(self._record.items), self._step + steps
+        work = self._raise_level(self._least_benefit()) if record.value[0] != self._level_of else 0
+        while not self._is_best and self._step < last_step and work < most_work and not budget.expired:
+            a_slice = math.ceil(min(most_work - work, _WORK_A_SLICE))
+            least, self._step, spent = seek_cover(
+                self._rows, self._columns, self._cover, slots, self._step, last_step, a_slice
+            )
+            work += _CALL + spent
+            if least > 0:
+                record.items[:], record.value[0] = self._cover.chosen[:slots], least
+                work += self._raise_level(least)
+            budget.report(float(record.value[0]))
+        return work
+
+    def _raise_level(self, level: float) -> int:
+        self._level, self._level_of = max(self._level, level), self._record.value[0]
+        keep_above(self._columns, level)
+        self._is_best = keep_above(self._rows, level) == 0
+        self._cover.weights[:] = 1
+        return 3 * int(self._rows.starts[-1])
+
+    def _least_benefit(self) -> float:
+        """Unlike the record's value, this is not rounded by a group's weight."""
+        served = self._problem.instance.utilities(self._problem.completed(self._record.items))
+        return float(served[self._grouped].min())
+
+
+def grouped_users(problem: Problem) -> Bools:
+    """Under head counts, a user can be in no group."""
+    return np.diff(problem.instance.population.group_matrix.indptr) > 0
+
+
+def benefits_above(problem: Problem, level: float) -> sparse.csc_array[Any]:
+    """Grouped users × items: the benefits above the level, but for those of forbidden items."""
+    instance, layout = problem.instance, problem.instance.layout
+    assert isinstance(instance, MatrixInstance)
+    items: Ints
+    if isinstance(layout, DenseLayout):
+        items, places = np.nonzero(layout.benefits > level)
+        users, benefits = instance.population.by_group[places], layout.benefits[items, places]
+    else:
+        entries = instance.columns.tocoo()
+        users, items, benefits = entries.row, entries.col, entries.data.astype(np.float64)
+    kept = (benefits > level) & ~np.isin(items, problem.forbidden)
+    shape = instance.n_users, instance.n_items
+    return sparse.csr_array((benefits[kept], (users[kept], items[kept])), shape)[
+        grouped_users(problem)
+    ].tocsc()
+
+
+def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any]) -> Lists:
+    return Lists(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data)

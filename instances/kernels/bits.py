@@ -1,4 +1,4 @@
-"""Gains of coverage by counting bits, where a group's users all weigh the same."""
+"""Gains of coverage by counting bits, where many of a group's users weigh the same."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from scipy import sparse
 from instances.arrays import Floats, Ints
 from instances.kernels.jit import compiled
 from instances.kernels.layout import State
+from instances.kernels.sparse import list_cost
 from instances.population import Population
 
 _WORD = 64
+_MOST_WORDS_AN_ENTRY = 3
+"""Trades memory for speed where a few items, which algorithms look at most, cover far more than the rest."""
 
 
 def _count_ones(context: Any, word: Any) -> Any:
@@ -33,17 +36,21 @@ overload(_popcount, strict=False, jit_options={"_nrt": False})(lambda word: lamb
 
 
 class BitLayout(NamedTuple):
-    """A bit for each item and user; each group starts a new word. The state is the covered users."""
+    """A bit for each item and user. The state is the covered users.
+
+    A block holds a group's users of one weight, and starts a new word. Blocks are in the order of the groups.
+    """
 
     words: NDArray[np.uint64]
-    group_starts: Ints
-    user_weight: Floats
+    block_starts: Ints
+    block_weights: Floats
+    first_blocks: Ints
 
     def empty_state(self) -> State:
         return np.zeros(self.words.shape[1], np.uint64)
 
     def cost(self) -> int:
-        return int(self.words.shape[1]) + 2 * len(self.user_weight)
+        return int(self.words.shape[1]) + 2 * len(self.block_weights)
 
     def add(self, state: State, item: int) -> None:
         for word in range(len(state)):
@@ -52,30 +59,36 @@ class BitLayout(NamedTuple):
     def gains(self, state: State, item: int, out: Floats) -> None:
         row, everyone = self.words[item], 0.0
         for group in range(len(out) - 1):
-            newly_covered = np.uint64(0)
-            for word in range(np.uint64(self.group_starts[group]), np.uint64(self.group_starts[group + 1])):
-                newly_covered += _popcount(row[word] & ~state[word])
-            gain = np.int64(newly_covered) * self.user_weight[group]
+            gain = 0.0
+            for block in range(np.uint64(self.first_blocks[group]), np.uint64(self.first_blocks[group + 1])):
+                newly_covered, after = np.uint64(0), block + np.uint64(1)
+                for word in range(np.uint64(self.block_starts[block]), np.uint64(self.block_starts[after])):
+                    newly_covered += _popcount(row[word] & ~state[word])
+                gain += np.int64(newly_covered) * self.block_weights[block]
             out[group] = gain
             everyone += gain
         out[-1] = everyone
 
 
 def bit_layout(covers: sparse.csc_array[Any], population: Population) -> BitLayout | None:
-    """Pack a coverage matrix, unless weights differ within a group or lists of users would be faster."""
-    sizes, group_of = population.group_sizes, population.group_of
-    group_starts = np.concatenate([[0], np.cumsum(-(-sizes // _WORD))])
-    if group_starts[-1] * covers.shape[1] > covers.nnz:
+    """Pack a coverage matrix, unless lists of users would be about as fast, or much smaller."""
+    (users, items), group_of = covers.shape, population.group_of
+    most_words = _MOST_WORDS_AN_ENTRY * covers.nnz / items
+    if group_of is None or users / _WORD > most_words:
         return None
-    user_weight = population.user_weight_by_group()
-    if user_weight is None or group_of is None:
+    order = np.lexsort((population.weights, group_of))
+    groups, weights = group_of[order], population.weights[order]
+    firsts = np.flatnonzero((np.diff(groups, prepend=-1) != 0) | (np.diff(weights, prepend=-1) != 0))
+    sizes = np.diff(firsts, append=users)
+    starts = np.concatenate([[0], np.cumsum(-(-sizes // _WORD))])
+    if starts[-1] > most_words or 2 * (starts[-1] + 2 * len(sizes)) > list_cost(covers.indptr):
         return None
-    bit_of = np.empty(len(group_of), np.int64)
-    padding = _WORD * group_starts[:-1] - (np.cumsum(sizes) - sizes)
-    bit_of[population.by_group] = np.arange(len(group_of)) + np.repeat(padding, sizes)
-    words = np.zeros((covers.shape[1], group_starts[-1]), np.uint64)
+    bit_of = np.empty(users, np.int64)
+    bit_of[order] = np.arange(users) + np.repeat(_WORD * starts[:-1] - firsts, sizes)
+    words = np.zeros((items, starts[-1]), np.uint64)
     _set_bits(covers.indptr, covers.indices, bit_of, words)
-    return BitLayout(words, group_starts, user_weight)
+    first_blocks = np.searchsorted(groups[firsts], np.arange(len(population.groups) + 1))
+    return BitLayout(words, starts, weights[firsts], first_blocks)
 
 
 @compiled

@@ -25,6 +25,16 @@ def test_gains(name):
     check_gains(layout, benefits, np.vstack([groups == np.arange(3)[:, None], np.ones(m)]) * weights)
 
 
+@pytest.mark.parametrize(("choices", "name"), [(4, "BitLayout"), (3000, "SparseLayout")])
+def test_coverage_counts_bits_while_weights_repeat(choices, name):
+    rng = np.random.default_rng(0)
+    covers, groups = (rng.random((3000, 9)) < 0.2) * 1.0, rng.integers(3, size=3000)
+    weights = rng.choice(np.append(0, rng.random(choices)), 3000)
+    layout = Case(covers, groups, weights, 2, kind="coverage").instance.layout
+    assert type(layout).__name__ == name
+    check_gains(layout, covers, np.vstack([groups == np.arange(3)[:, None], np.ones(3000)]) * weights)
+
+
 @pytest.mark.parametrize(
     ("kind", "groups", "name"),
     [

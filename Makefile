@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: demo test test-lowest bench notebooks
+.PHONY: demo test test-lowest fuzz bench notebooks
 
 demo: .venv/installed
 	$(BIN)/bsmilp gap --example karate -k 2 --tau 0.1:0.9:0.1 --out demo/karate
@@ -18,6 +18,10 @@ test: .venv/installed-dev
 # The lowest versions that pyproject.toml allows. They need Python 3.11.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(or $(ARGS),-n 2 --dist loadfile)
+
+# Ten minutes for each parser. For a few: make fuzz ARGS="pajek gml --seconds 60".
+fuzz: .venv/installed-fuzz
+	$(BIN)/python -m tests.fuzzing $(ARGS)
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -12,9 +12,10 @@ import pandas as pd
 from scipy import sparse
 
 from instances.arrays import Bools, Floats, Ints, read_only
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.head_counts import head_counts
 from instances.labels import Labels, as_index, distinct_labels, natural_order, some
+from instances.readers.words import look_like_counts
 
 PerUser: TypeAlias = "Iterable[Any] | Mapping[Any, Any] | pd.Series[Any] | None"
 """A value for each user: a sequence in user order, or a Series or mapping by user label.
@@ -177,6 +178,13 @@ def _groups(groups: PerUser, users: Labels, labelled: bool) -> tuple[Labels, Int
         raise InputError(f"each user needs one group label ({error})") from None
     if (codes < 0).any():
         raise InputError(f"users with no group: {some(users[codes < 0])}")
+    if isinstance(groups, pd.Series) and names.dtype.kind in "iuf" and not values.equals(users):
+        texts = [str(name).removesuffix(".0") for name in names.tolist()]
+        if look_like_counts(str(groups.name), texts, np.bincount(codes).tolist()):
+            warn(
+                f"the numbers in {groups.name!r} were read as labels, which makes {len(names):,} groups; "
+                "if they count a group's people, pass a DataFrame with a column for each group"
+            )
     order = natural_order(names)
     return as_index(names[order].tolist()), read_only(np.argsort(order).astype(np.int32)[codes])
 

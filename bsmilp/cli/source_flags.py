@@ -58,13 +58,16 @@ def with_source(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _last(name: str, given: Any) -> Any:
-    """A flag that takes text is collected each time that it is given, so that none is lost in silence."""
+    """A flag that takes a value is collected each time that it is given, so that none is lost in silence."""
     if not isinstance(given, list | tuple):
         return given
     if len(set(given)) > 1:
-        advice = "join the files into one" if name in FILE_ROLES else "a list goes in one flag, with commas"
+        advice = (
+            "; join the files into one" if name in FILE_ROLES else "; a list goes in one flag, with commas"
+        )
+        advice = advice if isinstance(given[-1], str) else ""
         advice += ", and mark present sites with --required-column" * (name == "sites")
-        warn(f"{dashed(name)} is given {len(given)} times, and only the last counts, {given[-1]!r}; {advice}")
+        warn(f"{dashed(name)} is given {len(given)} times, and only the last counts, {given[-1]!r}{advice}")
     return given[-1] if given else None
 
 
@@ -81,10 +84,12 @@ def _source(file: Path | None, keys: dict[str, Any]) -> Source:
 
 @cache
 def _source_parameters() -> list[inspect.Parameter]:
-    types = {
-        name: list[str] | None if kind == str | None else kind
-        for name, kind in get_type_hints(Source).items()
+    collected: dict[object, object] = {
+        str | None: list[str] | None,
+        float | None: list[float] | None,
+        int | None: list[int] | None,
     }
+    types = {name: collected.get(kind, kind) for name, kind in get_type_hints(Source).items()}
     return [
         _parameter(flag.name, Annotated[types[flag.name], _option(flag, types[flag.name])], flag.default)
         for flag in fields(Source)

@@ -45,6 +45,7 @@ _NORMS = {
 _OTHER_NAMES = {"manhattan": "cityblock"}
 _COMMON_METRICS = (*_NORMS, *_OTHER_NAMES, "cosine", "correlation", "hamming", "jaccard", "mahalanobis")
 _SITES_A_SEARCH = 4096
+_LARGEST_COORDINATE = 1e150
 
 
 class PointDistances(Distances):
@@ -74,7 +75,7 @@ class PointDistances(Distances):
             )
         self.metric, self.rounding = _OTHER_NAMES.get(metric.lower(), metric.lower()), rounding
         stated = not isinstance(metric, _Unstated)
-        if places := _as_places(users, sites):
+        if places := _as_places(users, sites, self.metric):
             of_users, of_sites, self.metric = in_one_system(
                 *places, self.metric if stated else None, warn, "metric={!r}"
             )
@@ -161,7 +162,7 @@ class PointDistances(Distances):
             yield sparse.csc_array((distances, places), shape=(self.shape[0], sites.n))
 
 
-def _as_places(users: Any, sites: Any) -> tuple[Places, Places | None] | None:
+def _as_places(users: Any, sites: Any, metric: str) -> tuple[Places, Places | None] | None:
     """Both sides, where one has a geometry."""
     sides = {"user": users} | ({} if sites is None else {"site": sites})
     sides = {
@@ -172,7 +173,7 @@ def _as_places(users: Any, sites: Any) -> tuple[Places, Places | None] | None:
     for kind, side in sides.items():
         if not isinstance(side, Places):
             values, labels = _coordinates(side, None, kind)
-            sides[kind] = Places.beside(placed, labels, values, list(getattr(side, "columns", ())))
+            sides[kind] = Places.beside(placed, labels, values, list(getattr(side, "columns", ())), metric)
     return sides["user"], sides.get("site")
 
 
@@ -192,6 +193,8 @@ def _coordinates(points: Any, labels: Iterable[Hashable] | None, kind: str) -> t
     )
     if len(bad := np.flatnonzero(~np.isfinite(values).all(axis=1))):
         raise InputError(f"{kind}s with a missing or infinite coordinate: {some(names[bad])}")
+    if len(bad := np.flatnonzero((np.abs(values) > _LARGEST_COORDINATE).any(axis=1))):
+        raise InputError(f"{kind}s with a coordinate too large to square: {some(names[bad])}")
     return read_only(values), names
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "?", "-", "–", "—", ".", "\\n"])
 # Durations count as numbers.
@@ -10,6 +10,11 @@ _NUMBER = re.compile(
     r"[-+−]?(?:[.,]?\d[\d.,]*(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*(?:e[-+]?\d+)?|inf|infinity|∞)"
     r"|(?:\d+ days?,? )?\d+:\d\d:\d\d[.,\d]*|P(?:\d+D)?T(?:[\d.]+[HMS])+|[\d.,]+ (?:min|mins|minutes)",
     re.I,
+)
+
+_COUNT = re.compile(r"(0|[1-9][\d,]*)(\.\d+)?")
+_PEOPLE = re.compile(
+    r"^(tot(al)?)?(pop|people|persons|residents|inhabitants|households|demand)|^(total|count|weight|estimate)$"
 )
 
 ENDS = (
@@ -64,6 +69,8 @@ _IDS = frozenset((
     "tract", "zone", "zip", "zipcode", "postcode", "fips", "geoid", "objectid", "fid", "uid", "nodeid",
     "userid", "origin", "from", "district", "area", "neighbourhood", "neighborhood", "town", "city",
 ))  # fmt: skip
+_STRAIGHT = str.maketrans("‘’“”‐–—", "''\"\"---")
+_MANY_GROUPS = 20
 _ALSO_MEASURES = ("area", "index")
 _OTHERS = (
     "type", "class", "category", "community", "department", "gender", "sex", "race", "region", "population",
@@ -111,15 +118,28 @@ def is_measurement(name: str, texts: Iterable[str]) -> bool:
     return 2 * len(numbers) > len(filled) and (fractions or key(name) == "area")
 
 
-def names_people(name: str) -> bool:
-    """Whether a column's name says that it counts people."""
-    return (
-        re.search(
-            r"^(tot(al)?)?(pop|people|persons|residents|inhabitants|households|demand)|^(total|count|weight|estimate)$",
-            key(name),
-        )
-        is not None
-    )
+def look_like_counts(name: str, texts: Sequence[str], sizes: Sequence[int]) -> bool:
+    """Whether a column of groups counts people. `sizes` users have each of the distinct `texts`.
+
+    Codes of groups have one length, or leave few gaps, or recur.
+    """
+    if (
+        names_ids(name)
+        or key(name) in GROUPS
+        or len(texts) < 2
+        or not all(map(_COUNT.fullmatch, texts[:200]))
+    ):
+        return False
+    if _PEOPLE.search(key(name)):
+        return True
+    whole = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+    gaps = len(whole) < len(texts) or max(whole) - min(whole) > 2 * len(texts)
+    many = len(texts) > _MANY_GROUPS or (len(texts) > 3 and 2 * len(texts) > sum(sizes))
+    return many and gaps and len(set(map(len, texts))) > 1 and 4 * list(sizes).count(1) > len(texts)
+
+
+def is_count(text: str) -> bool:
+    return _COUNT.fullmatch(text) is not None
 
 
 def is_unnamed(name: str) -> bool:
@@ -133,10 +153,11 @@ def shape(text: str) -> str:
 
 
 def lookalikes(texts: Iterable[str]) -> tuple[str, str] | None:
-    """Two distinct texts that differ only in case, width, spacing or a final point."""
+    """Two distinct texts that differ only in case, width, spacing, curly marks or a final point."""
     seen: dict[str, str] = {}
     for text in texts:
         plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        plain = plain if plain.isascii() else plain.translate(_STRAIGHT)
         if (other := seen.setdefault(plain, text)) != text:
             return other, text
     return None

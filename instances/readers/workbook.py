@@ -29,7 +29,7 @@ def read_sheet(file: FileReading, data: bytes, purpose: Purpose) -> Cells:
             sheets = open_sheets(file, data)
             file.sheet, skipped = _choose(file, sheets, purpose), int(file.hints.skip_lines or 0)
             cells = Cells.pack(islice(_rows(file, sheets[file.sheet]), skipped, None), skipped + 1)
-            _tell_of_the_unseen(file, sheets[file.sheet], cells)
+            _tell_of_the_unseen(file, sheets[file.sheet], cells, purpose)
             return cells
     except InputError:
         raise
@@ -62,12 +62,15 @@ def _rows(file: FileReading, sheet: Sheet) -> Iterator[Sequence[object]]:
         yield values
 
 
-def _tell_of_the_unseen(file: FileReading, sheet: Sheet, cells: Cells) -> None:
+def _tell_of_the_unseen(file: FileReading, sheet: Sheet, cells: Cells, purpose: Purpose) -> None:
     unseen = sheet.unseen()
     if hidden := sorted(set(unseen.hidden_rows).intersection(cells.lines or ())):
         file.warn(
             f"hidden or filtered rows were read too: {len(hidden):,} ({some(hidden)}); delete any not meant"
         )
+    width = int(cells.filled.max(initial=0))
+    if purpose.kind == "wide" and any(columns.start < width for columns in unseen.hidden_columns):
+        file.warn("hidden columns were read too; delete any not meant")
     if unseen.uncomputed:
         file.warn(
             f"formulas that were never computed were read as 0 or blank: {len(unseen.uncomputed):,} "

@@ -110,12 +110,14 @@ def _long(table: Table, names: list[str], what: str, blank: float | None, people
         table.file.refuse("--columns names one column twice")
     values = table.numbers([value], durations=what == "distance")
     (user_of, users), (item_of, items) = table.coded(user, "user"), table.coded(item, "site")
+    if (shared := set(users) & set(items)) and len(shared) < len(items):  # one place, typed in two ways
+        table.doubt_spellings([*users, *items], "place")
     if what == "distance":  # a router finds no way from a place to itself
         to_itself = (text_labels(users).get_indexer(text_labels(items))[item_of] == user_of) & np.isnan(
             values[:, 0]
         )
         own = people.source.self_distance
-        if to_itself.sum() == len(set(users) & set(items)) > 1 or (to_itself.any() and own is not None):
+        if to_itself.sum() == len(shared) > 1 or (to_itself.any() and own is not None):
             values[to_itself] = own or 0
             table.file.note(f"the distance from a place to itself is blank, and so {own or 0:g}")
     amounts = table.checked_amounts(values, [value], what, blank)[:, 0]

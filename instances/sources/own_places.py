@@ -21,12 +21,14 @@ def with_both_ways(
 ) -> tuple[Pairs, Labels, Labels]:
     """Under --symmetric, every place is a user and a site, and a pair stands for its reverse too."""
     places = users.append(sites[~sites.isin(users)])
-    if source.symmetric is False or (source.symmetric is None and len(places) > min(pairs.shape) + 1):
+    half = len(places) * (len(places) - 1) // 2
+    may_be_half = 2 < len(places) <= min(pairs.shape) + 1 and half <= pairs.nnz <= half + len(places)
+    if not (may_be_half if source.symmetric is None else source.symmetric):
         return pairs, users, sites
     starts, ends = pairs.row.astype(np.int64), places.get_indexer(sites)[pairs.col].astype(np.int64)
     lone = ~np.isin(ends * len(places) + starts, starts * len(places) + ends)
     if source.symmetric is None:
-        if len(places) > 2 and lone.sum() == (starts != ends).sum() == len(places) * (len(places) - 1) // 2:
+        if lone.sum() == (starts != ends).sum() == half:
             file.warn(
                 "lists each pair of places once, so the other way is out of reach; "
                 "--symmetric lets it hold both ways, and --no-symmetric leaves it so"
@@ -71,7 +73,7 @@ def with_self_pairs(source: Source, file: FileReading, pairs: Pairs, users: Labe
 
 def _are_the_same_places(pairs: Pairs, own_user: Ints, shared: Labels) -> bool:
     """Users 1, 2, 3 and sites 1, 2, 3 need not be, so it takes the table's pattern, or telling ids."""
-    if pairs.nnz + len(shared) == pairs.shape[0] * pairs.shape[1]:
+    if len(shared) > 2 and pairs.nnz + len(shared) == pairs.shape[0] * pairs.shape[1]:
         return True
     if all((words.is_word(name) and len(name) > 1) or len(name) > 4 for name in shared):
         return True

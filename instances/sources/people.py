@@ -165,17 +165,21 @@ class People:
         repeating = []  # as ids do where each has a row for each group
         for column in free:
             sample = table.sample(column)
-            if 2 * sum(text in known for text in sample) > min(len(sample), len(known)):
+            if 2 * sum(text in known or CENSUS_PREFIX.sub("", text) in known for text in sample) > min(
+                len(sample), len(known)
+            ):
                 if 2 * len(set(sample)) > len(sample):
                     return column
                 repeating.append(column)
-        return (repeating or free)[0]
+        return (repeating or [column for column in free if words.key(column.name) == "geoid"] or free)[0]
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
         marks = [table.find(name) for name in mark_names(self.source)]
         free = [column for column in table.columns if column not in (self._id, weight, *marks)]
         free = [column for column in free if column.name or not table.has_header]
+        if weight:
+            free = [column for column in free if not table.cells.blank(table.cells_of(column)).all()]
         column = free[0] if len(free) == 1 else table.named(words.GROUPS)
         if column and self._names_the_users(table, column):
             if weight and words.key(column.name).endswith(words.NAMES):

@@ -105,7 +105,7 @@ def _positions(source: Source, users: _Points, sites: _Points | None) -> tuple[t
             return (of_users, of_sites), metric
         frames = [side.frame() for side in (of_users, of_sites) if side]
     else:
-        metric = source.metric or _metric(source, users)
+        metric = source.metric or _metric(source, users, sites)
     if source.standardise:
         values = frames[0].to_numpy()
         spread = np.where(np.ptp(values, axis=0) == 0, 1, values.std(axis=0))
@@ -122,7 +122,7 @@ def _in_one_system(
         source.metric or ("euclidean" if source.features or source.standardise else None),
     )
     given = [
-        side.places() or Places.beside(placed, side.labels, side.values, side.names)
+        side.places() or Places.beside(placed, side.labels, side.values, side.names, metric)
         for side in (users, sites)
         if side
     ]
@@ -312,7 +312,7 @@ def _is_no_quantity(text: str) -> bool:
     return words.is_word(text) or re.match(r"0\d", text) is not None
 
 
-def _metric(source: Source, users: _Points) -> str:
+def _metric(source: Source, users: _Points, sites: _Points | None) -> str:
     if users.placement and users.placement.metric:
         return users.placement.metric
     if source.standardise:
@@ -320,16 +320,19 @@ def _metric(source: Source, users: _Points) -> str:
     if not source.features and users.features == _coordinates(users.table):
         users.table.file.note("distances are haversine, in metres")
         return HAVERSINE
-    _doubt_degrees(source, users.table.file, users.frame())
+    if not _doubt_degrees(source, users.table.file, users.frame()) and sites:
+        _doubt_degrees(source, sites.table.file, sites.frame())
     return "euclidean"
 
 
-def _doubt_degrees(source: Source, file: FileReading, points: pd.DataFrame) -> None:
+def _doubt_degrees(source: Source, file: FileReading, points: pd.DataFrame) -> bool:
+    """Whether there was cause to warn."""
     names, reach = list(points.columns), source.radius or source.cutoff or source.scale
     # A cutoff fraction has no unit to mistake. The paper's Foursquare instances are defined so, on degrees.
     by_values = source.cutoff_fraction is None and globe.look_like_degrees(points.to_numpy(), names, reach)
-    if by_values or globe.named_as_degrees(names):
+    if doubted := by_values or globe.named_as_degrees(names):
         file.warn(
             "the coordinates look like latitudes and longitudes, so distances are in degrees; --metric "
             "haversine gives metres, with latitude first, and --metric euclidean keeps them as they are"
         )
+    return doubted

@@ -21,9 +21,6 @@ from instances.readers.table import Column, Table
 JOINER = " & "
 CENSUS_PREFIX = re.compile(r"^[0-9A-Z]{7}US(?=.)")
 
-_FEW_GROUPS = 20
-_COUNT = re.compile(r"(0|[1-9][\d,]*)(\.\d+)?")
-
 
 @dataclass(frozen=True, eq=False)
 class Roster:
@@ -95,7 +92,7 @@ class Roster:
     def _doubt_numbers(self, columns: Sequence[Column], groups: int) -> None:
         """Columns of head counts, read as labels, make many groups of few users."""
         users, samples = len(self.users), [self.table.sample(column) for column in columns]
-        if not all(_COUNT.fullmatch(text) for sample in samples for text in sample):
+        if not all(words.is_count(text) for sample in samples for text in sample):
             return
         together = (
             len(columns) > 1 and 2 * groups > users and all(max(map(len, texts)) > 1 for texts in samples)
@@ -108,18 +105,8 @@ class Roster:
             )
 
     def _counts_people(self, column: Column) -> bool:
-        """Codes of groups have one length, or leave few gaps, or recur."""
-        if words.names_ids(column.name) or words.key(column.name) in words.GROUPS:
-            return False
         codes, texts = self.table.cells.coded(self.table.cells_of(column))
-        if len(texts) > 1 and words.names_people(column.name):
-            return True
-        sizes = np.bincount(codes[self._first_rows], minlength=len(texts))
-        whole = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
-        gaps = len(whole) < len(texts) or max(whole) - min(whole) > 2 * len(texts)
-        many = len(texts) > _FEW_GROUPS or (len(texts) > 3 and 2 * len(texts) > len(self.users))
-        lengths_differ = len(set(map(len, texts))) > 1
-        return bool(many and gaps and lengths_differ and 4 * (sizes == 1).sum() > len(texts))
+        return words.look_like_counts(column.name, texts, np.bincount(codes[self._first_rows]).tolist())
 
 
 def unmatched_hint(lacking: Labels, strangers: Labels) -> str:

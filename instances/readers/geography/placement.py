@@ -49,7 +49,9 @@ class Placement:
             file.refuse(f"a shape is damaged ({error})")
         if placeless.any():
             row = int(placeless.argmax())
-            return replace(self, obstacle=(f"a {shapes[row].geom_type} {NO_PLACE}", row + 1)), points
+            kind = shapes[row].geom_type
+            text = "a coordinate is not finite" if "Polygon" in kind else f"a {kind} {NO_PLACE}"
+            return replace(self, obstacle=(text, row + 1)), points
         if polygons.any():
             file.note("each polygon stands at its centre, or at an inner point if that lies outside")
         return replace(self, shapes=shapes if polygons.any() else None), points

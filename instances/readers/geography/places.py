@@ -45,15 +45,18 @@ class Places:
         return cls(frame.index, points, system, shapes if polygons.any() else None)
 
     @classmethod
-    def beside(cls, other: Places, labels: Labels, values: Floats, names: Sequence[Hashable]) -> Places:
-        """Plain columns. Unless their names say otherwise, they are in the order of `other.frame()`."""
+    def beside(
+        cls, other: Places, labels: Labels, values: Floats, names: Sequence[Hashable], metric: str | None
+    ) -> Places:
+        """Plain columns, ordered as `other.frame()` unless their names or the metric say otherwise."""
         if values.shape[1] != 2:
             raise InputError(f"mismatched shapes: a geometry has 2 coordinates, not {values.shape[1]}")
         axes = [globe.axis_named(name) for name in names]
         if set(axes) == {globe.LATITUDE, globe.LONGITUDE}:
             return cls(labels, values[:, [axes.index(globe.LONGITUDE), axes.index(globe.LATITUDE)]], WGS84)
         letters = [str(name).casefold() for name in names]
-        north_first = letters == ["y", "x"] or (other.on_globe and letters != ["x", "y"])
+        in_degrees = other.on_globe or (metric == globe.HAVERSINE and globe.in_range(values).all())
+        north_first = letters == ["y", "x"] or (in_degrees and letters != ["x", "y"])
         return cls(labels, values[:, ::-1] if north_first else values, None)
 
     @property
@@ -87,7 +90,8 @@ class Places:
 
 
 def is_geo_frame(points: object) -> bool:
-    return any(kind.__name__ in ("GeoDataFrame", "GeoSeries") for kind in type(points).__mro__)
+    kinds = {kind.__name__ for kind in type(points).__mro__}
+    return not kinds.isdisjoint(("GeoDataFrame", "GeoSeries")) and hasattr(points, "geometry")
 
 
 def in_one_system(
@@ -112,7 +116,10 @@ def _with_system(places: Places, other: Places, kind: str, warn: Callable[[str],
         return places
     in_degrees, others_are = (globe.in_range(side.points[:, ::-1]).all() for side in (places, other))
     system = WGS84 if in_degrees and not others_are else other.system
-    warn(f"the {kind} have no stated coordinate system, and were taken to be in {system.name}")
+    low, high = np.min(other.points, axis=0), np.max(other.points, axis=0)
+    among = ((places.points >= 2 * low - high) & (places.points <= 2 * high - low)).all(axis=1).mean() >= 0.5
+    if not among:
+        warn(f"the {kind} have no stated coordinate system, and were taken to be in {system.name}")
     return places.into(system)
 
 

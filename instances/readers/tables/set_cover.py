@@ -39,10 +39,12 @@ def read_set_cover(file: FileReading, data: bytes) -> SetCover | None:
     ):
         found = _by_row(numbers) or _by_column(numbers, cells)
     if found is None:
-        if said or _opens_as_one(numbers, cells):
-            file.refuse(
+        if said:
+            file.refuse("its counts do not fit what follows; is the file cut short?")
+        if _opens_as_one(numbers, cells):
+            file.warn(
                 "opens as an OR-Library set-cover file, but its counts do not fit what follows. Is it "
-                "cut short? If each line is an item and its users, use --format text"
+                "cut short? Each line was read as an item and its users, which --format text confirms"
             )
         return None
     file.format, file.rows = "scp", found.shape[0]

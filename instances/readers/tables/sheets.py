@@ -21,6 +21,8 @@ class Unseen:
 
     hidden_rows: list[int] = field(default_factory=list)
     uncomputed: list[str] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    """Counted from 0."""
 
 
 @dataclass(frozen=True)

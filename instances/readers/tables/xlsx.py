@@ -55,14 +55,15 @@ def _unseen(file: FileReading, archive: zipfile.ZipFile, path: str) -> Unseen:
     walk_xml(file, content, scan.start, scan.end)
     main = (name for name in archive.namelist() if name.endswith("workbook.xml"))
     stand_ins = scan.zeros and any(_ASKS_TO_BE_COMPUTED.search(archive.read(name)) for name in main)
-    return Unseen(scan.hidden, scan.blanks + (scan.zeros if stand_ins else []))
+    return Unseen(scan.hidden, scan.blanks + (scan.zeros if stand_ins else []), scan.hidden_columns)
 
 
 class _Scan:
-    """Finds the hidden rows, and the formulas whose result is missing or 0."""
+    """Finds what is hidden, and the formulas whose result is missing or 0."""
 
     def __init__(self) -> None:
         self.hidden, self.blanks, self.zeros = list[int](), list[str](), list[str]()
+        self.hidden_columns = list[range]()
         self.row, self.cell, self.texts = 0, dict[str, str](), dict[str, str]()
 
     def start(self, tag: str, attributes: dict[str, str], line: int) -> None:
@@ -70,6 +71,8 @@ class _Scan:
             self.row = int(float(attributes.get("r", self.row + 1)))
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden.append(self.row)
+        elif tag == "col" and attributes.get("hidden") in ("1", "true"):
+            self.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         elif tag == "c":
             self.cell, self.texts = attributes, {}
 

@@ -104,6 +104,14 @@ def test_hidden_rows_stay_in(write):
             assert load(distances=write(content), **MEDIAN).n_users == 3
 
 
+def test_hidden_columns_matter_where_they_are_sites(write):
+    book = openpyxl.load_workbook(io.BytesIO(workbook("xlsx", {"T": MINUTES.reset_index()})))
+    book.active.column_dimensions["D"].hidden = True
+    with pytest.warns(InputWarning, match="hidden columns"):
+        assert load(distances=write(saved(book.save)), **MEDIAN).n_items == 2
+    assert quietly(users=write(saved(book.save)), features="Mill", **MEDIAN).n_items == 3
+
+
 def test_formulas_count_only_if_computed(write):
     def written(**result):
         with xlsxwriter.Workbook(held := io.BytesIO()) as book:
@@ -304,8 +312,11 @@ def test_set_cover(write, text):
 
 
 def test_set_cover_or_plain_sets(write):
+    short = write("2 4\n1 1 1 1\n2\n1 2\n2\n3\n")
+    with pytest.raises(InputWarning, match="cut short"):
+        quietly(sets=short)
     with pytest.raises(InputError, match="cut short"):
-        load(sets=write("2 4\n1 1 1 1\n2\n1 2\n2\n3\n"))
+        load(sets=short, format="scp")
     assert list(quietly(sets=write("2 2\n1 1\n3 1\n1 2\n")).items) == ["2", "1", "3"]
 
 

@@ -106,9 +106,14 @@ def test_no_stated_system(save):
         assert bsmilp.load(users=degrees, **MEDIAN).geometry.metric == "euclidean"
     for found in (quietly(users=degrees, metric="haversine", **MEDIAN), quietly(users=metres, **MEDIAN)):
         np.testing.assert_allclose(distances(found), METRES, rtol=5e-3)
-    for sites in (degrees, metres):
-        with pytest.warns(InputWarning, match="sites have no stated coordinate system"):
-            found = bsmilp.load(users=save(towns(32618), "t.gpkg"), sites=sites, **MEDIAN)
+    users = save(towns(32618), "t.gpkg")
+    with pytest.warns(InputWarning, match="sites have no stated coordinate system.*WGS 84$"):
+        guessed = bsmilp.load(users=users, sites=degrees, **MEDIAN)
+    with pytest.warns(InputWarning, match="users have no stated coordinate system"):
+        plain = bsmilp.FacilityLocation.from_points(
+            np.c_[LAT, LON], towns(32618), metric="haversine", **MEDIAN
+        )
+    for found in (guessed, plain, quietly(users=users, sites=metres, **MEDIAN)):
         np.testing.assert_allclose(distances(found), METRES, rtol=5e-3, atol=0.01)
 
 
@@ -181,8 +186,9 @@ def test_layers(save):
 def test_a_census_table_joins_a_census_map(save, write):
     rows = "".join(f"1400000US00{n},Tract {n},{10 * n},\n" for n in (4, 3, 2, 1))
     census = write(f"GEO_ID,NAME,P1_001N,\nGeography,Geographic Area Name, !!Total:,\n{rows}")
-    for column in ("P1_001N", "Total"):
-        found = quietly(users=save(towns(), "t.shp"), groups=census, weight_column=column, **MEDIAN)
+    reordered = write(pd.read_csv(census).iloc[:, 2::-1].to_csv(index=False))
+    for table, column in ((census, "P1_001N"), (census, "Total"), (reordered, "P1_001N")):
+        found = quietly(users=save(towns(), "t.shp"), groups=table, weight_column=column, **MEDIAN)
         assert (found.population.weights.tolist(), found.n_groups) == ([10, 20, 30, 40], 1)
 
 

@@ -188,6 +188,17 @@ def test_a_column_that_is_no_group(write, table, keys, message):
         load(users=write(PLACES), features="x", groups=write(table), radius=1, **keys)
 
 
+def test_a_series_of_counts_is_no_group():
+    with pytest.warns(InputWarning, match="pass a DataFrame"):
+        bsmilp.Coverage(np.eye(5), pd.Series([50, 0, 450, 1200, 7], name="black"))
+
+
+def test_one_place_typed_in_two_ways(write):
+    text = trips(permutations(range(3), 2), ["St John's", "Mill", "Quay"]).replace(",St John's", ",St John’s")
+    with pytest.warns(InputWarning, match="and so are two places"):
+        load(distances=write(text), **LONG)
+
+
 @pytest.mark.parametrize("values", [range(8), [10115, 20095, 80331, 50667] * 2, ["north", "south"] * 4])
 def test_codes_are_groups(write, values):
     found = quietly(users=write(PLACES), features="x", groups=write(about("part", values)), radius=1)

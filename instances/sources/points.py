@@ -201,7 +201,8 @@ def _points(
         file.system = placement.system.name if placement.system else None
     marks = mark_columns(source, table)
     yes_no = [column for column in marks if column != table.find(source.label_column or "")]
-    ids = ids or _id_column(table, [*features, *taken, *yes_no], bool(features), people)
+    for spared in (marks, yes_no) if marks != yes_no else [marks]:  # names are ids only where nothing else is
+        ids = ids or _id_column(table, [*features, *taken, *spared], bool(features), people)
     if not features:
         features = [column for column in table.columns if column not in (ids, table.index, *taken, *marks)]
         features = [column for column in features if column.name or not table.has_header]

@@ -57,6 +57,14 @@ def test_marks_stay_with_the_instance(cli):
     assert table.groupby("instance").f.max().to_dict() == {"plain": 1, "marked": 0.75}
 
 
+@pytest.mark.parametrize(
+    ("rows", "ids"), [("geoid,name,x\n7,a,0\n9,b,1", ["7", "9"]), ("name,x\na,0\nb,1", ["a", "b"])]
+)
+def test_ids_stay_the_keys(rows, ids):
+    Path("named.csv").write_text(rows)
+    assert list(bsmilp.load(users="named.csv", features="x", radius=1, label_column="name").items) == ids
+
+
 def test_names_in_tables_and_on_the_map(cli):
     assert cli(f"solve {SOURCES[0]} --label-column title -k 2 --out answer/").code == 0
     assert set(pd.read_csv("answer/assignments.csv").site_name.str.lstrip("'")) == {"=Quay", "Old Mill"}

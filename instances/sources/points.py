@@ -272,6 +272,9 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
         for column in likely
         if not (column.name and words.is_measurement(column.name, table.sample(column)))
     ]
+    likely.sort(
+        key=lambda column: column == table.index and words.key(column.name) == "fid"
+    )  # GDAL's own count
     if people and len(known := people.ids_unaided()) and (has_features or likely):
         pool = [*likely, *free] if has_features else likely
         matching = [c for c in pool if all(text in known for text in table.sample(c))]

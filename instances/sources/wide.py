@@ -30,8 +30,11 @@ _NO_ITEMS = (
 def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Column]]:
     """The users, the items, and the items' columns."""
     file, taken = table.file, [*people.own_columns(table), *mark_columns(people.source, table)]
-    free = [column for column in table.columns if column not in taken]
-    ids = _id_column(table, free, people)
+    free = [column for column in table.columns if column not in (*taken, table.index)]
+    has_ids = people.source.id_column or any(
+        _holds_labels(table, c) or words.names_ids(c.name) for c in free[:1] + free[-1:]
+    )
+    ids = _id_column(table, free, people) if has_ids or table.index is None else table.index
     columns = [column for column in free if column != ids]
     if table.has_header and ids and columns and not columns[0].name and table.is_counter(columns[0]):
         del columns[0]  # the index of pandas or R, beside the real ids
@@ -62,9 +65,7 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
     if len(free) < 2:
         return None
     first, sample = free[0], table.sample(free[0])
-    labelled = [c for c in free[:1] + free[-1:] if 2 * sum(map(_is_label, table.sample(c))) > len(sample)]
-    if first == table.index and not labelled:
-        return first
+    labelled = [c for c in free[:1] + free[-1:] if _holds_labels(table, c)]
     if labelled and first.name:
         return labelled[0]
     if table.has_header and not first.name:
@@ -106,6 +107,11 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
             f"column {first} was read as an item; if it holds ids, use --id-column {first.position + 1}"
         )
     return None
+
+
+def _holds_labels(table: Table, column: Column) -> bool:
+    sample = table.sample(column)
+    return 2 * sum(map(_is_label, sample)) > len(sample)
 
 
 def _is_label(text: str) -> bool:

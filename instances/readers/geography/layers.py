@@ -71,7 +71,11 @@ def read_layer(file: FileReading, data: bytes, purpose: Purpose) -> Table:
         placement = replace(placement, doubt="the coordinate system in its .prj file cannot be read")
     placement, points = placement.of_shapes(file, shapes)
     rows = placement.rows(records or [{}] * len(points), points.tolist())
-    return replace(table_of_records(file, rows), placement=placement)
+    table = table_of_records(file, rows)
+    key = next(
+        (column for column in table.columns if column.name and column.name == facts.get("fid_column")), None
+    )
+    return replace(table, placement=placement, index=key)
 
 
 def _read(file: FileReading, pyogrio: Any, path: Path, purpose: Purpose) -> tuple[Any, Any, list[Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import subprocess
 import sys
 from functools import partial
@@ -13,6 +14,10 @@ from instances.readers import limits
 from instances.readers.markup import walk_xml
 from instances.readers.tables.sheets import ROWS_IN_EXCEL, Sheet, Unseen, checked_archive
 from instances.readers.understanding import FileReading
+
+# The records BOF, of a worksheet, and Row, with its bit fDyZero, as [MS-XLS] has them.
+_XLS_SHEET = re.compile(rb"\x09\x08\x10\0\0\x06\x10\0")
+_XLS_HIDDEN_ROW = re.compile(rb"(?s)\x08\x02\x10\0(..).{10}[\x20-\x3f\x60-\x7f\xa0-\xbf\xe0-\xff]\x01")
 
 
 def open_sheets(file: FileReading, data: bytes) -> dict[str, Sheet]:
@@ -33,10 +38,25 @@ def open_sheets(file: FileReading, data: bytes) -> dict[str, Sheet]:
         file.refuse(
             f"the {file.format} workbook is damaged, too large or protected by a password ({cause[:200]})"
         )
+    sheets = json.loads(ran.stdout)
+    unseen = (
+        scan.unseen
+        if file.format == "ods"
+        else dict(zip((sheet[0] for sheet in sheets), _xls_unseen(data), strict=False))
+    )
     return {
-        title: Sheet(visible, partial(map, list, rows), partial(scan.unseen.setdefault, title, Unseen()))
-        for title, visible, rows in json.loads(ran.stdout)
+        title: Sheet(visible, partial(map, list, rows), partial(unseen.setdefault, title, Unseen()))
+        for title, visible, rows in sheets
     }
+
+
+def _xls_unseen(data: bytes) -> list[Unseen]:
+    """calamine does not tell of hidden rows. Programs store the sheets in order, so a search finds them."""
+    sheets = _XLS_SHEET.split(data)[1:]
+    return [
+        Unseen([int.from_bytes(row, "little") + 1 for row in _XLS_HIDDEN_ROW.findall(part)])
+        for part in sheets
+    ]
 
 
 class _Scan:

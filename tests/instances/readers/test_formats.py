@@ -34,13 +34,14 @@ def saved(save, *values, **keys):
     return held.getvalue()
 
 
-def workbook(kind, sheets):
+def workbook(kind, sheets, hidden=()):
     if kind == "xls":
         book = xlwt.Workbook()
         for title, frame in sheets.items():
             sheet = book.add_sheet(title)
             for (row, column), value in np.ndenumerate(np.vstack([frame.columns, frame.to_numpy(object)])):
                 sheet.write(row + 1, column + 1, value)
+                sheet.row(row + 1).hidden = (title, row + 2) in hidden
         return saved(book.save)
     with pd.ExcelWriter(held := io.BytesIO(), engine={"ods": "odf", "xlsx": "openpyxl"}[kind]) as writer:
         for title, frame in sheets.items():
@@ -99,9 +100,10 @@ def test_hidden_rows_stay_in(write):
         row,
         row[:-1] + b' table:visibility="filter">',
     )
-    for content, rows in ((saved(book.save), r"1 \(4\)"), (open_book, "4 ")):
+    old_book = workbook("xls", dict.fromkeys("ST", MINUTES.reset_index()), [("S", 3), ("T", 5)])
+    for content, rows in ((saved(book.save), r"1 \(4\)"), (open_book, "4 "), (old_book, r"1 \(5\)")):
         with pytest.warns(InputWarning, match=f"hidden or filtered rows were read too: {rows}"):
-            assert load(distances=write(content), **MEDIAN).n_users == 3
+            assert load(distances=write(content), sheet="T", **MEDIAN).n_users == 3
 
 
 def test_hidden_columns_matter_where_they_are_sites(write):
@@ -185,6 +187,8 @@ def test_a_parquet_index_that_is_only_in_the_metadata(write):
         wide, points = quietly(distances=path, **MEDIAN), quietly(users=path, features="1,2", **MEDIAN)
         assert list(wide.users) == list(points.users) == list(map(str, index))
         assert distances(wide) == points.geometry.user_points.tolist() == MINUTES.to_numpy().tolist()
+    named = write(MINUTES.reset_index().set_axis(pd.RangeIndex(1, 4)).to_parquet())
+    assert list(quietly(distances=named, **MEDIAN).users) == list(MINUTES.index)
     edges = pd.DataFrame({"a": [5, 6], "b": [6, 7]}, pd.RangeIndex(1, 3, name="edge"))
     assert arcs(quietly(graph=write(edges.to_parquet()))) == both_ways(edges.to_numpy())
 

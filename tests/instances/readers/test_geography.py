@@ -172,6 +172,11 @@ def test_lines_and_missing_shapes(save):
         bsmilp.Coverage.from_points(frame, radius=1)
 
 
+def test_a_column_of_names_is_preferred_to_gdals_count(save):
+    path = save(towns().drop(columns="GEOID").rename(columns={"NAME": "clinic"}), "t.gpkg")
+    assert list(quietly(users=path, **MEDIAN).items) == ["Åse", "B", "C", "D"]
+
+
 def test_layers(save):
     save(towns()[["geometry"]].head(2), "t.gpkg", layer="clinics")
     path = save(towns(), "t.gpkg", layer="towns")

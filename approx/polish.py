@@ -12,9 +12,11 @@ from approx.outcome import Outcome, Run
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
 
-_LEAST_ROUNDS = 40
+_CHEAP_ROUNDS, _CHEAP_WORK = 200, 4e6
+"""Where rounds are cheap, a few milliseconds of them nearly always reach the optimum."""
+_LEAST_ROUNDS = 10
 _MOST_WORK = 2e9
-"""About a second. Counting operations, not time, keeps the answer the same on every machine."""
+"""About two seconds. Counting operations, not time, keeps the answer the same on every machine."""
 
 
 def polish(problem: Problem, goal: Goal, starts: Sequence[Outcome], seed: int, budget: Budget) -> Outcome:
@@ -22,6 +24,7 @@ def polish(problem: Problem, goal: Goal, starts: Sequence[Outcome], seed: int, b
     first = max((start for start in starts if goal.allows(start.score)), key=lambda s: goal.value(s.score))
     search = LocalSearch(problem, goal, first.selection, seed)
     search.descend_from(dict.fromkeys(start.selection for start in starts), _MOST_WORK, budget)
+    search.perturb(_CHEAP_ROUNDS, _CHEAP_WORK, budget)
     search.perturb(_LEAST_ROUNDS + problem.open_slots**2, _MOST_WORK, budget)
 
     score, items = problem.instance.score(search.best), tuple(problem.open_part(search.best).tolist())

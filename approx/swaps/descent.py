@@ -31,7 +31,7 @@ class Scratch(NamedTuple):
     def of(cls, problem: Problem, levels: int) -> Scratch:
         n, users = problem.instance.n_items, np.empty(problem.instance.n_users, np.uint32)
         barred = np.where(problem.free, 0.0, -np.inf)
-        return cls(barred, np.empty(n), np.zeros((levels, n)), np.empty(levels), users)
+        return cls(barred, barred.copy(), np.zeros((levels, n)), np.empty(levels), users)
 
 
 @compiled

@@ -1,43 +1,33 @@
-"""Iterated descent on the tables: kick a few neighbouring items, descend, and keep or undo the outcome.
+"""Rounds of search on the tables, in cycles of doubling length.
 
-The constants were set on towns, precincts, TSPLIB and city blocks together. None of them is delicate.
+A cycle first kicks the record and keeps what descends to no worse, which mends a large selection place by
+place. Then it anneals, which lets tightly packed items shift together, and kicks the outcome of that.
+The constants were set on towns, precincts, TSPLIB and city blocks together.
 """
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from approx.swaps.descent import Scratch, descend
 from approx.swaps.links import Links, Shares
-from approx.swaps.penalty import Penalty, aim, penalty_at, relief, reprice
+from approx.swaps.penalty import Penalty, aim, penalty_at, reprice
+from approx.swaps.random_moves import Chance, below, draw, jiggle, kick
 from approx.swaps.record import Record
-from approx.swaps.tables import Tables, copy, list_users, swap
-from instances.arrays import Floats, Ints
-from instances.influence.streams import uniform
-from instances.kernels.jit import compiled, portable
+from approx.swaps.tables import Tables, copy, fill
+from instances.kernels.jit import compiled
 
 _LEAST_REACH, _MOST_REACH = 0.002, 0.2
 """A round for g draws its aim between these: a far one reshapes the selection, and a near one tunes it."""
-_MOST_KICKS = 3
-_FAR_KICKS = 0.4
-"""The share of kicks that send an item anywhere. The others keep it among its users, and pay more often."""
-_DRAWS_FOR_A_FAR_KICK = 4
-_HEAT = 0.1
-"""The temperature at which worse outcomes are kept starts at this share of their median setback."""
-_FIRST_COOLING = 30
-"""The rounds a slot in which the temperature first falls to 0. Each later cooling takes twice as long."""
+_FIRST_CYCLE = 6
+"""In rounds a slot."""
+_ANNEALING_FROM, _ANNEALING_TO = 0.4, 0.85
+_FIRST_HEAT, _LAST_HEAT = 0.03, 0.004
+"""From 0.01 down, a covering no longer rearranges. Well above 0.03, the time goes on random selections."""
+_JIGGLES_A_ROUND = 30
+"""About the work of a kick with its descent."""
 _LONGEST_DESCENT = 500_000_000
 """The clock is not read within a round."""
-
-
-class Course(NamedTuple):
-    """What rounds need besides the tables. `stream` and `setback` are arrays of one, which they update."""
-
-    free: Ints
-    stream: Ints
-    setback: Floats
 
 
 @compiled
@@ -49,103 +39,44 @@ def run_rounds(
     penalty: Penalty,
     record: Record,
     home: Tables,
-    course: Course,
+    chance: Chance,
+    from_record: bool,
     first_round: int,
     last_round: int,
     most_work: int,
 ) -> tuple[int, int]:
-    """Return the number of the next round, and the work done. `tables` and `home` begin and end equal."""
-    slots, work = len(record.items), 0
+    """Go on from `home`, unless `from_record`. Return the number of the next round, and the work done."""
+    slots, work = len(record.items), copy(home, tables)
+    no_slot, longest = int(np.int64(-1)), int(np.int64(_LONGEST_DESCENT))  # a literal would compile apart
     for number in range(first_round, last_round):
-        if work >= most_work:
+        if work >= most_work and number > first_round:
             return number, work
-        aim(penalty, record, _LEAST_REACH * (_MOST_REACH / _LEAST_REACH) ** _draw(course))
-        kicked = _below(course, slots)
-        work += _kick(links, shares, tables, scratch, penalty, course, kicked, slots)
-        for held in (kicked, -1):  # the others adapt before the kicked item may go back
-            work += descend(links, shares, tables, scratch, penalty, record, kicked, held, _LONGEST_DESCENT)
-        setback = penalty_at(penalty, tables.levels) - penalty_at(penalty, home.levels)
-        if _is_kept(course, setback, number / slots):
+        aim(penalty, record, _LEAST_REACH * (_MOST_REACH / _LEAST_REACH) ** draw(chance))
+        length, place, slot = _FIRST_CYCLE * slots, number, below(chance, slots)
+        while place >= length:
+            length, place = 2 * length, place - length
+        hot, cold = int(_ANNEALING_FROM * length), int(_ANNEALING_TO * length)
+        if place == 0 or (from_record and number == first_round):
+            for index in range(slots):
+                tables.chosen[index] = record.items[index]
+            work += fill(links, shares, tables)
+            work += descend(links, shares, tables, scratch, penalty, record, slot, no_slot, longest)
+            work += copy(tables, home)
+
+        if hot <= place < cold:
+            heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** ((place - hot) / (cold - hot))
+            for _ in range(min(_JIGGLES_A_ROUND, 2 * slots)):
+                work += jiggle(links, shares, tables, scratch, penalty, record, chance, heat)
+        elif place == cold:
+            work += descend(links, shares, tables, scratch, penalty, record, slot, no_slot, longest)
+        else:
+            work += kick(links, shares, tables, scratch, penalty, chance, slot, slots)
+            for held in (slot, no_slot):  # the others adapt before the kicked item may go back
+                work += descend(links, shares, tables, scratch, penalty, record, slot, held, longest)
+        if hot <= place <= cold or penalty_at(penalty, tables.levels) <= penalty_at(penalty, home.levels):
             work += copy(tables, home)
         else:
             reprice(penalty, record, tables.levels)
             work += copy(home, tables)
         reprice(penalty, record, home.levels)
     return last_round, work
-
-
-@portable
-def _is_kept(course: Course, setback: float, rounds_a_slot: float) -> bool:
-    if setback <= 0:
-        return True
-    median = course.setback[0] if course.setback[0] > 0 else setback
-    course.setback[0] = median * (1.02 if setback > median else 0.98)
-    cooled = np.log2(1 + rounds_a_slot / _FIRST_COOLING) % 1
-    return bool(setback <= -_HEAT * (1 - cooled) * median * np.log(_draw(course)))
-
-
-@portable
-def _kick(
-    links: Links,
-    shares: Shares,
-    tables: Tables,
-    scratch: Scratch,
-    penalty: Penalty,
-    course: Course,
-    slot: int,
-    slots: int,
-) -> int:
-    """Move the slot's item, then perhaps some of those that this unsettles."""
-    work = 0
-    for _ in range(1 + _below(course, min(slots, _MOST_KICKS))):
-        item = tables.chosen[slot]
-        if _draw(course) >= _FAR_KICKS:
-            item = _near(links, tables, scratch, course, item)
-        if tables.selected[item] or scratch.barred[item] < 0:
-            item = _far(tables, penalty, course)
-        if not tables.selected[item]:
-            work += swap(links, shares, tables, slot, item)
-        slot = _below(course, slots)
-        for _ in range(slots):
-            if tables.unsettled[tables.chosen[slot]]:
-                break
-            slot = slot + 1 if slot + 1 < slots else 0
-    return work
-
-
-@portable
-def _near(links: Links, tables: Tables, scratch: Scratch, course: Course, leaving: int) -> int:
-    """An item that would serve one of the users of `leaving` better than its second best."""
-    count = list_users(links, tables, leaving, scratch.users)
-    if count == 0:
-        return leaving
-    user = scratch.users[_below(course, count)]
-    start = end = np.int64(links.row_starts[user])
-    while end < links.row_starts[user + 1] and links.benefits[end] > tables.second_benefit[user]:
-        end += 1
-    return int(np.int64(links.items[start + _below(course, int(end - start))]))
-
-
-@portable
-def _far(tables: Tables, penalty: Penalty, course: Course) -> int:
-    """The most useful of a few random items."""
-    best, most = course.free[0], -np.inf
-    for _ in range(_DRAWS_FOR_A_FAR_KICK):
-        item, worth = course.free[_below(course, len(course.free))], 0.0
-        for level in range(len(tables.levels)):
-            short = max(penalty.caps[level] - tables.levels[level], 0.0)
-            worth += relief(short, penalty.linear[level], penalty.square[level], tables.gains[level, item])
-        if worth > most:
-            best, most = item, worth
-    return int(best)
-
-
-@portable
-def _draw(course: Course) -> float:
-    course.stream[0], number = uniform(course.stream[0])
-    return number
-
-
-@portable
-def _below(course: Course, count: int) -> int:
-    return int(_draw(course) * count)

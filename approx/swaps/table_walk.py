@@ -10,10 +10,11 @@ from approx.budget import Budget
 from approx.goal import Goal
 from approx.problem import Problem
 from approx.swaps.descent import NOISE, Scratch, descend
-from approx.swaps.links import Links, Shares
+from approx.swaps.links import Links, Shares, is_dense
 from approx.swaps.penalty import Penalty, aim, is_for_g, reprice
+from approx.swaps.random_moves import Chance
 from approx.swaps.record import Record
-from approx.swaps.rounds import Course, run_rounds
+from approx.swaps.rounds import run_rounds
 from approx.swaps.tables import Tables, fill
 from instances.arrays import Ints
 from instances.matrix import MatrixInstance
@@ -23,6 +24,8 @@ _CALL = 50_000
 """The work of calling a kernel."""
 _REACHES = (0.1, 0.005)
 """A descent for g aims far above the record, which lifts all groups, then near it, which lifts the worst."""
+_USERS_IN_CACHE = 150_000
+"""With this many users in sparse columns an operation takes twice as long. Set on influence samples."""
 _MOST_TABLE_CELLS = 2**23
 _LEAST_SHARE = 1e-7
 """The tables add and subtract, so they lose sight of a level that is below this share of the largest."""
@@ -32,15 +35,17 @@ class TableWalk:
     def __init__(self, problem: Problem, goal: Goal, record: Record, seed: int) -> None:
         instance, n = problem.instance, problem.instance.n_items
         used = slice(-1) if goal.fairness else slice(0 if goal.floor else -1, None)
-        self._problem, self._links, self._shares = problem, Links.of(problem), Shares.of(problem, used)
+        self._links, self._shares = Links.of(problem), Shares.of(problem, used)
         self._record = record._replace(floors=record.floors[used], scales=record.scales[used])
         levels = len(self._record.floors)
         self._tables, self._home = (Tables.empty(instance.n_users, n, problem.k, levels) for _ in range(2))
         self._scratch = Scratch.of(problem, levels)
         self._penalty = Penalty.of(problem.level_weights[used], problem.ceiling[used])
-        stream = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-        self._course = Course(np.flatnonzero(problem.free), stream, np.zeros(1))
-        self._round, self._home_value = 0, -1.0
+        for tables in (self._tables, self._home):
+            tables.chosen[problem.open_slots :] = problem.required
+        self._chance, self._round, self._passed = Chance.of(problem.free, seed), 0, record.value[0]
+        scattered = 0 if is_dense(self._links) else instance.n_users
+        self._slowness = 1 + min(2, scattered / _USERS_IN_CACHE)
 
     @staticmethod
     def suits(problem: Problem, goal: Goal, value: float) -> bool:
@@ -56,7 +61,9 @@ class TableWalk:
 
     def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
         tables, record, for_g = self._tables, self._record, is_for_g(self._record)
-        work, slots = self._fill(tables, items), tables.chosen[: len(items)]
+        slots = tables.chosen[: len(items)]
+        slots[:] = items
+        work = self._work_of(fill(self._links, self._shares, tables))
         for reach in _REACHES if for_g else (0.0,):
             aimed_from = -1.0
             while aimed_from < record.value[0]:
@@ -65,31 +72,24 @@ class TableWalk:
                 tables.unsettled[slots] = True
                 while tables.unsettled[slots].any() and work < most_work and not budget.expired:
                     state = tables, self._scratch, self._penalty, record
-                    slot, a_slice = int(tables.unsettled[slots].argmax()), _slice(most_work - work)
-                    work += _CALL + descend(self._links, self._shares, *state, slot, -1, a_slice)
+                    slot, a_slice = int(tables.unsettled[slots].argmax()), self._slice(most_work - work)
+                    work += self._work_of(descend(self._links, self._shares, *state, slot, -1, a_slice))
         reprice(self._penalty, record, tables.levels)
         return work
 
     def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
         record, work, last_round = self._record, 0, self._round + rounds
-        if record.value[0] > self._home_value * (1 + NOISE):
-            work += self._fill(self._home, record.items)
-        for source, target in zip(self._home, self._tables, strict=True):
-            target[:] = source
-        state = self._tables, self._scratch, self._penalty, record, self._home, self._course
+        state = self._tables, self._scratch, self._penalty, record, self._home, self._chance
         while self._round < last_round and work < most_work and not budget.expired:
-            self._round, spent = run_rounds(
-                self._links, self._shares, *state, self._round, last_round, _slice(most_work - work)
-            )
-            work += _CALL + spent
+            from_record = bool(record.value[0] > self._passed * (1 + NOISE))
+            limits = self._round, last_round, self._slice(most_work - work)
+            self._round, spent = run_rounds(self._links, self._shares, *state, from_record, *limits)
+            work, self._passed = work + self._work_of(spent), record.value[0]
             budget.report(float(record.value[0]))
-        self._home_value = record.value[0]
         return work
 
-    def _fill(self, tables: Tables, items: Ints) -> int:
-        tables.chosen[: len(items)], tables.chosen[len(items) :] = items, self._problem.required
-        return fill(self._links, self._shares, tables)
+    def _slice(self, work: float) -> int:
+        return math.ceil(min(work, _WORK_A_SLICE) / self._slowness)
 
-
-def _slice(work: float) -> int:
-    return math.ceil(min(work, _WORK_A_SLICE))
+    def _work_of(self, operations: int) -> int:
+        return _CALL + int(operations * self._slowness)

@@ -68,7 +68,7 @@ def pivot_on(
     """
     size = len(rows.needs)
     alphas, column, gathered = np.empty(len(allowed)), np.empty(size), np.empty(size)
-    candidates, norms = np.empty(len(allowed), np.int64), np.empty(size)
+    candidates, indices, norms = np.empty(len(allowed), np.int64), np.empty(size, np.uint32), np.empty(size)
     for place in range(size):
         line = basis.inverse[place, : basis.tight_count[0]]
         norms[place] = _dot(line, line) + (basis.variables[place] < 0)
@@ -87,7 +87,7 @@ def pivot_on(
         if entering == len(allowed):
             status = INFEASIBLE
             break
-        _tableau_column(rows, basis, entering, gathered, column)
+        _tableau_column(rows, basis, entering, indices, gathered, column)
         if not column[place] < 0:  # row and column disagree, so the inverse has decayed
             status = INFEASIBLE
             break
@@ -185,7 +185,7 @@ def _tableau_row(rows: Rows, basis: Basis, place: int, alphas: Floats) -> int:
     alphas[:] = 0.0
     entries = 0
     for index in range(basis.tight_count[0]):
-        if abs(basis.inverse[place, index]) > 1e-13:
+        if abs(basis.inverse[place, index]) > 1e-12:
             entries += add_row(rows, basis.tight[index], basis.inverse[place, index], alphas)
     if basis.variables[place] < 0:
         entries += add_row(rows, ~basis.variables[place], -1.0, alphas)
@@ -231,18 +231,23 @@ def _ratio_test(basis: Basis, allowed: Bools, place: int, alphas: Floats, candid
 
 
 @portable
-def _tableau_column(rows: Rows, basis: Basis, entering: int, gathered: Floats, column: Floats) -> None:
+def _tableau_column(
+    rows: Rows, basis: Basis, entering: int, indices: Ints, entries: Floats, column: Floats
+) -> None:
     if entering < 0:
         for place in range(len(column)):
             column[place] = -basis.inverse[place, ~entering]
         return
-    count = basis.tight_count[0]
-    for index in range(count):
-        gathered[index] = _entry(rows, basis.tight[index], entering)
+    found = 0
+    for index in range(basis.tight_count[0]):
+        indices[found], entries[found] = index, _entry(rows, basis.tight[index], entering)
+        found += entries[found] != 0
     for place in range(len(column)):
-        column[place] = _dot(basis.inverse[place, :count], gathered[:count])
-        if basis.variables[place] < 0:
-            column[place] -= _entry(rows, ~basis.variables[place], entering)
+        total = -_entry(rows, ~basis.variables[place], entering) if basis.variables[place] < 0 else 0.0
+        line = basis.inverse[place]
+        for entry in range(found):
+            total += line[indices[entry]] * entries[entry]
+        column[place] = total
 
 
 @portable
@@ -293,7 +298,7 @@ def _exchange(basis: Basis, place: int, entering: int, alphas: Floats, column: F
         line[index] /= pivot
     basis.values[place], norms[place] = step, _dot(line, line) + (entering < 0)
     for other in range(len(column)):
-        if other != place and abs(column[other]) > 1e-14:
+        if other != place and abs(column[other]) > 1e-12:
             basis.values[other] -= column[other] * step
             norms[other] = _add(inverse[other, :count], -column[other], line) + (basis.variables[other] < 0)
 

@@ -27,6 +27,7 @@ _PATIENCE = 6
 _CELLS_TRIED = 8
 _PIVOTS_A_TRIAL = 30
 
+_RO = 1
 _PIVOTS_A_SLICE = 1000
 _MOST_SLICES = 20
 _MOST_BYTES = 2**29
@@ -139,7 +140,7 @@ class BranchAndCut:
         candidates = program.allowed[: program.items]
         if not self.nodes:
             self._model.keep_only(candidates)
-            self._rounded = self._rounded_rows > 0
+            self._rounded = self._rounded_rows > 0 and (_RO or self._problem.instance.population.counts is None)
         self.nodes += 1
         if 10 * self._swap_work <= self.work:
             self._swap_from(x, budget)

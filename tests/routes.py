@@ -29,3 +29,9 @@ class Fuse(Budget):
     def remaining(self):
         self.asks[0] -= 1
         return np.inf if self.asks[0] >= 0 else 0.0
+
+
+def one_step_at_the_root(relaxation, budget, most_work=None):
+    """In place of `solve_root`, which leaves a small case nothing to branch on."""
+    relaxation.tighten(relaxation.root, 1)
+    relaxation.take_find(relaxation.root, budget)

@@ -98,10 +98,14 @@ class _Attempt:
         # What the routes have closed holds only above the value that they had to beat.
         if self._turns is None or goal.to_beat(problem, incumbent.value) < ruled_out_up_to:
             self._turns, self._turn = self.plan(incumbent), None
-        inner = replace(budget, listener=partial(self._show, budget) if budget.listener else None)
+        inner = replace(
+            budget,
+            listener=partial(self._show, budget) if budget.listener else None,
+            until=lambda: incumbent.value > goal.too_good or bool(budget.until and budget.until()),
+        )
         while not self._answered and not budget.expired and (turn := self._turn or next(self._turns, None)):
             route, work = self._turn = turn
-            if route.run(inner, work) or not budget.expired:
+            if route.run(inner, work) or not inner.expired:
                 self._turn = None
             self._note(route)
             inner.report()

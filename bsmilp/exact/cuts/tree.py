@@ -140,7 +140,9 @@ class BranchAndCut:
         candidates = program.allowed[: program.items]
         if not self.nodes:
             self._model.keep_only(candidates)
-            self._rounded = self._rounded_rows > 0 and (_RO or self._problem.instance.population.counts is None)
+            self._rounded = self._rounded_rows > 0 and (
+                _RO or self._problem.instance.population.counts is None
+            )
         self.nodes += 1
         if 10 * self._swap_work <= self.work:
             self._swap_from(x, budget)

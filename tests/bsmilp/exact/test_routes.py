@@ -11,8 +11,9 @@ from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
 from bsmilp.exact import lagrangian, search
 from bsmilp.exact.cuts import tree
+from tests import stress
 from tests.oracles import Case, random_case
-from tests.routes import ROUTES, Fuse, prove_exactly
+from tests.routes import ROUTES, Fuse, one_step_at_the_root, prove_exactly
 
 
 def case_for(route, seed):
@@ -37,11 +38,6 @@ def no_swaps(monkeypatch):
     """Swap search finds most small optima, and would hide a route that misses them."""
     monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
     monkeypatch.setattr("approx.relaxation.Relaxation.solve_root", one_step_at_the_root)
-
-
-def one_step_at_the_root(relaxation, budget):
-    relaxation.tighten(relaxation.root, 1)
-    relaxation.take_find(relaxation.root, budget)
 
 
 @pytest.mark.parametrize("seed", range(-40, 60))
@@ -72,6 +68,13 @@ def test_exact_agrees_with_brute_force(seed):
         result = bsmilp.solve(case.instance, case.k, case.tau, objective, **case.pins)
         assert result.status == "optimal"
         assert result.value == pytest.approx(case.optimum(objective), rel=1e-9, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
+@pytest.mark.parametrize("seed", range(48))
+def test_every_route_is_right_on_hard_cases_wherever_it_is_stopped(seed):
+    for route, finished, _ in stress.results(seed):
+        assert finished.status == "optimal", route
 
 
 def medium_case(seed):

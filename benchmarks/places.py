@@ -1,0 +1,83 @@
+"""Fair optima on real places: towns grouped by region, and precincts with census groups."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+import bsmilp
+from benchmarks.harness import ANSWERS, Settings, note, table
+from instances.instance import Instance
+
+TIME_LIMIT = 30
+_CENSUS_GROUPS = ["white_vap", "hispanic_vap", "black_vap", "native_vap", "asian_vap"]
+
+
+def run(settings: Settings) -> str:
+    for kilometres in (15, 0):  # compiles
+        bsmilp.solve(place(settings.data, "towns/NL.csv", kilometres), 8, 0.9, threads=1)
+    bsmilp.solve(place(settings.data, "precincts/NM.csv", 30), 3, 0.9, threads=1)
+    rows, fairest, by_ilp, settled = [], [], [], []
+    for file, kilometres, k, known in pd.read_csv(ANSWERS / "places.csv").iloc[:, :4].itertuples(index=False):
+
+        def solve(objective: str, method: str = "exact", mip_gap: float | None = None) -> bsmilp.Result:
+            instance = place(settings.data, file, kilometres)  # noqa: B023
+            return bsmilp.solve(
+                instance,
+                k,
+                0.9,
+                objective,
+                method,
+                time_limit=TIME_LIMIT,
+                threads=1,
+                mip_gap=mip_gap,  # noqa: B023
+            )
+
+        fairest.append(result := solve("fairness"))
+        cutoff = place(settings.data, file, kilometres).kmedian_cutoff
+        worst = result.g if cutoff is None else cutoff - result.g
+        gain = worst / known - 1 if cutoff is None else 1 - worst / known
+        if gain < -1e-6:
+            raise RuntimeError(f"{file} ended at {worst}, worse than the known {known}")
+        shown = f"{worst:.2%}" if cutoff is None else f"{worst:,.0f} m"
+        row = [Path(file).stem, f"{kilometres} km" if kilometres else "k-median", k, shown, _outcome(result)]
+        if kilometres:
+            by_ilp += [solve("fairness", "ilp")] if settings.slow_baseline else []
+            settled.append(solve("bsm", mip_gap=0))
+            row += [_outcome(by_ilp[-1]) if by_ilp else "–", _outcome(settled[-1])]
+        rows.append(row + [""] * (7 - len(row)))
+        note(*row)
+    covering = [result for result, row in zip(fairest, rows, strict=True) if row[-1]]
+    header = ["place", "within", "k", "worst group", "OPT_g: exact", "OPT_g: ilp", "BSM: exact"]
+    against = f", and `ilp` {_tally(by_ilp)}" if by_ilp else ""
+    return (
+        f"{table(header, rows)}\n\n"
+        f"`exact` proved OPT_g in {_tally(fairest)}, and no value is worse than the best known before. "
+        f"Of the coverage cases it proved {_tally(covering)}{against}. It settled BSM in {_tally(settled)}."
+    )
+
+
+def place(data: Path, file: str, kilometres: float) -> Instance:
+    """Coverage within a radius, or k-median where that is 0."""
+    radius, kernel = (1000.0 * kilometres, None) if kilometres else (None, "kmedian")
+    if file.startswith("towns"):
+        return bsmilp.load(
+            users=data / file, id_column="id", weight_column="population", group_column="region",
+            radius=radius, kernel=kernel,
+        )  # fmt: skip
+    return bsmilp.load(
+        users=data / file, id_column="geoid", weight_column="total_vap", group_counts=_CENSUS_GROUPS,
+        radius=radius, kernel=kernel,
+    )  # fmt: skip
+
+
+def _outcome(result: bsmilp.Result) -> str:
+    if result.settled:
+        return f"{result.seconds:.2g} s"
+    return "open" if result.gap is None else f"gap {result.gap:.2%}"
+
+
+def _tally(results: list[bsmilp.Result]) -> str:
+    seconds = sum(result.seconds for result in results)
+    return f"{sum(result.settled for result in results)} of {len(results)} ({seconds:.0f} s in all)"

@@ -1,0 +1,88 @@
+"""Each route of `exact`, forced and stopped at many points, against brute force on the hard cases.
+
+The tests run a few seeds. `python -m tests.stress 100000` makes that many comparisons, from `--first-seed` on.
+"""
+
+import argparse
+import itertools
+import warnings
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+import numpy as np
+
+import bsmilp
+from bsmilp.exact.engine import ExactProver
+from tests.hard_cases import hard_case
+from tests.routes import ROUTES, one_step_at_the_root
+
+OBJECTIVES = ("utility", "fairness", "bsm")
+
+
+@contextmanager
+def forced(route):
+    """Without swaps, which find most small optima, and so would hide a route that misses them."""
+    replacements = {
+        "bsmilp.exact.engine.ExactProver": lambda *given: ExactProver(*given, forced=route and ROUTES[route]),
+        "approx.swaps.search.LocalSearch.descend_from": lambda *_: None,
+        "approx.swaps.search.LocalSearch.perturb": lambda *_: None,
+        "approx.relaxation.Relaxation.solve_root": one_step_at_the_root,
+        "bsmilp.optima._SECONDS_FOR_A_LATE_BOUND": 0,
+    }
+    with ExitStack() as stack:
+        for name, replacement in replacements.items():
+            stack.enter_context(patch(name, replacement))
+        yield
+
+
+def routes_for(case, objective):
+    """None stands for the usual choice among them."""
+    routes = [None, "search", "lagrangian", "cuts"]
+    if case.instance.binary:
+        routes.append("tightened ilp")
+    if objective == "fairness" and case.instance.population.one_user_a_group:
+        routes.append("p-center")
+    return routes
+
+
+def results(seed):
+    """For each objective and route a finished run and a stopped one, each checked. Gives the route too."""
+    case, rng = hard_case(seed), np.random.default_rng(seed)
+    for objective in OBJECTIVES:
+        for route in routes_for(case, objective):
+            ask = case.instance, case.k, case.tau, objective
+            # Each look at this clock takes a second, so a time limit stops a run at a chosen point.
+            with forced(route), patch("instances.kernels.clock.now", itertools.count().__next__):
+                finished = bsmilp.solve(*ask, threads=1, **case.pins)
+                limit = finished.seconds * rng.random()
+                stopped = bsmilp.solve(*ask, threads=1, time_limit=limit, **case.pins)
+            case.check(finished)
+            case.check(stopped)
+            yield route, finished, stopped
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("comparisons", type=int)
+    parser.add_argument("--first-seed", type=int, default=0)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", bsmilp.InputWarning)
+    counts, wrong = Counter(), 0
+    for seed in itertools.count(arguments.first_seed):
+        try:
+            for route, finished, stopped in results(seed):
+                counts.update([(route, "no limit", finished.status), (route, "a limit", stopped.status)])
+        except Exception as error:
+            wrong += 1
+            print(f"seed {seed}: {error!r}", flush=True)
+        if counts.total() >= arguments.comparisons:
+            break
+    for key in sorted(counts, key=str):
+        print(*key, counts[key], sep="\t")
+    print(f"{counts.total():,} comparisons up to seed {seed}; {wrong} seeds failed")
+    raise SystemExit(wrong > 0)
+
+
+if __name__ == "__main__":
+    main()

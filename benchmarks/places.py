@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,20 +21,7 @@ def run(settings: Settings) -> str:
     bsmilp.solve(place(settings.data, "precincts/NM.csv", 30), 3, 0.9, threads=1)
     rows, fairest, by_ilp, settled = [], [], [], []
     for file, kilometres, k, known in pd.read_csv(ANSWERS / "places.csv").iloc[:, :4].itertuples(index=False):
-
-        def solve(objective: str, method: str = "exact", mip_gap: float | None = None) -> bsmilp.Result:
-            instance = place(settings.data, file, kilometres)  # noqa: B023
-            return bsmilp.solve(
-                instance,
-                k,
-                0.9,
-                objective,
-                method,
-                time_limit=TIME_LIMIT,
-                threads=1,
-                mip_gap=mip_gap,  # noqa: B023
-            )
-
+        solve = partial(_solve, settings.data, file, kilometres, k)
         fairest.append(result := solve("fairness"))
         cutoff = place(settings.data, file, kilometres).kmedian_cutoff
         worst = result.g if cutoff is None else cutoff - result.g
@@ -70,6 +58,22 @@ def place(data: Path, file: str, kilometres: float) -> Instance:
         users=data / file, id_column="geoid", weight_column="total_vap", group_counts=_CENSUS_GROUPS,
         radius=radius, kernel=kernel,
     )  # fmt: skip
+
+
+def _solve(
+    data: Path,
+    file: str,
+    kilometres: float,
+    k: int,
+    objective: str,
+    method: str = "exact",
+    mip_gap: float | None = None,
+) -> bsmilp.Result:
+    """On an instance of its own, so that nothing is remembered."""
+    instance = place(data, file, kilometres)
+    return bsmilp.solve(
+        instance, k, 0.9, objective, method, time_limit=TIME_LIMIT, threads=1, mip_gap=mip_gap
+    )
 
 
 def _outcome(result: bsmilp.Result) -> str:

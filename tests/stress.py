@@ -1,6 +1,6 @@
 """Each route of `exact`, forced and stopped at many points, against brute force on the hard cases.
 
-The tests run a few seeds. `python -m tests.stress 100000` makes that many comparisons, from `--first-seed` on.
+The tests run a few seeds. `python -m tests.stress 100000` makes that many comparisons.
 """
 
 import argparse

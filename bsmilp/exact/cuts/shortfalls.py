@@ -29,12 +29,10 @@ from bsmilp.exact.cuts.rows import (
 from bsmilp.exact.cuts.simplex import PERMANENT, Rows
 from instances.arrays import Bools, Floats, Ints, Selection
 
+# More pieces, and more rows a round, need fewer rounds but slow each pivot. Set on towns and precincts.
 _CLUSTERS_A_SLOT = 2
-"""More pieces need fewer rounds, but slow each pivot. Set on towns and precincts."""
-_SHARE = 0.1
-_NEAR = 0.0
+_LEAST_SHARE_OF_THE_WORST = 0.1
 _LEAST_VIOLATION = 1e-6
-_OVERLAP = 0.5
 _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
 
@@ -53,7 +51,7 @@ def _clusters(problem: Problem, goal: Goal) -> int:
     """Fewer where groups overlap, since each cluster is then a piece of many levels."""
     population = problem.instance.population
     overlap = population.group_matrix.nnz / len(population.users) if goal.fairness or goal.floor > 0 else 1
-    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / math.pow(max(overlap, 1), _OVERLAP))
+    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / math.sqrt(max(overlap, 1)))
 
 
 class Shortfalls:
@@ -144,10 +142,10 @@ class Shortfalls:
         """Of each level that x leaves too short, the pieces whose d hides most of that."""
         hidden = shortfalls - point[len(self._candidates) : -1]
         hidden[hidden <= _LEAST_VIOLATION * np.maximum(needs, 1.0)] = 0.0
-        short = (self._parts * shortfalls).sum(axis=1) > self._leeway + self._slopes * point[-1] - _NEAR
+        short = (self._parts * shortfalls).sum(axis=1) > self._leeway + self._slopes * point[-1]
         by_level = self._parts[short] * hidden
         worst = by_level.max(axis=1, keepdims=True, initial=0.0)
-        return np.flatnonzero((by_level > _SHARE * worst).any(axis=0))
+        return np.flatnonzero((by_level > _LEAST_SHARE_OF_THE_WORST * worst).any(axis=0))
 
     def row_against(self, selection: Selection) -> Rows:
         """For a selection that is not allowed or no better than the best: some item must help where it fails.

@@ -19,15 +19,14 @@ from bsmilp.exact.cuts.shortfalls import Shortfalls, piece_count
 from bsmilp.exact.route import Standing
 from instances.arrays import Floats, Ints
 
-# All trade the work of a node against the number of nodes. Set on towns and precincts, where half or twice
-# each value changes the time by a fifth at most.
+# All trade the work of a node against the number of nodes. Set on towns and precincts, where no value
+# nearby was clearly faster.
 _ROOT_ROUNDS, _ROOT_PROGRESS = 10, 0.01
 _NODE_ROUNDS, _NODE_PROGRESS = 2, 0.05
 _PATIENCE = 6
 _CELLS_TRIED = 8
 _PIVOTS_A_TRIAL = 30
 
-_RO = 1
 _PIVOTS_A_SLICE = 1000
 _MOST_SLICES = 20
 _MOST_BYTES = 2**29
@@ -140,9 +139,7 @@ class BranchAndCut:
         candidates = program.allowed[: program.items]
         if not self.nodes:
             self._model.keep_only(candidates)
-            self._rounded = self._rounded_rows > 0 and (
-                _RO or self._problem.instance.population.counts is None
-            )
+            self._rounded = self._rounded_rows > 0
         self.nodes += 1
         if 10 * self._swap_work <= self.work:
             self._swap_from(x, budget)

@@ -67,7 +67,7 @@ class Optimum:
 
     def top(self, problem: Problem) -> float:
         """The most that the optimum can be: the bound, unless that only ties with the proven value."""
-        tie = just_above(problem, self.lo) + 2 * BLUR * (problem.instance.kmedian_cutoff or 0.0)
+        tie = just_above(problem, self.lo) * (1 + 2 * BLUR if problem.instance.kmedian_cutoff else 1)
         return self.lo if self.settled and self.bound <= tie else self.bound
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from instances.arrays import Floats, Selection
 from instances.errors import InputError
 from instances.geometry import Geometry
@@ -18,6 +20,9 @@ from instances.labels import Labels, plain, positions
 from instances.limits import UNLIMITED, Limits
 from instances.marks import Marks, refuse_mask
 from instances.population import Population
+
+_NEAR = 0.999
+"""Above this share of a k-median cutoff, the rounding in a long sum of utilities can drown the distances."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +89,11 @@ class Instance(ABC):
 
     def score(self, selection: Sequence[int]) -> Score:
         """Score the items at these indices."""
-        return score_utilities(self.population, self.utilities(selection))
+        utilities, cutoff = self.utilities(selection), self.kmedian_cutoff
+        score = score_utilities(self.population, utilities)
+        if cutoff is None or max(score.f, score.group_values.max()) < _NEAR * cutoff or self.integral:
+            return score
+        return score_utilities(self.population, utilities, cutoff)
 
     def estimate(self, selection: Sequence[int], limits: Limits = UNLIMITED) -> Estimate | None:
         """An independent estimate, for a model whose `score` comes from a sample."""
@@ -161,7 +170,10 @@ class Instance(ABC):
         return f"{type(self).__name__}({sizes})"
 
 
-def score_utilities(population: Population, utilities: Floats) -> Score:
-    """Every reported f and g comes from here."""
+def score_utilities(population: Population, utilities: Floats, cutoff: float | None = None) -> Score:
+    """Every reported f and g comes from here. A mean near a k-median `cutoff` is summed as a distance."""
     means = population.levels(utilities) / population.level_weights
+    if cutoff is not None:
+        trips = population.levels(cutoff - utilities) / population.level_weights
+        means = np.where(means < _NEAR * cutoff, means, cutoff - trips)
     return Score(float(means[-1]), float(means[:-1].min()), means[:-1])

@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 
 import bsmilp
+from approx.goal import FAIRNESS
+from approx.problem import Problem
+from bsmilp.optima import Optimum
 from bsmilp.proof import Proof
 from instances.kernels import clock
 from tests.hard_cases import TIE, hard_case, huge_cutoff, narrow_kernel, near_tie, regional
@@ -182,6 +185,32 @@ def test_a_distance_beyond_the_reach_of_floats_is_not_called_optimal():
     instance = bsmilp.FacilityLocation.from_distances(distances, weights=[1, 1e15])
     result = bsmilp.solve(instance, 1, objective="utility")
     assert result.status == "stopped" or result.items == (1,)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_rounding_over_many_users_does_not_swap_two_distances(objective):
+    """Added to a sum of vast utilities, 120 rounds to nothing and 150 to far more."""
+    distances = np.tile([[120, 150]] * 9 + [[570, 150]], (400, 1))
+    instance = bsmilp.FacilityLocation.from_distances(distances, cutoff=1e15)
+    result = bsmilp.solve(instance, 1, objective=objective)
+    assert (result.status, result.items, 1e15 - result.f) == ("optimal", (1,), 150)
+
+
+@pytest.mark.parametrize("cutoff", [0.1, 0.3, 1.1])
+def test_no_distance_at_all_is_optimal_for_many_users(cutoff):
+    distances = np.tile([[0, 0.1, 0.1], [0.1, 0, 0.1]], (10_000, 1))
+    result = bsmilp.solve(bsmilp.FacilityLocation.from_distances(distances, cutoff=cutoff), 2)
+    assert (result.status, result.f) == ("optimal", cutoff)
+
+
+def test_no_tolerance_decides_the_threshold_where_few_are_within_the_cutoff():
+    """One person in a billion can be served, a little better from the site that is worse for f."""
+    distances = [[0.5 + 2e-8, 0.5], [1, 1], [0.1, 0.6]]
+    instance = bsmilp.FacilityLocation.from_distances(distances, [0, 0, 1], weights=[1, 1e9, 1e9])
+    problem = Problem.build(instance, 1)
+    opt_g = Optimum.of(grudging(problem, FAIRNESS, (0,), None), 0)
+    assert (opt_g.optimal, opt_g.selection) == (True, (0,))
+    assert opt_g.top(problem) >= instance.score([1]).g
 
 
 @pytest.mark.parametrize("mip_gap", [-0.1, math.nan, math.inf, "1%", True])

@@ -20,6 +20,7 @@ from instances.matrix import MatrixInstance
 _WORK_A_SLICE = 20_000_000
 _CALL = 30_000
 """The work of calling the kernels."""
+_CELLS_A_PART = 2**22
 _STEPS_A_ROUND = 100
 _STEPS_A_SLOT = 10
 """A descent ends after this many swaps a slot without a better selection."""
@@ -32,7 +33,7 @@ class CenterWalk:
         self._problem, self._record, self._step = problem, record, 1
         self._grouped = grouped_users(problem)
         self._level, self._level_of = self._least_benefit(), record.value[0]
-        covers = benefits_above(problem, self._level)
+        covers = benefits_above(problem, self._level, np.flatnonzero(self._grouped))
         self._rows, self._columns = _lists(covers.tocsr()), _lists(covers)
         self._is_best = keep_above(self._rows, self._level) == 0
         counts, slot_sums = np.zeros((2, covers.shape[0]), np.int64)
@@ -94,22 +95,24 @@ def grouped_users(problem: Problem) -> Bools:
     return np.diff(problem.instance.population.group_matrix.indptr) > 0
 
 
-def benefits_above(problem: Problem, level: float) -> sparse.csc_array[Any]:
-    """Grouped users × items: the benefits above the level, but for those of forbidden items."""
+def benefits_above(problem: Problem, level: float, users: Ints) -> sparse.csc_array[Any]:
+    """These users × all items: the benefits above the level, but for those of forbidden items."""
     instance, layout = problem.instance, problem.instance.layout
     assert isinstance(instance, MatrixInstance)
-    items: Ints
-    if isinstance(layout, DenseLayout):
-        items, places = np.nonzero(layout.benefits > level)
-        users, benefits = instance.population.by_group[places], layout.benefits[items, places]
-    else:
-        entries = instance.columns.tocoo()
-        users, items, benefits = entries.row, entries.col, entries.data.astype(np.float64)
-    kept = (benefits > level) & ~np.isin(items, problem.forbidden)
-    shape = instance.n_users, instance.n_items
-    return sparse.csr_array((benefits[kept], (users[kept], items[kept])), shape)[
-        grouped_users(problem)
-    ].tocsc()
+    allowed = np.ones(instance.n_items, bool)
+    allowed[list(problem.forbidden)] = False
+    if not isinstance(layout, DenseLayout):
+        covers: sparse.csc_array[Any] = instance.columns[users].astype(np.float64)
+        covers.data *= (covers.data > level) & np.repeat(allowed, np.diff(covers.indptr))
+        covers.eliminate_zeros()
+        return covers
+    places, parts = np.argsort(instance.population.by_group)[users], []
+    step = _CELLS_A_PART // (len(users) + 1) + 1
+    for first in range(0, instance.n_items, step):
+        benefits = layout.benefits[first : first + step, places]
+        benefits *= (benefits > level) & allowed[first : first + step, None]
+        parts.append(sparse.csr_array(benefits))
+    return sparse.vstack(parts, "csr").T
 
 
 def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any]) -> Lists:

@@ -1,102 +1,120 @@
-"""The route for g with one user a group, which is the p-center problem."""
+"""The route for g with one user a group, which is the p-center problem.
+
+A better selection would cover every user with a benefit above the incumbent's least. That is asked for a
+few users only, and those whom an answer misses are added. Swaps answer while they can, and then the solver.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
 
 from approx.budget import Budget
+from approx.goal import FAIRNESS
 from approx.problem import Problem
+from approx.swaps.center_walk import benefits_above, grouped_users
 from approx.swaps.search import LocalSearch
-from bsmilp.exact.reduction import undominated
 from bsmilp.exact.route import Standing
-from bsmilp.ilp.encoding import matrix_instance
-from bsmilp.solvers import Model, Termination, run_model
-from instances.arrays import Bools, Floats, Ints, Selection
+from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
+from bsmilp.solvers import Termination
+from instances.arrays import Floats, Selection
+from instances.coverage import Coverage
 
-_USERS_A_ROUND = 20
-_WORK_A_ROUND = 30_000_000
+_ROUNDS_A_USER = 5
+"""Swaps give up after this many rounds for each user asked. A cover that they miss costs a solver's run."""
+_MOST_WORK_OF_SWAPS = 2e9
+_HALVINGS = 10
+"""Linear programs for the bound that a stopped run reports."""
+_ROUNDING = 1e-12
+"""g is weight · benefit / weight."""
 
 
 class Center:
     name: ClassVar[str] = "p-center"
 
     def __init__(self, standing: Standing) -> None:
-        self._standing, self.bound = standing, math.inf
+        self._standing, self._problem = standing, standing.problem
+        self._grouped = grouped_users(self._problem)
+        self._given = self._served(self._problem.required)
+        self._asked = np.empty(0, np.int64)
+        self._selection = standing.incumbent.best
+        self._reached = 0.0
+        allowed = [*self._problem.required, *np.flatnonzero(self._problem.free).tolist()]
+        self._highest = float(self._served(allowed).min())
+        self._relaxed = False
+
+    @property
+    def bound(self) -> float:
+        return self._highest * (1.0 if self._problem.instance.integral else 1 + _ROUNDING)
 
     def run(self, budget: Budget, most_work: float) -> bool:
-        self.bound = _bound_by_bisection(self._standing.incumbent, self._standing.solver, budget)
-        return not budget.expired
+        incumbent = self._standing.incumbent
+        while not budget.expired:
+            served = self._served(self._selection)
+            self._reached = max(self._reached, served.min(), self._served(incumbent.best).min())
+            level = max(self._reached, self._standing.to_beat)
+            if level >= self._highest:
+                return True
+            self._ask_more(served, level)
+            answer = self._cover(level, budget)
+            if answer is Termination.INFEASIBLE:
+                self._highest = level
+                return True
+            if not isinstance(answer, Termination):
+                self._selection = answer
+                if incumbent.offer(answer):
+                    incumbent.descend_from([answer], _MOST_WORK_OF_SWAPS, budget)
+            budget.report(incumbent.value, self.bound)
+        return False
 
+    def _served(self, selection: Selection | list[int]) -> Floats:
+        return np.where(self._grouped, self._problem.instance.utilities(selection), math.inf)
 
-def _bound_by_bisection(incumbent: LocalSearch, solver: str, budget: Budget) -> float:
-    """Bisect over the benefits: can k items give everyone that much? Improves the incumbent on the way.
+    def _ask_more(self, served: Floats, level: float) -> None:
+        """Add the worst-served users up to the level, no two of whom one item lifts above it."""
+        missed = np.setdiff1d(np.flatnonzero(served <= level), self._asked)
+        missed = missed[np.argsort(served[missed], kind="stable")]
+        rows = benefits_above(self._problem, level, missed).tocsr()
+        used, added = np.zeros(rows.shape[1], bool), []
+        for row, user in enumerate(missed):
+            items = rows.indices[rows.indptr[row] : rows.indptr[row + 1]]
+            if not used[items].any():
+                used[items] = True
+                added.append(user)
+        self._asked = np.append(self._asked, np.array(added, np.int64))
 
-    Each question goes to the solver for a few users only, and those whom its answer misses are added.
-    """
-    problem = incumbent.problem
-    instance = matrix_instance(problem)
-    rows = instance.columns.tocsr().astype(np.float64)
-    counted = np.diff(instance.population.group_matrix.indptr) > 0
-    values = np.unique(np.append(rows.data, 0.0))
-    given = np.where(counted, instance.utilities(problem.required), np.inf)
-    everything = instance.utilities([*problem.required, *np.flatnonzero(problem.free).tolist()])
-    asked = np.zeros(instance.n_users, bool)
-    rounding = 1.0 if instance.integral else 1 + 1e-12  # g is weight · benefit / weight
+    def _covers(self, level: float) -> sparse.csc_array[Any]:
+        """Asked users × items, for those whom the required items leave at or below the level."""
+        users = self._asked[self._given[self._asked] <= level]
+        return sparse.csc_array(benefits_above(self._problem, level, users), dtype=bool)
 
-    def place(utilities: Floats) -> int:
-        return int(np.searchsorted(values, utilities[counted].min()))
+    def _cover(self, level: float, budget: Budget) -> Selection | Termination:
+        problem, covers = self._problem, self._covers(level)
+        pins = problem.k, problem.required, problem.forbidden
+        swaps = LocalSearch(Problem(Coverage(covers, "each"), *pins), FAIRNESS, self._selection)
+        swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, budget)
+        if swaps.value > 0:
+            return swaps.best
+        if not self._relaxed:
+            self._relax(level, budget)
+        answer = find_cover(covers, problem.open_slots, self._standing.solver, budget)
+        return answer if isinstance(answer, Termination) else problem.completed(answer)
 
-    low, high = place(instance.utilities(incumbent.best)), place(everything)
-    selection, middle, refusals = incumbent.best, low, 0
-    while low < high and not budget.expired:
-        if not low < middle <= high:
-            # Swaps often reach the optimum early, and then one refusal just above it ends the proof.
-            middle = low + 1 if refusals and refusals % 2 == 0 else (low + high + 1) // 2
-        served = np.where(counted, instance.utilities(selection), np.inf)
-        _ask_more(rows, served, values[middle], asked)
-        covers = (rows[asked & (given < values[middle])] >= values[middle]).tocsc()
-        termination, items = _cover(problem, covers, solver, budget)
-        if termination is Termination.INFEASIBLE:
-            high, refusals = middle - 1, refusals + 1
-        elif items is not None:
-            selection = problem.completed(items)
-            incumbent.offer(selection)
-            incumbent.descend_from([selection], _WORK_A_ROUND, budget)
-            reached = max(place(instance.utilities(found)) for found in (selection, incumbent.best))
-            if reached > low:
-                low, refusals = reached, 0
-        budget.report(incumbent.value, values[high])
-    return float(values[max(low, high)]) * rounding
-
-
-def _ask_more(rows: sparse.csr_array[Any], served: Floats, level: float, asked: Bools) -> None:
-    """Add the worst-served users below the level, no two of whom one item lifts to it."""
-    missed = np.flatnonzero((served < level) & ~asked)
-    used, added = np.zeros(rows.shape[1], bool), 0
-    for user in missed[np.argsort(served[missed], kind="stable")]:
-        entries = slice(rows.indptr[user], rows.indptr[user + 1])
-        items = rows.indices[entries][rows.data[entries] >= level]
-        if not used[items].any():
-            used[items], asked[user], added = True, True, added + 1
-            if added == _USERS_A_ROUND:
+    def _relax(self, level: float, budget: Budget) -> None:
+        """Bisect for a low level above which not even fractions of items cover the asked users."""
+        levels = np.unique(benefits_above(self._problem, level, self._asked).data)
+        low, high = 0, int(np.searchsorted(levels, self._highest))
+        for _ in range(_HALVINGS):
+            if low == high or budget.expired:
                 break
-
-
-def _cover(
-    problem: Problem, covers: sparse.csc_array[Any], solver: str, budget: Budget
-) -> tuple[Termination, Ints | Selection | None]:
-    """Free items, few enough for the open slots, that cover every row."""
-    if covers.shape[0] == 0:
-        return Termination.OPTIMAL, ()
-    items = np.flatnonzero(problem.free)
-    items = items[undominated(covers[:, items])]
-    model = Model.of(-np.ones(len(items))).with_rows(covers[:, items], lower=1)
-    model = model.with_rows(np.ones((1, len(items))), upper=problem.open_slots)
-    # Which of several covers a solver finds depends on its threads.
-    outcome = run_model(model, solver, replace(budget, threads=1))
-    return outcome.termination, None if outcome.values is None else items[outcome.values > 0.5]
+            middle = (low + high) // 2
+            covers = self._covers(levels[middle])
+            if lacks_fractional_cover(covers, self._problem.open_slots, self._standing.solver, budget):
+                self._highest, high = float(levels[middle]), middle
+                budget.report(self._standing.incumbent.value, self.bound)
+            else:
+                low = middle + 1
+        self._relaxed = not budget.expired

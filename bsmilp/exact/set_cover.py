@@ -1,0 +1,77 @@
+"""Can so many items cover every user? Dominance shrinks the question, and it falls into independent parts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from approx.budget import Budget
+from bsmilp.exact.reduction import undominated
+from bsmilp.solvers import Model, Termination, run_model
+from instances.arrays import Bools, Ints
+
+
+def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> Ints | Termination:
+    """At most so many columns that cover every row, or why there are none: INFEASIBLE or STOPPED."""
+    if not _is_coverable(covers):
+        return Termination.INFEASIBLE
+    covers, items = _core(covers)
+    count, part_of = connected_components(covers @ covers.T, directed=False)
+    rows, chosen = covers.tocsr(), list[int]()
+    for part in np.argsort(np.bincount(part_of, minlength=count), kind="stable"):
+        block = rows[part_of == part]
+        used, count = np.unique(block.indices), count - 1
+        spare = most - len(chosen) - count  # each later part takes an item at least
+        if spare < 1:
+            return Termination.INFEASIBLE
+        if len(used) > 1:
+            # Which of several covers a solver finds depends on its threads.
+            outcome = run_model(_model(block[:, used], spare), solver, replace(budget, threads=1))
+            if outcome.values is None or (count and outcome.termination is not Termination.OPTIMAL):
+                return outcome.termination
+            used = used[outcome.values > 0.5]
+        chosen += items[used].tolist()
+    return np.array(chosen, np.int64)
+
+
+def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> bool:
+    """A quick proof that `find_cover` would find none."""
+    if not _is_coverable(covers):
+        return True
+    if covers.shape[0] <= most:
+        return False
+    model = _model(covers[:, undominated(covers)], most).relaxed()
+    return run_model(model, solver, replace(budget, threads=1)).termination is Termination.INFEASIBLE
+
+
+def _is_coverable(covers: sparse.csc_array[Any]) -> bool:
+    return bool(np.bincount(covers.indices, minlength=covers.shape[0]).all())
+
+
+def _model(covers: Any, most: int) -> Model:
+    ones = np.ones(covers.shape[1])
+    return Model.of(-ones).with_rows(covers, lower=1).with_rows(ones[None], upper=most)
+
+
+def _core(covers: sparse.csc_array[Any]) -> tuple[sparse.csc_array[Any], Ints]:
+    """Drop dominated items and implied users until there are none. Also gives the items that are left."""
+    covers, items = covers.astype(np.int32), np.arange(covers.shape[1])
+    while True:
+        kept = undominated(covers)
+        covers, items = covers[:, kept], items[kept]
+        implied = _implied(covers.tocsr())
+        if not implied.any():
+            return covers, items
+        covers = covers[~implied]
+
+
+def _implied(rows: sparse.csr_array[Any]) -> Bools:
+    """The users who are covered whenever a certain other one is. Of equal users, all but the first."""
+    sizes, common = np.diff(rows.indptr), (rows @ rows.T).tocoo()
+    inner, outer = common.row, common.col
+    within = (common.data == sizes[inner]) & ((sizes[inner] < sizes[outer]) | (inner < outer))
+    return np.bincount(outer[within], minlength=len(sizes)) > 0

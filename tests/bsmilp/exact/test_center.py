@@ -1,0 +1,66 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from approx.budget import Budget
+from approx.goal import FAIRNESS
+from approx.problem import Problem
+from bsmilp.exact.center import Center
+from bsmilp.exact.engine import ExactProver
+from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
+from bsmilp.solvers import Termination
+from tests.oracles import Case
+
+
+def fewest_columns(covers):
+    columns = range(covers.shape[1])
+    for size in range(1, covers.shape[1] + 1):
+        if any(covers[:, choice].any(axis=1).all() for choice in itertools.combinations(columns, size)):
+            return size
+    return np.inf
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cover_is_found_just_when_there_is_one(seed):
+    rng = np.random.default_rng(seed)
+    blocks = []
+    for _ in range(rng.integers(1, 4)):
+        m, n = rng.integers(1, 16), rng.integers(1, 9)
+        blocks.append(np.argsort(rng.random((m, n))) < rng.integers(2 if seed % 8 else 0, 4, (m, 1)))
+    covers, least = sparse.csc_array(sparse.block_diag(blocks).toarray()), sum(map(fewest_columns, blocks))
+    covers = covers[rng.permutation(covers.shape[0])][:, rng.permutation(covers.shape[1])]
+    for most in range(1, 10):
+        found = find_cover(covers, most, "highs", Budget())
+        if most < least:
+            assert found is Termination.INFEASIBLE
+        else:
+            assert len(found) <= most
+            assert covers[:, found].sum(axis=1).all()
+            assert not lacks_fractional_cover(covers, most, "highs", Budget())
+
+
+def test_fractions_cover_a_triangle_with_fewer_items():
+    triangles = sparse.csc_array(np.kron(np.eye(2), 1 - np.eye(3)).astype(bool))
+    assert find_cover(triangles, 3, "highs", Budget()) is Termination.INFEASIBLE
+    assert not lacks_fractional_cover(triangles, 3, "highs", Budget())
+    assert lacks_fractional_cover(triangles, 2, "highs", Budget())
+
+
+@pytest.mark.parametrize("swaps", [True, False])
+@pytest.mark.parametrize("seed", range(24))
+def test_center_agrees_with_brute_force(seed, swaps, monkeypatch):
+    if not swaps:
+        for name in ("descend_from", "perturb"):
+            monkeypatch.setattr(f"approx.swaps.search.LocalSearch.{name}", lambda *arguments: None)
+    rng = np.random.default_rng(seed)
+    distances = np.linalg.norm(100 * rng.random((40, 1, 2)) - 100 * rng.random((15, 2)), axis=2)
+    benefits = np.maximum(70 - (distances.round() if seed % 2 else distances), 0)
+    pins = {"required": (0,), "forbidden": (1, 2)} if seed % 3 == 0 else {}
+    weights, kind = rng.integers(1, 99, 40).astype(float), ("dense", "sparse")[seed // 2 % 2]
+    case = Case(benefits, rng.permutation(40), weights, 4, kind=kind, **pins)
+    problem = Problem.build(case.instance, case.k, **pins)
+    proof = ExactProver(forced=Center)(problem, FAIRNESS, problem.completed([]), Budget())
+    assert proof.optimal
+    assert proof.value == pytest.approx(case.optimum("fairness"), rel=1e-12, abs=0)

@@ -1,0 +1,60 @@
+"""`bsm-polish` on TSPLIB's p-median problems, beside restarts of FasterPAM for as long."""
+
+from __future__ import annotations
+
+import math
+import statistics
+import time
+
+import numpy as np
+import pandas as pd
+
+import bsmilp
+from benchmarks.harness import ANSWERS, Settings, note, table, timed
+from benchmarks.location_data import median_distances
+from instances.arrays import Floats
+
+
+def run(settings: Settings) -> str:
+    bsmilp.solve(bsmilp.gaussian_blobs(), 5, objective="utility", method="bsm-polish")  # compiles
+    rows, ours, theirs = [], [], []
+    answers = pd.read_csv(ANSWERS / "tsplib-median.csv").query("instance != 'usa13509'")
+    for name, known in answers.groupby("instance", sort=False):
+        distances = median_distances(settings.data, str(name))
+        for k, published in zip(known["k"], known["total_distance"], strict=True):
+            seconds, total = _polished(distances, k)
+            restarts, peer = _restarted(distances, k, seconds)
+            ours.append(total / published - 1)
+            theirs.append(peer / published - 1)
+            rows.append([name, k, seconds, f"{ours[-1]:.3%}", restarts, f"{theirs[-1]:.3%}"])
+            note(*rows[-1])
+    shorter, longer = (sum(map(compare, ours, theirs)) for compare in (float.__lt__, float.__gt__))
+    header = ["instance", "k", "s", "above the published", "FasterPAM: restarts", "above the published"]
+    return (
+        f"{table(header, rows)}\n\n"
+        f"On average `bsm-polish` is {statistics.mean(ours):.3%} above the published total, and FasterPAM "
+        f"{statistics.mean(theirs):.3%}. Ours is shorter in {shorter} of {len(rows)} rows, "
+        f"and longer in {longer}."
+    )
+
+
+def _polished(distances: Floats, k: int) -> tuple[float, float]:
+    """The seconds from the matrix to the selection, and its total distance."""
+
+    def solve() -> bsmilp.Result:
+        instance = bsmilp.FacilityLocation.from_distances(distances)
+        return bsmilp.solve(instance, k, objective="utility", method="bsm-polish", threads=1)
+
+    seconds, result = timed(solve)
+    return seconds, float(distances[np.array(result.items)].min(axis=0).sum())
+
+
+def _restarted(distances: Floats, k: int, seconds: float) -> tuple[int, float]:
+    """How many runs were started in the time, and the least total distance of them."""
+    from kmedoids import fasterpam
+
+    end, restarts, least = time.perf_counter() + seconds, 0, math.inf
+    while time.perf_counter() < end:
+        medoids = fasterpam(distances, k, random_state=restarts, n_cpu=1).medoids
+        restarts, least = restarts + 1, min(least, float(distances[medoids].min(axis=0).sum()))
+    return restarts, least

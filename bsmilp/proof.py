@@ -11,6 +11,8 @@ from approx.budget import Budget
 from approx.goal import Goal, just_above
 from approx.problem import Problem
 from instances.arrays import Selection
+from instances.custom import CustomUtility
+from instances.errors import InputError
 from instances.instance import Score
 
 OPTIMALITY_GAP = 1e-6
@@ -41,6 +43,12 @@ class Proof:
             raise RuntimeError(f"{route} returned a selection that breaks the constraints")
         value, cutoff = goal.value(score), problem.instance.kmedian_cutoff
         if not bound >= value * (1 - OPTIMALITY_GAP):
+            if isinstance(problem.instance, CustomUtility):
+                raise InputError(
+                    f"the utility function is not monotone and submodular: if it were, no selection would "
+                    f"exceed {bound:.6g}, but {problem.instance.labels_of(selection)!r} reaches {value:.6g}; "
+                    'method "enumerate" takes any function'
+                )
             raise RuntimeError(f"{route} returned the bound {bound}, below its own selection's {value}")
         if problem.instance.integral:
             bound = goal.attainable_below(problem, bound)

@@ -8,11 +8,13 @@ from scipy import sparse
 
 import bsmilp
 from approx.budget import Budget
+from approx.certificate import submodular_bound
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
 from approx.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from bsmilp.enumeration import prove_by_enumeration
+from bsmilp.proof import Proof
 from tests.routes import prove_exactly
 
 TWO_GROUPS = [0, 0, 1, 1]
@@ -99,6 +101,13 @@ def test_search_ends_on_a_function_that_is_not_monotone():
 
     problem = Problem.build(bsmilp.CustomUtility(utility, 6, check=False), 3)
     assert prove("search", problem, UTILITY, (1, 2, 3), Budget(listener=count)).value == 3
+
+
+def test_a_function_that_beats_its_own_bound_is_named_as_the_cause():
+    problem = Problem.build(bsmilp.CustomUtility(lambda items: 1 + 9 * (items == (2, 3)), 4, check=False), 2)
+    bound = submodular_bound(problem, UTILITY, (0, 1), Budget())
+    with pytest.raises(bsmilp.InputError, match=r"not monotone and submodular.*\(2, 3\) reaches 10"):
+        Proof.of(problem, UTILITY, (2, 3), bound, "submodular bound")
 
 
 @pytest.mark.parametrize(("items", "k"), [(20, 3), (40, 6)])

@@ -31,10 +31,13 @@ _MOST_CALLS_TO_ENUMERATE = 20_000
 
 # Shares of the work, beside 1 for the tree with the lower bound. A larger one slows every proof that its
 # route does not finish. Set on places, where cuts win, and on the paper's graphs, where the others do.
-_SHARE_OF_THE_OTHER_TREE = 0.1
-_SHARE_OF_SWAPS = 0.2
-_SHARE_OF_SEARCH = {True: 1 / 3, False: 1 / 12}
-"""For coverage, and for other benefits."""
+_SHARE_OF_THE_OTHER_TREE = 0.15
+"""With an equal gap. It shrinks as that tree falls behind."""
+_LEAST_SHARE = 0.03
+_SHARE_OF_SEARCH_IN_COVERAGE, _SHARE_OF_SEARCH = 1 / 3, 1 / 12
+_SHARE_OF_SWAPS = 0.5
+_IDLE_SWAPS = 2e8
+"""After this much work without a better selection, the share of swaps has halved."""
 
 
 def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterator[Turn]:
@@ -79,25 +82,25 @@ def _race(standing: Standing, search: Search | None, enumeration: Enumeration) -
         yield TightenedIlp(standing), math.inf
 
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), _FIRST_TURN)
-    clocks = dict.fromkeys(spent, 0.0)
+    clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
     while True:
         if enumeration.work <= sum(spent.values()):
             yield enumeration, math.inf
-        # The first rounds of cuts have a poor bound, which says nothing of where they will end.
-        cuts_lead = cuts and not cuts.finished and (not cuts.nodes or cuts.bound <= lagrangian.bound)
-        shares = {
-            cuts if cuts_lead else lagrangian: 1.0,
-            swaps: _SHARE_OF_SWAPS,
-            search: _SHARE_OF_SEARCH[coverage],
+        if standing.incumbent.value > value:
+            value, found_at = standing.incumbent.value, spent[swaps]
+        shares: dict[Route | None, float] = {
+            swaps: _SHARE_OF_SWAPS / (1 + (spent[swaps] - found_at) / _IDLE_SWAPS),
+            search: _SHARE_OF_SEARCH_IN_COVERAGE if coverage else _SHARE_OF_SEARCH,
+            lagrangian: 1.0,
         }
+        if cuts and not cuts.finished:
+            # The first rounds of cuts have a poor bound, which says nothing of where they will end.
+            lead = (lagrangian.bound - value) / max(cuts.bound - value, 1e-300) if cuts.nodes else 1.0
+            shares[cuts] = 1.0 if lead >= 1 else _SHARE_OF_THE_OTHER_TREE * lead
+            shares[lagrangian] = 1.0 if lead < 1 else _SHARE_OF_THE_OTHER_TREE / lead
         # The search starts an unfinished branch afresh, so its turns keep growing.
-        works = {
-            route: 2 * work if route is search else min(work, _LONGEST_TURN) for route, work in spent.items()
-        }
-        ends = {
-            route: clocks[route] + works[route] / shares.get(route, _SHARE_OF_THE_OTHER_TREE)
-            for route in spent
-        }
+        works = {r: 2 * work if r is search else min(work, _LONGEST_TURN) for r, work in spent.items()}
+        ends = {r: clocks[r] + works[r] / max(shares.get(r, 0.0), _LEAST_SHARE) for r in spent}
         route = min(ends, key=ends.__getitem__)
         clocks[route], spent[route] = ends[route], spent[route] + works[route]
         yield route, works[route]

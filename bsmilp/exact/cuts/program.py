@@ -84,6 +84,8 @@ class Program:
         work += 2 * len(self.rows.columns) + 10 * len(self.costs) + 30_000
         if self.least_z > most_z:
             return Verdict.CLOSED, work
+        if not np.isfinite(self.basis.values).all():
+            return Verdict.UNSTABLE, work
         return {simplex.SOLVED: Verdict.SOLVED, simplex.PAUSED: Verdict.PAUSED}.get(
             status, Verdict.UNSTABLE
         ), work

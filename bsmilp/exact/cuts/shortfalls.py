@@ -33,18 +33,19 @@ from instances.arrays import Bools, Floats, Ints, Selection
 _CLUSTERS_A_SLOT = 2
 _LEAST_SHARE_OF_THE_WORST = 0.1
 _LEAST_VIOLATION = 1e-6
+_MOST_PIECES = 600
+"""A pivot costs the square of this, since the basis inverse is dense."""
+_MOST_DISTANCES = 2e7
+"""From users to clusters. With more, building the model takes seconds, and cannot be stopped."""
 _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
 
 
-def piece_count(problem: Problem, goal: Goal) -> int:
-    """About how many pieces the model would have."""
+def is_small(problem: Problem, goal: Goal) -> bool:
+    """Whether the model has room for enough clusters, and for a piece of each group."""
     population, clusters = problem.instance.population, _clusters(problem, goal)
-    if not (goal.fairness or goal.floor > 0):
-        return clusters
-    if population.group_of is not None:
-        return clusters + len(population.groups)
-    return int(np.minimum(population.group_sizes, clusters).sum())
+    groups = len(population.groups) if goal.fairness or goal.floor > 0 else 0
+    return clusters + groups <= _MOST_PIECES and clusters * len(population.users) <= _MOST_DISTANCES
 
 
 def _clusters(problem: Problem, goal: Goal) -> int:
@@ -85,7 +86,12 @@ class Shortfalls:
         self._slopes = (self._weights * self._value_unit / self._units)[self._levels]
 
         users, self.item_points = nearness.coordinates(self.lists, len(candidates), problem.open_slots)
-        self._divide(nearness.clusters(users, _clusters(problem, goal)), self._tops > given)
+        clusters = _clusters(problem, goal)
+        while True:  # groups that live side by side cut each cluster into many pieces
+            self._divide(nearness.clusters(users, clusters), self._tops > given)
+            if self._parts.shape[1] <= _MOST_PIECES or clusters == 1:
+                break
+            clusters = max(1, clusters * _MOST_PIECES // self._parts.shape[1])
         self._groups = _crowds(population.group_matrix.T.tocsr())
         self.aim(value)
 

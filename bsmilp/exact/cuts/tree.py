@@ -15,7 +15,7 @@ import numpy as np
 from approx.budget import Budget
 from bsmilp.exact.cuts import nearness
 from bsmilp.exact.cuts.program import Program, Verdict, one_row
-from bsmilp.exact.cuts.shortfalls import Shortfalls, piece_count
+from bsmilp.exact.cuts.shortfalls import Shortfalls, is_small
 from bsmilp.exact.route import Standing
 from instances.arrays import Floats, Ints
 
@@ -30,8 +30,6 @@ _PIVOTS_A_TRIAL = 30
 _PIVOTS_A_SLICE = 1000
 _MOST_SLICES = 20
 _MOST_BYTES = 2**29
-_MOST_PIECES = 600
-"""A pivot costs the square of this, since the basis inverse is dense."""
 
 
 class BranchAndCut:
@@ -53,7 +51,7 @@ class BranchAndCut:
 
     @staticmethod
     def suits(standing: Standing) -> bool:
-        return piece_count(standing.problem, standing.goal) <= _MOST_PIECES
+        return is_small(standing.problem, standing.goal)
 
     @property
     def finished(self) -> bool:

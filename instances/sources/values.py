@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import difflib
 import json
@@ -47,8 +48,10 @@ def plain_value(name: str, annotation: str, value: Any) -> Any:
     if isinstance(value, bool):
         if kind == "bool":
             return value
-    elif kind == "float" and isinstance(value, numbers.Real) and not math.isnan(value):
-        return float(value)
+    elif kind == "float" and isinstance(value, numbers.Real):
+        with contextlib.suppress(OverflowError):
+            if not math.isnan(value):
+                return float(value)
     elif kind == "int" and isinstance(value, numbers.Integral):
         return int(value)
     elif kind == "str" and (text := _text(name, value)):
@@ -98,7 +101,7 @@ def _literal(text: str) -> Any:
     for spelling in (text, f"[{text}]"):
         try:
             return tomllib.loads(f"value = {spelling}")["value"]
-        except (tomllib.TOMLDecodeError, RecursionError):
+        except (ValueError, RecursionError):
             continue
     return text
 

@@ -79,6 +79,8 @@ class Population:
         weightless = population.groups[population.group_weights == 0]
         if len(weightless):
             raise InputError(f"a group of zero weight has no mean utility: {some(weightless)}")
+        if not np.isfinite(population.level_weights).all():
+            raise InputError("the weights are too large to add up")
         if population.total_weight == 0:
             raise InputError("every weight is 0, so there is no mean utility")
         return population

@@ -140,6 +140,8 @@ _hints = cache(typing.get_type_hints)
 
 
 def _decoded(kind: Any, value: Any) -> Any:
+    if type(value) is int and abs(value) >= 2**63 and str not in typing.get_args(kind):  # only a label may be
+        raise ValueError("a number is too large")
     if kind is type(value) or (kind is float and type(value) is int):
         return value
     origin, parts = typing.get_origin(kind), typing.get_args(kind)

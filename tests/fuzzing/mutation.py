@@ -5,7 +5,20 @@ import random
 _TOKENS = [
     *(bytes([sign]) for sign in b"\n\r\t ,;|\"'#%019-+.e[]{}<>:*\0\xff\xe9\x7f\x80"),
     *(b"", b"\xc2\xa0", "²".encode(), "٣".encode(), b"\\ud800", b"\xff\xff\xff\x7f"),
-    *(b"nan", b"inf", b"null", b"true", b"[]", b"{}", b"1e308", b"1e-320", b"9" * 10, b"9" * 25, b"9" * 400, b"9" * 5000),
+    *(
+        b"nan",
+        b"inf",
+        b"null",
+        b"true",
+        b"[]",
+        b"{}",
+        b"1e308",
+        b"1e-320",
+        b"9" * 10,
+        b"9" * 25,
+        b"9" * 400,
+        b"9" * 5000,
+    ),
 ]
 
 

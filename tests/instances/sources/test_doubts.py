@@ -242,6 +242,15 @@ def test_a_row_of_no_people_is_in_no_group_of_its_own(method):
         assert bsmilp.solve(instance, k, objective="fairness", method=method).g == 12 - farthest
 
 
+def test_numbers_too_large_to_use():
+    with pytest.raises(InputError, match="too large to add up"):
+        bsmilp.Coverage(np.eye(2), weights=[1e308, 1e308])
+    with pytest.raises(InputError, match="too large to square"):
+        bsmilp.Coverage.from_points([0, 1e200], radius=1)
+    with pytest.raises(InputError, match="--radius takes a number"):
+        load(users="any.csv", radius=10**400)
+
+
 def test_no_public_file_gives_a_warning(data):
     census = {
         "group_counts": "white_vap,hispanic_vap,black_vap,native_vap,asian_vap",

@@ -1,17 +1,19 @@
 """How hot loops are compiled and spread over the cores."""
 
 import functools
-import hashlib
 import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
+
+from instances.kernels.cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -23,26 +25,12 @@ _LEAST_WORK_A_THREAD = 500_000
 
 def compiled(function: _Function) -> _Function:
     """Compile on first use, keep the machine code on disk, and release the GIL."""
-    try:
-        kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-        # Numba checks only the kernel's own file, so after an upgrade it would run what it once inlined.
-        index = kernel._cache._cache_file
-        index._source_stamp = index._source_stamp, _kernel_sources()
-    except (RuntimeError, AttributeError):  # no folder can be written to, or numba's cache has changed
-        kernel = numba.njit(nogil=True, **OPTIONS)(function)
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)  # compiled code wraps and divides by 0 in silence
+    kernel = numba.njit(nogil=True, **OPTIONS)(function)
+    with suppress(RuntimeError, AttributeError):  # no folder can be written to, or numba's cache has changed
+        kernel._cache = KernelCache(function)
     return cast(_Function, kernel)
-
-
-@functools.cache
-def _kernel_sources() -> str:
-    """A hash of every file of the distribution that holds compiled code."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
-    for package in ("instances", "approx", "bsmilp"):
-        for path in sorted((root / package).rglob("*.py")):
-            source = path.read_bytes()
-            if any(mark in source for mark in (b"@compiled", b"@portable", b"@over_layouts", b"def gains(")):
-                digest.update(source)
-    return digest.hexdigest()
 
 
 def portable(function: _Function) -> _Function:

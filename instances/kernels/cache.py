@@ -1,0 +1,70 @@
+"""Numba's cache of machine code, made to notice every change that matters and never to end a run."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import re
+from pathlib import Path
+from typing import Any
+
+from numba.core.caching import FunctionCache
+
+_PACKAGES = ("instances", "approx", "bsmilp")
+_KERNEL_MARKS = (b"@compiled", b"@portable", b"@over_layouts", b"def gains(")
+_IMPORT = re.compile(rb"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(self._cache_file)
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk, a quota, or a folder that is gone
+            super().save_overload(signature, code)
+
+
+class _CheckedFiles:
+    """Numba writes the index before the code, and reuses the files' names.
+
+    After a failed write, or a race between processes, the index can point at other code. So each entry says
+    what it was compiled from.
+    """
+
+    def __init__(self, files: Any) -> None:
+        # Numba checks only the kernel's own file, so after an upgrade it would run what it once inlined.
+        self._stamp = files._source_stamp = files._source_stamp, sources_digest()
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        self._files.save(key, (self._stamp, key, code))
+
+    def load(self, key: Any) -> Any:
+        try:
+            entry = self._files.load(key)
+        except Exception:  # a damaged pickle can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+        return entry[2] if entry and entry[:2] == (self._stamp, key) else None
+
+
+@functools.cache
+def sources_digest(root: Path = Path(__file__).parents[2]) -> str:
+    """A hash of the files that hold compiled code, and of all that they import: constants are compiled in."""
+    sources = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path.read_bytes()
+        for package in _PACKAGES
+        for path in (root / package).rglob("*.py")
+    }
+    waiting = [name for name, source in sources.items() if any(mark in source for mark in _KERNEL_MARKS)]
+    used = set()
+    while waiting:
+        if (name := waiting.pop()) in sources and name not in used:
+            used.add(name)
+            for home, names in _IMPORT.findall(sources[name]):
+                inner = (b"%s.%s" % (home, part) for part in re.findall(rb"\w+", names))
+                waiting += map(bytes.decode, (home, *inner))
+    return hashlib.sha256(b"".join(sources[name] for name in sorted(used))).hexdigest()

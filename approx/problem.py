@@ -16,6 +16,7 @@ from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels.dense import DenseLayout
 from instances.labels import some
+from instances.limits import UNLIMITED, Limits
 from instances.matrix import MatrixInstance
 
 
@@ -38,8 +39,9 @@ class Problem:
         required: Iterable[Hashable] = (),
         forbidden: Iterable[Hashable] = (),
         threads: int = 1,
+        limits: Limits = UNLIMITED,
     ) -> Problem:
-        """Check k and the pins, which are given as labels."""
+        """Check k and the pins, which are given as labels. `limits` are for drawing a sample."""
         checked_instance(instance)
         if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 1 <= k <= instance.n_items:
             raise InputError(f"k must be a whole number from 1 to the {instance.n_items} items, not {k!r}")
@@ -51,7 +53,7 @@ class Problem:
         if (allowed := instance.n_items - len(pinned_out)) < k:
             raise InputError(f"k is {k}, but the forbidden items leave only {allowed}")
         pins = tuple(sorted(pinned_in)), tuple(sorted(pinned_out))
-        return cls(instance.for_size(int(k)), int(k), *pins, threads)
+        return cls(instance.for_run(int(k), limits), int(k), *pins, threads)
 
     @cached_property
     def free(self) -> Bools:

@@ -15,7 +15,7 @@ from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
 from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
-from instances.instance import Instance
+from instances.instance import Accuracy, Instance
 from instances.kernels import clock
 
 if TYPE_CHECKING:
@@ -90,6 +90,8 @@ class Frontier:
         head = f"Frontier at k = {self.k}: {count} point{'s' * (count != 1)}"
         if self.complete:
             return f"{head}, complete and proven."
+        if accuracy := _cut_short(self._workspace):
+            return f"{head}, on a sample that was cut short at IMM's ε = {accuracy.epsilon:.3g}."
         if self.proven_up_to_g is None:
             return f"{head}, stopped before any was proven."
         beyond = "beyond, points may be missing or beaten"
@@ -101,6 +103,11 @@ class Frontier:
 
     def _repr_html_(self) -> str:
         return f"<p>{self._headline()}</p>{self.table.to_html(index=False, max_rows=30)}"
+
+
+def _cut_short(workspace: Workspace) -> Accuracy | None:
+    accuracy = workspace.problem.instance.accuracy
+    return accuracy if accuracy and accuracy.cut_short else None
 
 
 def frontier(
@@ -122,8 +129,12 @@ def frontier(
     start, budget = clock.now(), Budget.start(time_limit, threads, progress)
     checked_choice("solver", solver, SOLVERS)
     with budget.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, budget.threads)
+        workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
         stairs = climb(workspace.optima("exact", solver), budget)
+    workspace.lift_limits()
+    if _cut_short(workspace):
+        points = [replace(point, proven=False) for point in stairs.points]
+        stairs = replace(stairs, points=points, complete=False)
     found = Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

@@ -13,7 +13,7 @@ import pandas as pd
 
 from bsmilp.output.text import printable
 from bsmilp.proof import BLUR
-from instances.instance import Instance, Score
+from instances.instance import Estimate, Instance, Score
 from instances.labels import some
 
 Status = Literal["optimal", "stopped", "approximate"]
@@ -72,10 +72,16 @@ class Evaluation:
     group_intervals: Mapping[Hashable, Interval] | None = None
 
     @classmethod
-    def of(cls, instance: Instance, selection: Sequence[int], score: Score | None = None) -> Evaluation:
+    def of(
+        cls,
+        instance: Instance,
+        selection: Sequence[int],
+        score: Score | None = None,
+        estimate: Estimate | None = None,
+    ) -> Evaluation:
         """Evaluate item indices. A model that can simulate does so, whatever `score` its sample gave."""
         items, groups = instance.labels_of(selection), instance.groups.tolist()
-        estimate = instance.estimate(selection)
+        estimate = estimate or instance.estimate(selection)
         score = estimate.score if estimate else score or instance.score(selection)
         values = ByGroup(groups, score.group_values.tolist())
         if estimate is None:
@@ -161,6 +167,8 @@ class Result(Evaluation):
         For BSM, whether g ≥ τ·OPT_g is proven; None while undecided.
     sample_f, sample_g
         For influence, the values on the sample. `status` and `bound` are about these.
+    sample_epsilon, sample_cut_short
+        For influence, the ε of IMM that the sample's size answers to, and whether a limit ended its drawing.
     greedy_steps
         For BSM-TSGreedy, the k′ of its guarantee.
     """
@@ -178,7 +186,10 @@ class Result(Evaluation):
     settled: bool = False
     sample_f: float | None = None
     sample_g: float | None = None
+    sample_epsilon: float | None = None
+    sample_cut_short: bool = False
     greedy_steps: int | None = None
+    estimate: Estimate | None = field(default=None, compare=False)
     _bound: float | Callable[[], float] = field(compare=False)
     _cutoff: float | None = field(default=None, compare=False)
     _trace: Callable[[], list[tuple[Any, ...]]] = field(default=list, compare=False)
@@ -195,13 +206,21 @@ class Result(Evaluation):
         return value if sampled is None else sampled
 
     @property
+    def simulations_cut_at(self) -> int | None:
+        """For influence, the number of simulations behind f and g, if a limit ended them early."""
+        return self.estimate.cut_short_at if self.estimate else None
+
+    @property
     def gap(self) -> float | None:
         """How far off the optimum can be, as a share of the selection's value; under k-median, in distance.
 
         It is 0 when settled, and else None if the value is 0 or the selection is not surely feasible.
+        A sample that was cut short certifies none.
         """
         if self.settled or self.status == "optimal":
             return 0.0
+        if self.sample_cut_short:
+            return None
         if len(self.items) != self.k or (self.objective == "bsm" and not self.feasible):
             return None
         if self._cutoff is None:
@@ -217,6 +236,7 @@ class Result(Evaluation):
     def to_dict(self) -> dict[str, Any]:
         names = "status bound seconds method objective k tau route opt_g feasible sample_f sample_g"
         names += " settled gap opt_g_bound"
+        names += " sample_epsilon sample_cut_short simulations_cut_at"
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -226,6 +246,12 @@ class Result(Evaluation):
         if self.sample_f is not None:
             rows.append(
                 ("sample", f"f {self.sample_f:.6g}, g {self.sample_g:.6g}; status and bound are for these")
+            )
+        if self.sample_cut_short:
+            rows.append(("accuracy", self._accuracy_text()))
+        if self.simulations_cut_at:
+            rows.append(
+                ("simulations", f"cut short at {self.simulations_cut_at:,}, so the intervals are wider")
             )
         if self.opt_g is not None:
             rows.append(("OPT_g", self._opt_g_text()))
@@ -242,6 +268,14 @@ class Result(Evaluation):
     def _fairness_open(self) -> bool:
         return self.objective == "bsm" and not self.feasible and not self._beats_bound
 
+    def _accuracy_text(self) -> str:
+        epsilon = self.sample_epsilon or math.inf
+        # IMM's guarantee is a share 1 − 1/e − ε of the optimum.
+        remark = "" if epsilon < 1 - 1 / math.e else ", which guarantees nothing"
+        return (
+            f"the sample was cut short, at IMM's ε = {epsilon:.3g}{remark}; allow more time, or raise epsilon"
+        )
+
     def _opt_g_text(self) -> str:
         if self.status == "optimal" or f"{self.opt_g:.6g}" == f"{self.opt_g_bound or math.nan:.6g}":
             return f"{self.opt_g:.6g}"
@@ -252,11 +286,15 @@ class Result(Evaluation):
     def _verdict(self) -> str:
         if self.status == "optimal":
             return "optimal (proven)"
+        if self.settled and self.simulations_cut_at:
+            return "settled: this selection is proven best; stopped before the simulations ended"
         if self.settled:
             return (
                 "settled: this selection is proven best, wherever OPT_g lies; stopped before OPT_g was proven"
             )
         verdict = f"{self.status}; the optimum is at most {self.bound:.6g}"
+        if self.sample_cut_short:
+            return f"{verdict} on the part of the sample that was drawn"
         if len(self.items) > self.k:
             return f"{verdict}; this selection has {len(self.items)} items, more than k"
         if self._beats_bound:

@@ -75,7 +75,7 @@ def solve(
     objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
     check_mip_gap(mip_gap)
     with budget.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, budget.threads)
+        workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
         result = workspace.solve(options, objective, tau, budget, mip_gap)
     warn_if_stranded(instance, lambda: [result.items])
     return result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,9 +21,16 @@ from instances.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
 
+_SHARE_BEFORE_SIMULATING = 0.9
+_LEAST_SECONDS_TO_SIMULATE = 0.2
+"""Also after the deadline or Ctrl-C. It is enough for all the default simulations on the paper's graphs."""
+
 
 class Workspace:
-    """Turns indices and scores into results. `problem.instance` is the sample, for influence."""
+    """Turns indices and scores into results. `problem.instance` is the sample, for influence.
+
+    `limits` may cut short the drawing of that sample, and the simulations of `solve`.
+    """
 
     def __init__(
         self,
@@ -31,9 +39,13 @@ class Workspace:
         required: Iterable[Hashable] = (),
         forbidden: Iterable[Hashable] = (),
         threads: int = 1,
+        limits: Budget | None = None,
     ) -> None:
         start = clock.now()
-        self.problem = Problem.build(instance, k, required, forbidden, threads)
+        self._limits = limits
+        self.problem = Problem.build(
+            instance, k, required, forbidden, threads, limits or Budget(threads=threads)
+        )
         self.problem.origin  # noqa: B018  (every method needs it, so each one's time counts it)
         self.setup_seconds = clock.now() - start
         self._approximations = Approximations(self.problem)
@@ -48,6 +60,8 @@ class Workspace:
         self, options: Options, objective: str, tau: float, budget: Budget, mip_gap: float | None = None
     ) -> Result:
         """`objective`, `tau` and `mip_gap` have been checked."""
+        if self._limits and self.problem.instance.accuracy:
+            budget = budget.share(_SHARE_BEFORE_SIMULATING)
         if options.method not in EXACT_METHODS:
             return self._approximate(options, objective, tau, budget)
         optima = self.optima(options.method, options.solver)
@@ -60,7 +74,7 @@ class Workspace:
     def result_of(
         self, found: Optimum, method: str, objective: str, tau: float, opt_g: Optimum | None = None
     ) -> Result:
-        return Result(
+        result = Result(
             **self._shared_fields(found.selection, found.score, found.seconds, method, objective, tau),
             status="optimal" if found.optimal else "stopped",
             route=found.route,
@@ -70,11 +84,12 @@ class Workspace:
             feasible=found.feasible if objective == "bsm" else None,
             _bound=found.bound,
         )
+        return self._stopped_if_cut_short(result)
 
     def _approximate(self, options: Options, objective: str, tau: float, budget: Budget) -> Result:
         timed = self._approximations.run(options, objective, tau, budget)
         outcome, stopped, bsm = timed.outcome, budget.expired, objective == "bsm"
-        return Result(
+        result = Result(
             **self._shared_fields(
                 outcome.selection, outcome.score, timed.seconds, options.method, objective, tau
             ),
@@ -85,15 +100,37 @@ class Workspace:
             _bound=partial(self._certificate, outcome.selection, objective, tau, stopped),
             _trace=partial(_trace_rows, self.problem.instance, outcome.trace),
         )
+        return self._stopped_if_cut_short(result)
+
+    def _stopped_if_cut_short(self, result: Result) -> Result:
+        if result.sample_cut_short:
+            return replace(result, status="stopped", settled=False)
+        return replace(result, status="stopped") if result.simulations_cut_at else result
+
+    def _for_simulating(self) -> Budget:
+        fresh = Budget(threads=self.problem.threads)
+        if self._limits is None:
+            return fresh
+        enough = self._limits.remaining > _LEAST_SECONDS_TO_SIMULATE
+        return self._limits if enough else fresh.limited(_LEAST_SECONDS_TO_SIMULATE)
+
+    def lift_limits(self) -> None:
+        """Results that are asked for from now on get all their simulations."""
+        self._limits = None
 
     def _shared_fields(
         self, selection: Selection, score: Score, seconds: float, method: str, objective: str, tau: float
     ) -> dict[str, Any]:
-        evaluation = Evaluation.of(self.problem.instance, selection, score)
+        instance = self.problem.instance
+        accuracy, estimate = instance.accuracy, instance.estimate(selection, self._for_simulating())
+        evaluation = Evaluation.of(instance, selection, score, estimate)
         sampled = evaluation.f_interval is not None
         return vars(evaluation) | {
             "sample_f": score.f if sampled else None,
             "sample_g": score.g if sampled else None,
+            "sample_epsilon": accuracy.epsilon if accuracy else None,
+            "sample_cut_short": bool(accuracy and accuracy.cut_short),
+            "estimate": estimate,
             "seconds": self.setup_seconds + seconds,
             "method": method,
             "objective": objective,

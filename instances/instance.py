@@ -44,6 +44,8 @@ class Estimate:
     group_intervals: Floats
     cut_short_at: int | None = None
     """The number of simulations, if a limit ended them early."""
+    utilities: Floats | None = None
+    """Each user's, if the simulations have just run. They are too large to keep for every selection."""
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,9 @@ def measure_selection(
     except InputError as error:
         return replace(attempt, status="invalid", error=str(error)[:_LONGEST_ERROR])
     score = instance.score(selection)
-    evaluation = Evaluation.of(instance, selection, score)
+    evaluation = Evaluation.of(
+        instance, selection, score, instance.estimate(selection, Budget(threads=problem.threads))
+    )
     if evaluation.f_interval is not None:
         attempt = replace(attempt, sample_f=score.f, sample_g=score.g)
     return _evaluated(attempt, evaluation)
@@ -152,9 +154,8 @@ def measure_frontier(
 ) -> FrontierPoints:
     from bsmilp.frontiers import frontier
 
-    found = frontier(
-        instance, k, time_limit=time_limit, threads=threads, required=required, forbidden=forbidden
-    )
+    whole = instance.for_run(k, Budget.start(None, threads))  # the time limit must not cut a sample short
+    found = frontier(whole, k, time_limit=time_limit, threads=threads, required=required, forbidden=forbidden)
     points = found.table
     return FrontierPoints(k, tuple(points["f"].tolist()), tuple(points["g"].tolist()), bool(found.complete))
 

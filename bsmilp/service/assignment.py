@@ -22,10 +22,11 @@ class Assignment:
 
     instance: Instance
     selection: Selection
+    simulated: Floats | None = None
 
     @cached_property
     def utilities(self) -> Floats:
-        return self.instance.utilities(self.selection)
+        return self.instance.utilities(self.selection) if self.simulated is None else self.simulated
 
     @property
     def distances(self) -> Floats | None:

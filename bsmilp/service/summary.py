@@ -15,7 +15,8 @@ from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.wording import Section, group_section, site_section
-from instances.instance import Instance
+from instances.arrays import Selection
+from instances.instance import Estimate, Instance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +105,13 @@ def describe_service(instance: Instance, items: Iterable[Hashable]) -> Service:
     31.0
     """
     selection = checked_instance(instance).indices_of(items)
-    assignment, evaluation = Assignment(instance, selection), Evaluation.of(instance, selection)
+    return service_of(instance, selection, instance.estimate(selection))
+
+
+def service_of(instance: Instance, selection: Selection, estimate: Estimate | None) -> Service:
+    """Under influence, the people come from the simulations of `estimate`."""
+    assignment = Assignment(instance, selection, estimate.utilities if estimate else None)
+    evaluation = Evaluation.of(instance, selection, estimate=estimate)
     people = instance.population.level_matrix
     groups = tables.totals(assignment, people[:, :-1], instance.groups.rename("group"))
     groups["mean_utility"] = list(evaluation.group_values.values())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import NamedTuple
@@ -56,7 +56,7 @@ class Simulator:
         estimate = Estimate(score, *intervals, trials if trials < self.simulations else None)
         if estimate.cut_short_at is None:
             self._estimates[seeds] = estimate
-        return estimate
+        return replace(estimate, utilities=activation)
 
     def run(self, selection: Sequence[int], limits: Limits) -> Cascades:
         people, edges, lock = self.population, self.diffusion.forward, threading.Lock()

@@ -43,6 +43,7 @@ def solve(
 ) -> None:
     """Choose k items, and say how well they serve each group."""
     import bsmilp
+    from bsmilp.service.summary import service_of
 
     # A mistyped name should not wait for a large file to be read.
     Options(method, solver, epsilon, theorem_size, seed)
@@ -61,6 +62,9 @@ def solve(
             seed=seed,
             progress=status,
         )
-        record, service = result.to_dict(), bsmilp.describe_service(instance, result.items)
+        record, service = (
+            result.to_dict(),
+            service_of(instance, instance.indices_of(result.items), result.estimate),
+        )
     answer = selection_answer(instance, service, lambda: f"{result!r}\n\n{service!r}", lambda: record)
     answer.deliver(json, destination)

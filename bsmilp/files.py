@@ -67,3 +67,8 @@ def _as_input_error(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"cannot write {path!a}: the encoding {error.encoding} lacks some of the characters; "
+            "set PYTHONUTF8=1"
+        ) from error

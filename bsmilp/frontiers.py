@@ -12,6 +12,7 @@ from approx.budget import Budget, Progress
 from approx.goal import checked_tau
 from bsmilp.choices import SOLVERS, checked_choice
 from bsmilp.exact.staircase import Staircase, climb
+from bsmilp.output.text import for_stdout
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
 from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
@@ -99,7 +100,7 @@ class Frontier:
 
     def __repr__(self) -> str:
         table = self.table.assign(items=self.table["items"].map(lambda items: repr(list(items))[1:-1]))
-        return f"{self._headline()}\n{table.to_string(index=False, max_rows=60)}"
+        return for_stdout(f"{self._headline()}\n{table.to_string(index=False, max_rows=60)}")
 
     def _repr_html_(self) -> str:
         return f"<p>{self._headline()}</p>{self.table.to_html(index=False, max_rows=30)}"

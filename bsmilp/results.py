@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
-from bsmilp.output.text import printable
+from bsmilp.output.text import for_stdout, printable
 from bsmilp.proof import BLUR
 from instances.instance import Estimate, Instance, Score
 from instances.labels import some
@@ -44,7 +44,7 @@ class ByGroup(Mapping[Hashable, _Value]):
         return hash(frozenset(self._values.items()))
 
     def __repr__(self) -> str:
-        return repr(self._values)
+        return for_stdout(repr(self._values))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -134,7 +134,7 @@ class Evaluation:
     def __repr__(self) -> str:
         rows = self._rows()
         width = max(len(name) for name, _ in rows)
-        return "\n".join(f"{name:<{width}}  {text}" for name, text in rows)
+        return for_stdout("\n".join(f"{name:<{width}}  {text}" for name, text in rows))
 
     def _repr_html_(self) -> str:
         left = 'style="text-align:left"'

@@ -16,6 +16,7 @@ from bsmilp.choices import OBJECTIVES, checked_choice
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method, MethodLike
 from bsmilp.options import Options
+from bsmilp.output.text import for_stdout
 from bsmilp.results import Evaluation, Result
 from bsmilp.small_cases import LARGEST_BENEFIT, SmallCase, anneal, shrunk
 from bsmilp.workspace import Workspace
@@ -82,7 +83,7 @@ class WorstCase:
         return lines
 
     def __repr__(self) -> str:
-        return "\n".join([*self._lines(), "", self.table.to_string()])
+        return for_stdout("\n".join([*self._lines(), "", self.table.to_string()]))
 
     def _repr_html_(self) -> str:
         return f"<p>{'<br>'.join(map(html.escape, self._lines()))}</p>{self.table.to_html()}"

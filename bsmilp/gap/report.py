@@ -27,6 +27,7 @@ from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table
 from bsmilp.gap.warming import warm_workspace
 from bsmilp.options import Options
+from bsmilp.output.text import Printable, for_stdout
 from bsmilp.service.stranding import warn_if_stranded
 from instances.instance import Instance
 
@@ -58,7 +59,7 @@ class GapReport:
     @property
     def finding(self) -> str:
         """The result in plain words."""
-        return " ".join(finding(self.table, [self._records]))
+        return Printable(" ".join(finding(self.table, [self._records])))
 
     @property
     def interrupted(self) -> bool:
@@ -115,7 +116,7 @@ class GapReport:
         parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), str(summary_sheet(self.summary))]
         if len(self.table) <= _MOST_ROWS_PRINTED:
             parts.append(str(table_sheet(self.table).without("items")))
-        return "\n\n".join(parts)
+        return for_stdout("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         from bsmilp.gap.page import notebook_html

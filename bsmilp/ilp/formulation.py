@@ -22,6 +22,7 @@ from bsmilp.files import replacing
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
+from bsmilp.output.text import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
 from instances.instance import Instance
@@ -95,7 +96,7 @@ class Formulation:
             lines = algebra.general(self._encoding, self.objective)
         else:
             lines = algebra.written_out(self._encoding, self._goal)
-        return algebra.as_latex(lines) if latex else algebra.as_text(lines)
+        return algebra.as_latex(lines) if latex else Printable(algebra.as_text(lines))
 
     def relaxation(self) -> Relaxation:
         """Solve the program with fractional variables allowed."""
@@ -153,7 +154,7 @@ class Formulation:
         return f"Formulation(objective={self.objective!r}, {sizes}, nonzeros={self.n_nonzeros:,})"
 
     def __str__(self) -> str:
-        return self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN)
+        return for_stdout(self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN))
 
     def _repr_latex_(self) -> str:
         return self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN, latex=True)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from approx.problem import checked_instance
-from bsmilp.output.text import printable
+from bsmilp.output.text import for_stdout, printable
 from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
@@ -88,7 +88,7 @@ class Service:
         return sections
 
     def __repr__(self) -> str:
-        return "\n\n".join(section.as_text() for section in self._sections())
+        return for_stdout("\n\n".join(section.as_text() for section in self._sections()))
 
     def _repr_html_(self) -> str:
         sections = "".join(section.as_html() for section in self._sections())

@@ -14,6 +14,7 @@ from bsmilp.gap.records import Records
 from bsmilp.gap.saving import single_suffix
 from bsmilp.output.figures import FIGURE_SUFFIXES, figure_bytes
 from bsmilp.output.tables import table_bytes
+from bsmilp.output.text import for_stdout
 from bsmilp.study.claims import compare_with_paper
 from bsmilp.study.epsilon_plot import plot_epsilon
 from bsmilp.study.experiments import data_folder, full_experiments, pokec_experiments, quick_experiments
@@ -45,7 +46,7 @@ class PaperReport(StudyReport):
             f"{claim}\n    paper: {paper}; here: {ours} [{verdict}]"
             for claim, paper, ours, verdict in self.claims.itertuples(index=False)
         ]
-        return "\n".join([*lines, "", super().__repr__()])
+        return for_stdout("\n".join([*lines, "", super().__repr__()]))
 
 
 def run_paper(

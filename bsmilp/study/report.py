@@ -18,7 +18,7 @@ from bsmilp.gap.records import Records
 from bsmilp.gap.report import GapReport
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import joined
-from bsmilp.output.text import printable
+from bsmilp.output.text import Printable, for_stdout, printable
 from instances.kernels.jit import available_threads
 
 
@@ -60,7 +60,7 @@ class StudyReport:
     @property
     def finding(self) -> str:
         """The result in plain words."""
-        return " ".join(finding(self.table, self._records.values()))
+        return Printable(" ".join(finding(self.table, self._records.values())))
 
     def save(self, path: str | os.PathLike[str], *, title: str | None = None) -> list[Path]:
         """Write the page, the tables and the figures, as `GapReport.save` does, and return their paths."""
@@ -84,7 +84,7 @@ class StudyReport:
         if self.computed or self.reused:
             where = f" The report is in {printable(self.out)}" if self.out else ""
             parts.append(f"{self.computed:,} pieces computed, {self.reused:,} reused.{where}")
-        return "\n\n".join(parts)
+        return for_stdout("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         from bsmilp.gap.page import notebook_html

@@ -30,10 +30,10 @@ def check_drawable(instance: Instance, out: Destination | None) -> None:
 def selection_answer(
     instance: Instance, service: Service, text: Callable[[], str], record: Callable[[], Mapping[str, Any]]
 ) -> Answer:
-    from bsmilp.service.drawing import obstacle, plot_selection
+    from bsmilp.service.drawing import obstacle, plot_assignment
 
     tables = {"assignments": lambda: service.assignments, "by_group": lambda: service.groups}
     if (sites := service.sites) is not None:
         tables["by_site"] = lambda: sites
-    figures = {} if obstacle(instance) else {"map": partial(plot_selection, instance, service.items)}
+    figures = {} if obstacle(instance) else {"map": partial(plot_assignment, service._assignment)}
     return Answer(text, lambda: {**record(), "service": service.to_dict()}, tables, figures)

@@ -34,12 +34,16 @@ def plot_selection(instance: Instance, items: Iterable[Hashable], ax: Axes | Non
     InputError
         If the instance has neither points nor a small graph.
     """
-    if reason := obstacle(checked_instance(instance)):
+    return plot_assignment(Assignment(checked_instance(instance), instance.indices_of(items)), ax)
+
+
+def plot_assignment(assignment: Assignment, ax: Axes | None = None) -> Axes:
+    instance = assignment.instance
+    if reason := obstacle(instance):
         raise InputError(reason)
     from bsmilp.output.figures import new_figure
     from bsmilp.service import canvas, marks
 
-    assignment = Assignment(instance, instance.indices_of(items))
     if instance.graph is None:
         assert instance.geometry is not None
         places = canvas.point_canvas(instance.geometry, assignment.selection)

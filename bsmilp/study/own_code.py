@@ -29,7 +29,7 @@ def _unpack(name: str, data: bytes) -> object:
     unpickler = pickle.Unpickler(io.BytesIO(data))
     value = unpickler.load()
     _ARRIVED[name] = Shipment(name, data), unpickler.load()
-    ForkingPickler.reducer_override = _by_place  # type: ignore[method-assign, assignment]
+    ForkingPickler.reducer_override = _by_place  # type: ignore[method-assign]
     return value
 
 

@@ -114,6 +114,10 @@ class Workspace:
         enough = self._limits.remaining > _LEAST_SECONDS_TO_SIMULATE
         return self._limits if enough else fresh.limited(_LEAST_SECONDS_TO_SIMULATE)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A result carries its workspace, for `bound`. Limits and open proofs belong to this process."""
+        return vars(self) | {"_limits": None, "_optima": {}}
+
     def lift_limits(self) -> None:
         """Results that are asked for from now on get all their simulations."""
         self._limits = None

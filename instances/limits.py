@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Protocol
 
 
@@ -18,11 +19,13 @@ class Limits(Protocol):
         """A part of the time that is left."""
 
 
-class _Unlimited:
-    threads, expired = None, False
+@dataclass(frozen=True)
+class Unlimited:
+    threads: int | None = None
+    expired = False
 
     def share(self, fraction: float) -> Limits:
         return self
 
 
-UNLIMITED: Limits = _Unlimited()
+UNLIMITED: Limits = Unlimited()

@@ -112,7 +112,7 @@ class Center:
                 break
             middle = (low + high) // 2
             covers = self._covers(levels[middle])
-            if lacks_fractional_cover(covers, self._problem.open_slots, self._standing.solver, budget):
+            if lacks_fractional_cover(covers, self._problem.open_slots, budget):
                 self._highest, high = float(levels[middle]), middle
                 budget.report(self._standing.incumbent.value, self.bound)
             else:

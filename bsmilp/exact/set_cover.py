@@ -38,14 +38,14 @@ def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Bu
     return np.array(chosen, np.int64)
 
 
-def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> bool:
-    """A quick proof that `find_cover` would find none."""
+def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, budget: Budget) -> bool:
+    """A quick proof that `find_cover` would find none. It takes HiGHS, since CP-SAT is slow on an LP."""
     if not _is_coverable(covers):
         return True
     if covers.shape[0] <= most:
         return False
     model = _model(covers[:, undominated(covers)], most).relaxed()
-    return run_model(model, solver, replace(budget, threads=1)).termination is Termination.INFEASIBLE
+    return run_model(model, "highs", replace(budget, threads=1)).termination is Termination.INFEASIBLE
 
 
 def _is_coverable(covers: sparse.csc_array[Any]) -> bool:

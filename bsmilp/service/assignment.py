@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from instances.arrays import Floats, Ints, Selection
-from instances.instance import Instance
+from instances.instance import Estimate, Instance, Score
 from instances.matrix import MatrixInstance
 
 NO_SITE = -1
@@ -22,11 +22,17 @@ class Assignment:
 
     instance: Instance
     selection: Selection
-    simulated: Floats | None = None
+    estimate: Estimate | None = None
+    """Under influence, the simulations in hand: a time limit may have left no room for more."""
 
     @cached_property
     def utilities(self) -> Floats:
-        return self.instance.utilities(self.selection) if self.simulated is None else self.simulated
+        simulated = None if self.estimate is None else self.estimate.utilities
+        return self.instance.utilities(self.selection) if simulated is None else simulated
+
+    @property
+    def score(self) -> Score:
+        return self.instance.score(self.selection) if self.estimate is None else self.estimate.score
 
     @property
     def distances(self) -> Floats | None:

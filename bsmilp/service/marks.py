@@ -157,7 +157,7 @@ def _title(assignment: Assignment, ax: Axes) -> str:
     """Wrapped to the width of the axes."""
     instance, distances = assignment.instance, assignment.distances
     weights, total = instance.population.weights, instance.population.total_weight
-    covered, score = float(weights @ assignment.covered), instance.score(assignment.selection)
+    covered, score = float(weights @ assignment.covered), assignment.score
     has_radius = instance.geometry is not None and instance.geometry.radius is not None
     if distances is not None and not has_radius and np.isfinite(distances).all():
         finding = f"mean distance {distance_text(instance, float(weights @ distances) / total)}"

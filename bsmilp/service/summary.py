@@ -110,7 +110,7 @@ def describe_service(instance: Instance, items: Iterable[Hashable]) -> Service:
 
 def service_of(instance: Instance, selection: Selection, estimate: Estimate | None) -> Service:
     """Under influence, the people come from the simulations of `estimate`."""
-    assignment = Assignment(instance, selection, estimate.utilities if estimate else None)
+    assignment = Assignment(instance, selection, estimate)
     evaluation = Evaluation.of(instance, selection, estimate=estimate)
     people = instance.population.level_matrix
     groups = tables.totals(assignment, people[:, :-1], instance.groups.rename("group"))

@@ -17,7 +17,7 @@ from instances.influence.simulation import Simulator
 from instances.influence.streams import SAMPLE, family
 from instances.instance import Accuracy, Estimate
 from instances.labels import as_index
-from instances.limits import UNLIMITED, Limits
+from instances.limits import UNLIMITED, Limits, Unlimited
 from instances.population import Population
 
 _LEAST_SETS = 16  # a group gets about so many whatever the time: fewer return sooner, and say less
@@ -71,9 +71,9 @@ def _draw_rounds(
     keys = [family(simulator.seed, SAMPLE, group) for group in range(len(groups))]
     parts, drawn, members = {group: list[Sets]() for group in range(len(groups))}, 0, 0
     for numbers in _rounds(count, int(keys[0])):
-        batches = []
+        batches, allowed = [], limits if drawn else Unlimited(limits.threads)
         for roots, key in zip(groups, keys, strict=True):
-            batch = draw(simulator.diffusion, roots, count, key, numbers, limits if drawn else UNLIMITED)
+            batch = draw(simulator.diffusion, roots, count, key, numbers, allowed)
             if batch is None:
                 return parts, drawn
             batches.append(batch)

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -63,3 +64,9 @@ def test_plot_takes_approximations():
     ax = bsmilp.frontier(instance, 2).plot(results=[greedy])
     (marks,) = (line for line in ax.lines if line.get_label() == "greedy")
     assert marks.get_xydata().tolist() == [[greedy.g, greedy.f]]
+
+
+def test_a_frontier_travels_to_another_process():
+    front = bsmilp.frontier(bsmilp.example("karate"), 3)
+    copy = pickle.loads(pickle.dumps(front))
+    assert (copy.to_dict(), copy.at(0.9)) == (front.to_dict(), front.at(0.9))

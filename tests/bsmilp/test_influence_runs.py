@@ -38,7 +38,8 @@ def test_a_proof_on_a_short_sample_is_not_optimal(monkeypatch):
 
 
 def test_the_command_line_reports_the_simulations_that_it_had_time_for(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(bsmilp.Influence, "utilities", None)  # it would run them all, for days
+    for method in ("utilities", "score"):
+        monkeypatch.setattr(bsmilp.Influence, method, None)  # it would run them all, for days
     nx.write_edgelist(nx.karate_club_graph(), tmp_path / "edges.txt", data=False)
     flags = f"--influence 0.1 --simulations {10**12} -k 2 --time-limit 0 --json --out {tmp_path}/plan/"
     with pytest.raises(SystemExit, match="0"):

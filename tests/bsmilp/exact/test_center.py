@@ -38,14 +38,14 @@ def test_cover_is_found_just_when_there_is_one(seed):
         else:
             assert len(found) <= most
             assert covers[:, found].sum(axis=1).all()
-            assert not lacks_fractional_cover(covers, most, "highs", Budget())
+            assert not lacks_fractional_cover(covers, most, Budget())
 
 
 def test_fractions_cover_a_triangle_with_fewer_items():
     triangles = sparse.csc_array(np.kron(np.eye(2), 1 - np.eye(3)).astype(bool))
     assert find_cover(triangles, 3, "highs", Budget()) is Termination.INFEASIBLE
-    assert not lacks_fractional_cover(triangles, 3, "highs", Budget())
-    assert lacks_fractional_cover(triangles, 2, "highs", Budget())
+    assert not lacks_fractional_cover(triangles, 3, Budget())
+    assert lacks_fractional_cover(triangles, 2, Budget())
 
 
 @pytest.mark.parametrize("swaps", [True, False])

@@ -126,3 +126,15 @@ def test_stop_is_heeded_within_a_few_calls_of_a_function(items, k, stop_at):
     assert not proof.optimal
     assert math.isfinite(proof.bound)
     assert len(calls) <= stop_at + items + 2 * k
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ties_among_twin_sites_close(seed):
+    rng = np.random.default_rng(seed)
+    points = np.tile(rng.uniform(0, 1e5, (30, 2)), (2, 1))
+    instance = bsmilp.FacilityLocation.from_points(
+        points, weights=rng.integers(1, 10**6, 60), kernel="kmedian"
+    )
+    ours, peer = (bsmilp.solve(instance, 25, 0, "utility", way, time_limit=120) for way in ("exact", "ilp"))
+    assert ours.status == "optimal"
+    assert ours.f == pytest.approx(peer.f, rel=1e-9)

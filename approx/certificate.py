@@ -12,7 +12,6 @@ from approx.relaxation import Relaxation
 from approx.subgradient import ROUNDING
 from approx.swaps.search import LocalSearch
 from instances.arrays import Floats, Selection
-from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
 
 _ANCHORS = 5
@@ -30,7 +29,7 @@ def upper_bound(problem: Problem, goal: Goal, selection: Selection, budget: Budg
     if (
         isinstance(instance, MatrixInstance)
         and not budget.expired
-        and _entries(instance) <= _MOST_ENTRIES_TO_RELAX
+        and problem.entries(problem.free) <= _MOST_ENTRIES_TO_RELAX
     ):
         relaxation = Relaxation(incumbent)
         relaxation.solve_root(budget, 3 * _MOST_WORK)
@@ -43,11 +42,6 @@ def ceiling_bound(problem: Problem, goal: Goal) -> float:
     counted = goal.counted_weights(problem)
     bound = float((problem.ceiling[counted > 0] / counted[counted > 0]).min())
     return bound if problem.instance.integral else bound * (1 + ROUNDING)
-
-
-def _entries(instance: MatrixInstance) -> int:
-    layout = instance.layout
-    return layout.benefits.size if isinstance(layout, DenseLayout) else instance.columns.nnz
 
 
 def submodular_bound(problem: Problem, goal: Goal, selection: Selection, budget: Budget) -> float:

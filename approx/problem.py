@@ -19,6 +19,9 @@ from instances.labels import some
 from instances.limits import UNLIMITED, Limits
 from instances.matrix import MatrixInstance
 
+_MOST_ENTRIES_TO_KEEP = 2**22
+"""The whole lists of a dense matrix this large take 50 MB, and are sorted once for all of a sweep."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -115,6 +118,30 @@ class Problem:
         if not isinstance(self.instance, MatrixInstance):
             raise TypeError("only a benefit matrix has user lists")
         return UserLists.of(self.instance, self.threads)
+
+    def entries(self, items: Bools) -> int:
+        """How long the whole lists of these items are together, at most."""
+        assert isinstance(self.instance, MatrixInstance)
+        if isinstance(self.instance.layout, DenseLayout):
+            return int(items.sum()) * self.instance.n_users
+        return int(np.diff(self.instance.columns.indptr)[items].sum())
+
+    def lists_of(self, items: Bools, near: Selection = ()) -> UserLists:
+        """The lists of these items. Those of a large dense matrix end at each user's third best of `near`."""
+        instance, layout = self.instance, self.instance.layout
+        if not isinstance(layout, DenseLayout) or layout.benefits.size <= _MOST_ENTRIES_TO_KEEP:
+            return self.user_lists.only(items)
+        assert isinstance(instance, MatrixInstance)
+        return UserLists.above(self.ranked(near, 3)[-1], instance, np.flatnonzero(items), self.threads)
+
+    def ranked(self, selection: Selection, count: int) -> Floats:
+        """Each user's best benefit from a selection, their second best, and so on: a row for each."""
+        ranks = np.zeros((count, self.instance.n_users))
+        for item in selection:
+            benefits = self.instance.utilities([item])
+            for rank in ranks:
+                rank[:], benefits = np.maximum(rank, benefits), np.minimum(rank, benefits)
+        return ranks
 
     def open_part(self, selection: Selection) -> Ints:
         """The items of a selection that are not required."""

@@ -8,13 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from approx.budget import Budget
+from approx.equal_users import merged
 from approx.subgradient import Aim, Point, descend_dual
 from approx.swaps.search import LocalSearch
-from approx.user_lists import FREE, IN, OUT, Fixings, shorten
-from instances.arrays import Selection
+from approx.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
+from instances.arrays import Floats, Selection
+from instances.matrix import MatrixInstance
 
 _ROOT_STEPS = 60
 _WORK_A_SLICE = 100_000_000
+_MOST_SLICES_AT_ONCE = 20
+"""Steps lose their momentum between calls, so a call takes a slice for each second left, up to this."""
 
 
 @dataclass(eq=False)
@@ -38,25 +42,21 @@ class Relaxation:
 
     def __init__(self, incumbent: LocalSearch) -> None:
         self.incumbent, self.problem = incumbent, incumbent.problem
-        self.lists = self.problem.user_lists
-        starts, groups, people = self.lists.members
-        alone = np.flatnonzero(np.bincount(groups)[groups] == 1)
-        self._lone_members = np.searchsorted(starts, alone, "right") - 1, groups[alone], people[alone]
         self._aimed_at = -1.0
-        self.aim()
+        self._use(self.problem.lists_of(np.ones(self.problem.instance.n_items, bool), incumbent.best))
         self.root = self._first_node()
 
     def bound_with(self, open_bound: float) -> float:
         """The bound on the optimum, given one on the nodes that are still open."""
         return max(open_bound, self.incumbent.goal.bound_if_unbeaten(self.problem, self._to_beat))
 
-    def aim(self) -> None:
-        """Set the targets from the incumbent. Nodes that are tightened side by side share them."""
-        problem, goal = self.problem, self.incumbent.goal
-        if self._aimed_at == self._to_beat:
+    def aim(self, hope: float = 0.0) -> None:
+        """Seek what beats both the incumbent and `hope`. Nodes tightened side by side share the targets."""
+        problem, goal, to_beat = self.problem, self.incumbent.goal, max(self._to_beat, hope)
+        if self._aimed_at == to_beat:
             return
-        self._aimed_at = self._to_beat
-        targets = goal.levels_to_beat(problem, self._to_beat)
+        self._aimed_at = to_beat
+        targets = goal.levels_to_beat(problem, to_beat)
         self._aim = Aim(
             targets, goal.floor_levels(problem), problem.level_weights, goal.counted_weights(problem)
         )
@@ -71,24 +71,25 @@ class Relaxation:
         while root.bound > incumbent.value and idle < 3 and root.work < most_work and not budget.expired:
             self.aim()
             before, work = root.bound, root.work
-            self.tighten(root, _ROOT_STEPS)
+            self.tighten(root, _ROOT_STEPS, budget.remaining)
             self.take_find(root, budget)
             if not root.closed:
                 self.round(root, (root.work - work) // 2, budget)
             idle = idle + 1 if before - root.bound < 0.02 * (root.bound - incumbent.value) else 0
             budget.report(incumbent.value, self.bound_with(root.bound))
 
-    def tighten(self, node: Node, steps: int) -> None:
+    def tighten(self, node: Node, steps: int, seconds_left: float = math.inf) -> None:
         """Lower the node's bound, fix items, and note a selection that seems to reach the targets."""
         if self._settle(node):
             return
         fixed = np.flatnonzero(node.fixings == IN)
-        short = shorten(self.lists, node.fixings, node.point.theta, self._demands, len(node.point.prices))
+        short = self.shortened(node.fixings, node.point.theta)
         if short.settled[-1] == -math.inf:
             node.bound = -math.inf
             return
         entries, found = len(short.item_users), np.full(self.problem.k - len(fixed), -1)
-        steps = min(steps, _WORK_A_SLICE // (entries + 20 * len(short.users) + 1) + 4)
+        most_work = _WORK_A_SLICE * int(min(max(seconds_left, 1), _MOST_SLICES_AT_ONCE))
+        steps = min(steps, most_work // (entries + 20 * len(short.users) + 1) + 4)
         bound, node.pace, work = descend_dual(
             short, self._aim, node.point, node.fixings, found, steps, node.pace
         )
@@ -97,6 +98,18 @@ class Relaxation:
             node.found = (*fixed.tolist(), *found.tolist())
         elif not node.closed:
             self._settle(node)
+
+    def shortened(self, fixings: Fixings, theta: Floats) -> ShortLists:
+        return shorten(self.lists, fixings, theta, self._demands, len(self.problem.level_weights))
+
+    def drop_items(self) -> None:
+        """Take the items that the root ruled out off the lists. Lists that were cut get whole if they fit."""
+        kept = self.root.fixings != OUT
+        self.root.point.theta[:] = self.root.point.theta[self._leaders]
+        if self.lists.rest.any() and self.problem.entries(kept) <= MOST_WHOLE_ENTRIES:
+            self._use(self.problem.lists_of(kept))
+        elif kept.mean() < 0.8:
+            self._use(self.lists.only(kept))
 
     def take_find(self, node: Node, budget: Budget) -> None:
         if node.found is not None and self.incumbent.offer(node.found):
@@ -115,15 +128,21 @@ class Relaxation:
     def _to_beat(self) -> float:
         return self.incumbent.goal.to_beat(self.problem, self.incumbent.value)
 
+    def _use(self, lists: UserLists) -> None:
+        assert isinstance(self.problem.instance, MatrixInstance)
+        self.lists, self._leaders = merged(lists, self.problem.instance)
+        starts, groups, people = self.lists.members
+        alone = np.flatnonzero(np.bincount(groups)[groups] == 1)
+        self._lone_members = np.searchsorted(starts, alone, "right") - 1, groups[alone], people[alone]
+        self._aimed_at = -1.0
+        self.aim()
+
     def _first_node(self) -> Node:
         """Start each θ between the user's best and second best benefit from the incumbent."""
         problem, counted = self.problem, self._aim.counted > 0
         fixings = np.where(problem.free, FREE, OUT).astype(np.int8)
         fixings[list(problem.required)] = IN
-        best, second = np.zeros((2, problem.instance.n_users))
-        for item in self.incumbent.best:
-            benefits = problem.instance.utilities([item])
-            best, second = np.maximum(best, benefits), np.maximum(second, np.minimum(best, benefits))
+        best, second = problem.ranked(self.incumbent.best, 2)
         prices = counted / counted.sum() / problem.level_weights
         return Node(fixings, Point((best + second) / 2, prices, np.zeros(len(fixings))))
 

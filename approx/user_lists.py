@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.arrays import Floats, Ints
+from instances.arrays import Bools, Floats, Ints
+from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import compiled, in_parallel
 from instances.matrix import MatrixInstance
 from instances.population import Members
@@ -17,41 +18,99 @@ Fixings = NDArray[np.int8]
 """FREE, IN or OUT for each item."""
 
 
+MOST_WHOLE_ENTRIES = 2**25
+"""Whole lists that are longer than this together, 400 MB, are not worth their memory."""
+_CELLS_A_SORT = 2**18
+
+
 class UserLists(NamedTuple):
-    """The positive benefits as compressed rows, each row in falling order."""
+    """Positive benefits as compressed rows, each in falling order. One that is left out is at most `rest`."""
 
     starts: Ints
     items: Ints
     benefits: Floats
+    rest: Floats
     weights: Floats
     members: Members
 
     @classmethod
     def of(cls, instance: MatrixInstance, threads: int) -> UserLists:
-        rows, population = instance.columns.tocsr(), instance.population
-        lists = cls(
-            rows.indptr.astype(np.int64),
-            rows.indices.astype(np.int32, copy=False),
-            rows.data.astype(np.float64, copy=False),
-            population.weights.copy(),
-            Members.of(population.group_matrix),
-        )
+        """The whole lists."""
+        nothing = np.zeros(instance.n_users)
+        if isinstance(instance.layout, DenseLayout):
+            return cls.above(nothing, instance, np.arange(instance.n_items), threads)
+        rows = instance.columns.tocsr()
+        starts, items = rows.indptr.astype(np.int64), rows.indices.astype(np.int32, copy=False)
+        benefits = rows.data.astype(np.float64, copy=False)
 
         def sort(start: int, stop: int) -> None:
             for user in range(start, stop):
-                row = slice(lists.starts[user], lists.starts[user + 1])
-                order = np.argsort(-lists.benefits[row])
-                lists.items[row], lists.benefits[row] = lists.items[row][order], lists.benefits[row][order]
+                row = slice(starts[user], starts[user + 1])
+                order = np.argsort(-benefits[row])
+                items[row], benefits[row] = items[row][order], benefits[row][order]
 
         if not instance.binary:
             in_parallel(sort, instance.n_users, rows.nnz, threads)
-        return lists
+        return cls(starts, items, benefits, nothing, *_people(instance))
 
-    def without(self, fixings: Fixings) -> UserLists:
-        """The lists without the items that are fixed out."""
-        kept = fixings[self.items] != OUT
-        starts = np.concatenate([[0], np.cumsum(kept)])[self.starts]
+    @classmethod
+    def above(cls, rest: Floats, instance: MatrixInstance, items: Ints, threads: int) -> UserLists:
+        """Of a dense instance, what these items give each user beyond `rest`."""
+        assert isinstance(instance.layout, DenseLayout)
+        matrix, order = instance.layout.benefits, instance.population.by_group
+        depths, least = np.zeros(instance.n_users, np.int32), rest[order]
+        for item in items:
+            depths += matrix[item] > least
+        columns = np.argsort(order)
+        return cls(*top_rows(matrix, items, columns, depths[columns], threads), rest, *_people(instance))
+
+    def people(self, level: int, levels: int) -> Floats:
+        """How many of each user's people count toward one of the levels."""
+        if level == levels - 1:
+            return self.weights
+        starts, groups, people = self.members
+        users = np.repeat(np.arange(len(self.weights)), np.diff(starts))
+        return np.bincount(users, people * (groups == level), len(self.weights)).astype(np.float64)
+
+    def only(self, items: Bools) -> UserLists:
+        if items.all():
+            return self
+        kept = items[self.items]
+        starts = np.searchsorted(np.flatnonzero(kept), self.starts)
         return self._replace(starts=starts, items=self.items[kept], benefits=self.benefits[kept])
+
+
+def top_rows(
+    matrix: Floats, items: Ints, users: Ints, depths: Ints, threads: int
+) -> tuple[Ints, Ints, Floats]:
+    """For these columns of an items × users matrix, so many of the best `items` each, as compressed rows."""
+    starts = np.append(0, np.cumsum(depths, dtype=np.int64))
+    best, benefits = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    step, in_order = max(8, _CELLS_A_SORT // max(len(items), 1)), bool((np.diff(users) == 1).all())
+
+    def sort(start: int, stop: int) -> None:
+        for first in range(start * step, stop * step, step):  # fixed blocks order ties alike on any threads
+            last = min(first + step, len(users))
+            block = matrix[items, first:last] if in_order else matrix[np.ix_(items, users[first:last])]
+            losses = np.negative(block.T, order="C")
+            order = _least(losses, depths[first:last].max())
+            kept, place = np.arange(order.shape[1]) < depths[first:last, None], slice(*starts[[first, last]])
+            best[place], benefits[place] = items[order[kept]], -np.take_along_axis(losses, order, 1)[kept]
+
+    in_parallel(sort, -(-len(users) // step), len(users) * len(items), threads)
+    return starts, best, benefits
+
+
+def _least(rows: Floats, count: int) -> Ints:
+    """The columns of each row's least values, in rising order."""
+    if 2 * count >= rows.shape[1]:
+        return np.argsort(rows)[:, :count]
+    kept = np.argpartition(rows, count)[:, :count]
+    return np.take_along_axis(kept, np.argsort(np.take_along_axis(rows, kept, 1)), 1)
+
+
+def _people(instance: MatrixInstance) -> tuple[Floats, Members]:
+    return instance.population.weights.copy(), Members.of(instance.population.group_matrix)
 
 
 class ShortLists(NamedTuple):
@@ -99,7 +158,7 @@ def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, 
         if lists.weights[user] == 0 and first == last:
             continue
         start, spare, demand = end, 4, demands[user]
-        given = floor = -np.inf if demand > 0 else 0.0
+        given, floor = 0.0, lists.rest[user] if lists.rest[user] >= demand else -np.inf
         for entry in range(np.uint64(lists.starts[user]), np.uint64(lists.starts[user + 1])):
             item, benefit = np.uint32(lists.items[entry]), lists.benefits[entry]
             if fixings[item] == OUT:
@@ -125,7 +184,7 @@ def shorten(lists: UserLists, fixings: Fixings, theta: Floats, demands: Floats, 
             for member in range(first, last):
                 member_rows[kept], member_groups[kept] = count, members.groups[member]
                 people[kept], kept = members.people[member], kept + 1
-            users[count], lowest[count], sure[count], starts[count + 1] = user, floor, max(given, 0.0), end
+            users[count], lowest[count], sure[count], starts[count + 1] = user, floor, given, end
             count += 1
 
     for entry in range(end):

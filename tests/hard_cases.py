@@ -162,7 +162,21 @@ def twin_sites(seed):
     return _kmedian(case, distances.round() if seed % 3 == 1 else distances, None)
 
 
-KINDS = (head_counts, regional, narrow_kernel, near_tie, huge_cutoff, twin_sites)
+def twin_users(seed):
+    """Hundreds of users, who share a few places and not always their group. Long sums meet vast cutoffs."""
+    rng = np.random.default_rng([6, seed])
+    case = (regional, huge_cutoff, head_counts)[seed % 3](seed // 3)
+    users = np.arange(len(case.weights))
+    place, people = (np.append(users, rng.choice(users, 300)) for _ in range(2))
+    people = place if rng.random() < 0.5 else people
+    distances = None if case.distances is None else case.distances[place]
+    return replace(
+        case, benefits=case.benefits[place], groups=case.groups[people], weights=case.weights[people],
+        distances=distances,
+    )  # fmt: skip
+
+
+KINDS = (head_counts, regional, narrow_kernel, near_tie, huge_cutoff, twin_sites, twin_users)
 
 
 def hard_case(seed):

@@ -6,13 +6,33 @@ import numpy as np
 
 from approx.budget import Budget
 from bsmilp.exact.center import Center
+from bsmilp.exact.core import Core
 from bsmilp.exact.covering import TightenedIlp
 from bsmilp.exact.cuts.tree import BranchAndCut
 from bsmilp.exact.engine import ExactProver
 from bsmilp.exact.lagrangian import Lagrangian
 from bsmilp.exact.search import Search
 
-ROUTES = {route.name: route for route in (Search, Lagrangian, BranchAndCut, TightenedIlp, Center)}
+
+class CoreThenTree(Core):
+    """The core knows one level only. Where that does not answer the goal, the tree finishes."""
+
+    def run(self, budget, most_work):
+        standing = self._standing
+        super().run(budget, most_work)
+        if not (
+            budget.expired
+            or standing.goal.is_answered(standing.problem, standing.incumbent.value, self.bound)
+        ):
+            tree = Lagrangian(standing)
+            tree.run(budget, most_work)
+            self.bound = min(self.bound, tree.bound)
+        return not budget.expired
+
+
+ROUTES = {
+    route.name: route for route in (Search, Lagrangian, BranchAndCut, CoreThenTree, TightenedIlp, Center)
+}
 
 
 def prove_exactly(problem, goal, start, budget, route=None):

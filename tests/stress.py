@@ -21,8 +21,11 @@ OBJECTIVES = ("utility", "fairness", "bsm")
 
 
 @contextmanager
-def forced(route):
-    """Without swaps, which find most small optima, and so would hide a route that misses them."""
+def forced(route, as_if_large=0):
+    """Without swaps, which find most small optima, and so would hide a route that misses them.
+
+    `as_if_large` is 1 to merge users and cut their lists at the root, and 2 to keep them cut in the tree.
+    """
     replacements = {
         "bsmilp.exact.engine.ExactProver": lambda *given: ExactProver(*given, forced=route and ROUTES[route]),
         "approx.swaps.search.LocalSearch.descend_from": lambda *_: None,
@@ -30,6 +33,10 @@ def forced(route):
         "approx.relaxation.Relaxation.solve_root": one_step_at_the_root,
         "bsmilp.optima._SECONDS_FOR_A_LATE_BOUND": 0,
     }
+    if as_if_large:
+        replacements |= {"approx.equal_users._LEAST_USERS": 0, "approx.problem._MOST_ENTRIES_TO_KEEP": 0}
+    if as_if_large == 2:
+        replacements["approx.relaxation.MOST_WHOLE_ENTRIES"] = 0
     with ExitStack() as stack:
         for name, replacement in replacements.items():
             stack.enter_context(patch(name, replacement))
@@ -38,7 +45,7 @@ def forced(route):
 
 def routes_for(case, objective):
     """None stands for the usual choice among them."""
-    routes = [None, "search", "lagrangian", "cuts"]
+    routes = [None, "search", "lagrangian", "cuts", "core"]
     if case.instance.binary:
         routes.append("tightened ilp")
     if objective == "fairness" and case.instance.population.one_user_a_group:
@@ -53,7 +60,10 @@ def results(seed):
         for route in routes_for(case, objective):
             ask = case.instance, case.k, case.tau, objective
             # Each look at this clock takes a second, so a time limit stops a run at a chosen point.
-            with forced(route), patch("instances.kernels.clock.now", itertools.count().__next__):
+            with (
+                forced(route, rng.integers(3)),
+                patch("instances.kernels.clock.now", itertools.count().__next__),
+            ):
                 finished = bsmilp.solve(*ask, threads=1, **case.pins)
                 limit = finished.seconds * rng.random()
                 stopped = bsmilp.solve(*ask, threads=1, time_limit=limit, **case.pins)

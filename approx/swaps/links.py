@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from approx.problem import Problem
+from approx.user_lists import top_rows
 from instances.arrays import Floats, Ints
 from instances.kernels.dense import DenseLayout
-from instances.kernels.jit import in_parallel, portable
+from instances.kernels.jit import portable
 from instances.matrix import MatrixInstance
 
 _DEPTH, _LEAST_DEPTH = 4, 32
 """A dense row keeps this many times items / k. Deeper rows cost memory, and hardly ever change a swap."""
-_CELLS_A_SORT = 2**18
 
 
 class Links(NamedTuple):
@@ -88,26 +88,7 @@ def span(start: int, end: int) -> int:
 def _top_rows(problem: Problem, benefits: Floats) -> tuple[Ints, Ints, Floats]:
     allowed, m = np.delete(np.arange(len(benefits)), problem.forbidden), benefits.shape[1]
     depth = min(len(allowed), _DEPTH * len(allowed) // problem.k + _LEAST_DEPTH)
-    items, top = np.empty((m, depth), np.int32), np.empty((m, depth))
-    step = max(8, _CELLS_A_SORT // len(allowed))
-
-    def sort(start: int, stop: int) -> None:
-        for first in range(start, stop, step):
-            part = slice(first, min(first + step, stop))
-            losses = np.negative(benefits[allowed, part].T, order="C")
-            order = _least(losses, depth)
-            items[part], top[part] = allowed[order], -np.take_along_axis(losses, order, 1)
-
-    in_parallel(sort, m, benefits.size, problem.threads)
-    return np.arange(m + 1) * depth, items.ravel(), top.ravel()
-
-
-def _least(rows: Floats, count: int) -> Ints:
-    """The columns of each row's least values, in rising order."""
-    if 2 * count > rows.shape[1]:
-        return np.argsort(rows)[:, :count]
-    kept = np.argpartition(rows, count - 1)[:, :count]
-    return np.take_along_axis(kept, np.argsort(np.take_along_axis(rows, kept, 1)), 1)
+    return top_rows(benefits, allowed, np.arange(m), np.full(m, depth), problem.threads)
 
 
 def _unsigned(starts: Ints, indices: Ints, values: Floats) -> tuple[Ints, Ints, Floats]:

@@ -32,10 +32,8 @@ class TightenedIlp:
 
     @staticmethod
     def suits(standing: Standing) -> bool:
-        instance = matrix_instance(standing.problem)
-        return (
-            instance.binary and np.diff(instance.columns.indptr)[standing.candidates].sum() <= _MOST_ENTRIES
-        )
+        problem = standing.problem
+        return matrix_instance(problem).binary and problem.entries(standing.candidates) <= _MOST_ENTRIES
 
     def run(self, budget: Budget, most_work: float) -> bool:
         standing = self._standing

@@ -67,7 +67,7 @@ class ExactProver:
         standing = Standing(incumbent, self.solver)
         if self.forced is None:
             return schedule.turns(standing, polished)
-        return iter([(self.forced(standing), math.inf)])
+        return iter([schedule.Turn(self.forced(standing))])
 
 
 @dataclass(eq=False)
@@ -104,8 +104,8 @@ class _Attempt:
             until=lambda: incumbent.value > goal.too_good or bool(budget.until and budget.until()),
         )
         while not self._answered and not budget.expired and (turn := self._turn or next(self._turns, None)):
-            route, work = self._turn = turn
-            if route.run(inner, work) or not inner.expired:
+            route, work, share = self._turn = turn
+            if route.run(inner if share == 1 else inner.share(share), work) or not inner.expired:
                 self._turn = None
             self._note(route)
             inner.report()

@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from approx.budget import Budget
-from approx.relaxation import Node, Relaxation
+from approx.relaxation import Node
 from approx.subgradient import Point
 from approx.user_lists import FREE, IN, OUT
 from bsmilp.exact.route import Standing
@@ -34,7 +34,7 @@ class Lagrangian:
 
     def __init__(self, standing: Standing) -> None:
         self._standing, self._incumbent = standing, standing.incumbent
-        self._relaxation = Relaxation(standing.incumbent)
+        self._relaxation = standing.relaxation
         self._root: Node | None = self._relaxation.root
         self._heap: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
@@ -68,8 +68,8 @@ class Lagrangian:
 
     def _leave(self, root: Node) -> None:
         self._standing.candidates &= root.fixings != OUT
-        if (root.fixings == OUT).mean() > 0.2:
-            self._relaxation.lists = self._relaxation.lists.without(root.fixings)
+        if not root.closed:
+            self._relaxation.drop_items()
         self._root = None
         self._branch(root)
 
@@ -81,7 +81,7 @@ class Lagrangian:
         gap, value = math.inf, self._incumbent.value
         while node.bound - value < gap * (1 - _LEAST_PROGRESS) and node.found is None and not budget.expired:
             gap = node.bound - value
-            self._relaxation.tighten(node, _STEPS)
+            self._relaxation.tighten(node, _STEPS, budget.remaining)
             if node.bound <= value:
                 break
 

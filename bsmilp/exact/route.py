@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, Protocol
 
 from approx.budget import Budget
 from approx.goal import Goal
 from approx.problem import Problem
+from approx.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from instances.arrays import Bools
 
@@ -22,6 +24,10 @@ class Standing:
 
     def __post_init__(self) -> None:
         self.candidates = self.problem.free.copy()
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self.incumbent)
 
     @property
     def problem(self) -> Problem:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from approx.budget import Budget
 from bsmilp.exact.lagrangian import Lagrangian
@@ -17,7 +19,17 @@ from bsmilp.exact.simple_routes import Enumeration, Polish, SubmodularBound, Swa
 from instances.arrays import Selection
 from instances.matrix import MatrixInstance
 
-Turn = tuple[Route, float]
+if TYPE_CHECKING:
+    from bsmilp.exact.core import Core
+
+
+class Turn(NamedTuple):
+    """A route, the work that it may do, and the share of a time limit that it may take."""
+
+    route: Route
+    work: float = math.inf
+    share: float = 1.0
+
 
 _FIRST_TURN = 3e7
 """Enough for the search to prove most cells of the paper's sweeps, which are then spared all else."""
@@ -28,6 +40,12 @@ _MOST_SLOTS_TO_SEARCH = 12
 _MOST_BYTES_TO_SEARCH = 2**27
 _MOST_CALLS_TO_ENUMERATE = 20_000
 """For a user's function, enumeration is preferred while it is quick: it needs no submodularity."""
+_SWEEPS_BEFORE_THE_ROOT = 100
+"""Swaps, in passes over the matrix. With fewer the root converges slowly, since it aims at the incumbent."""
+_MOST_WORK_BEFORE_POLISHING = 1e9
+"""Of one run of the core: half of what bsm-polish takes."""
+_SHARE_OF_THE_ROOT, _SHARE_BEFORE_POLISHING = 0.2, 0.05
+"""Of a time limit, for the root and for each other turn that delays bsm-polish."""
 
 # Shares of the work, beside 1 for the tree with the lower bound. A larger one slows every proof that its
 # route does not finish. Set on places, where cuts win, and on the paper's graphs, where the others do.
@@ -46,46 +64,81 @@ def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterat
     matrix = isinstance(problem.instance, MatrixInstance)
     enumeration = Enumeration(standing)
     if not matrix and enumeration.selections <= _MOST_CALLS_TO_ENUMERATE:
-        yield enumeration, math.inf
-    yield Swaps(standing), 0
+        yield Turn(enumeration)
+    yield Turn(Swaps(standing), 0)
     stack_bytes = 8 * problem.open_slots * problem.instance.n_items * len(problem.level_weights)
     few_slots = problem.open_slots <= _MOST_SLOTS_TO_SEARCH and stack_bytes <= _MOST_BYTES_TO_SEARCH
     search = Search(standing) if few_slots or not matrix else None
     if search:
-        yield search, _FIRST_TURN
+        yield Turn(search, _FIRST_TURN)
     if matrix and enumeration.work <= _FIRST_TURN:
-        yield enumeration, math.inf
-    yield (Swaps(standing), _FIRST_TURN) if standing.goal.floor else (Polish(standing, polished), math.inf)
-    yield SubmodularBound(standing), math.inf
+        yield Turn(enumeration)
+    one_level = not standing.goal.fairness or len(problem.instance.groups) == 1
+    linear = _Linear(standing)
+    if isinstance(problem.instance, MatrixInstance) and not problem.instance.binary and one_level:
+        yield from _before_polishing(standing, linear)
+    yield Turn(Swaps(standing), _FIRST_TURN) if standing.goal.floor else Turn(Polish(standing, polished))
+    yield Turn(SubmodularBound(standing))
     if search and not matrix:
-        yield search, math.inf
+        yield Turn(search)
     elif standing.goal.fairness and problem.instance.population.one_user_a_group:
         from bsmilp.exact.center import Center
 
-        yield Center(standing), math.inf
+        yield Turn(Center(standing))
     else:
-        yield from _race(standing, search, enumeration)
+        yield from _race(standing, linear, search, enumeration)
 
 
-def _race(standing: Standing, search: Search | None, enumeration: Enumeration) -> Iterator[Turn]:
+class _Linear:
+    """The two routes that start from the Lagrangian root. Each is made, and loaded, on first use."""
+
+    def __init__(self, standing: Standing) -> None:
+        self._standing = standing
+
+    @cached_property
+    def lagrangian(self) -> Lagrangian:
+        return Lagrangian(self._standing)
+
+    @cached_property
+    def core(self) -> Core:
+        from bsmilp.exact.core import Core
+
+        return Core(self._standing)
+
+
+def _before_polishing(standing: Standing, linear: _Linear) -> Iterator[Turn]:
+    """On one level of a facility problem the root is nearly tight, and often ends sooner than bsm-polish."""
+    problem = standing.problem
+    swaps = min(_LONGEST_TURN, _SWEEPS_BEFORE_THE_ROOT * problem.cost * problem.instance.n_items)
+    yield Turn(Swaps(standing), swaps, _SHARE_BEFORE_POLISHING)
+    yield Turn(linear.lagrangian, _FIRST_TURN, _SHARE_OF_THE_ROOT)
+    while linear.lagrangian.nodes and (work := linear.core.work) <= _MOST_WORK_BEFORE_POLISHING:
+        yield Turn(linear.core, work, _SHARE_BEFORE_POLISHING)
+        if linear.core.work == work:
+            return
+
+
+def _race(
+    standing: Standing, linear: _Linear, search: Search | None, enumeration: Enumeration
+) -> Iterator[Turn]:
     """No route is always the fastest, so all take turns, and the tree whose bound is lower gets most."""
-    instance, lagrangian, swaps = standing.problem.instance, Lagrangian(standing), Swaps(standing)
+    instance, lagrangian, swaps = standing.problem.instance, linear.lagrangian, Swaps(standing)
     coverage = isinstance(instance, MatrixInstance) and instance.binary
-    yield lagrangian, _FIRST_TURN
+    yield Turn(lagrangian, _FIRST_TURN)
     # These load solvers and much of scipy, which a quick proof is spared.
     from bsmilp.exact.covering import TightenedIlp
     from bsmilp.exact.cuts.tree import BranchAndCut
 
     cuts = BranchAndCut(standing) if BranchAndCut.suits(standing) else None
     if not cuts and TightenedIlp.suits(standing):
-        yield lagrangian, _LONGEST_TURN
-        yield TightenedIlp(standing), math.inf
+        yield Turn(lagrangian, _LONGEST_TURN)
+        yield Turn(TightenedIlp(standing))
 
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), _FIRST_TURN)
     clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
     while True:
         if enumeration.work <= sum(spent.values()):
-            yield enumeration, math.inf
+            yield Turn(enumeration)
         if standing.incumbent.value > value:
             value, found_at = standing.incumbent.value, spent[swaps]
         shares: dict[Route | None, float] = {
@@ -102,5 +155,8 @@ def _race(standing: Standing, search: Search | None, enumeration: Enumeration) -
         works = {r: 2 * work if r is search else min(work, _LONGEST_TURN) for r, work in spent.items()}
         ends = {r: clocks[r] + works[r] / max(shares.get(r, 0.0), _LEAST_SHARE) for r in spent}
         route = min(ends, key=ends.__getitem__)
+        if not coverage and linear.core.spent + (work := linear.core.work) <= ends[route]:
+            yield Turn(linear.core, work)
+            continue
         clocks[route], spent[route] = ends[route], spent[route] + works[route]
-        yield route, works[route]
+        yield Turn(route, works[route])

@@ -10,7 +10,7 @@ import numpy as np
 
 from bsmilp.choices import SOLVERS, checked_choice
 from bsmilp.errors import SolverError
-from bsmilp.solvers.job import Job, run_here
+from bsmilp.solvers.job import Check, Job, run_here
 from bsmilp.solvers.model import Model, Outcome, Termination
 from bsmilp.solvers.worker import run_apart
 from instances.arrays import Floats
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "SOLVERS",
+    "Check",
     "Model",
     "Outcome",
     "SolverError",
@@ -33,7 +34,13 @@ MOST_NONZEROS_IN_PROCESS = 50_000
 
 
 def run_model(
-    model: Model, solver: str, budget: Budget, *, start: Floats | None = None, unit: float | None = None
+    model: Model,
+    solver: str,
+    budget: Budget,
+    *,
+    start: Floats | None = None,
+    unit: float | None = None,
+    check: Check | None = None,
 ) -> Outcome:
     """Solve to a zero gap, or until the budget ends. The outcome's bound includes the `allowance`.
 
@@ -50,16 +57,15 @@ def run_model(
             value = None if so_far.values is None else float(model.objective @ so_far.values) * unit
             budget.report(value, so_far.bound / scale * unit if math.isfinite(so_far.bound) else None)
 
-    job = Job(
-        solver, replace(model, objective=model.objective * scale), start, budget.deadline, budget.threads
-    )
+    scaled = replace(model, objective=model.objective * scale)
+    scaled_check = check and replace(check, cutoff=check.cutoff * scale)
+    job = Job(solver, scaled, start, budget.deadline, budget.threads, scaled_check)
     run = run_here if model.matrix.nnz <= MOST_NONZEROS_IN_PROCESS else run_apart
     outcome = run(job, lambda: budget.expired, report)
-    if outcome.termination is Termination.INFEASIBLE:
-        # CBC can take an LP that was cut short for an infeasible one.
-        return Outcome() if budget.expired else outcome
-    bound = outcome.bound / scale
-    return replace(outcome, bound=bound + allowance(model, solver, bound))
+    if outcome.termination is Termination.INFEASIBLE and budget.expired:
+        return Outcome()  # CBC can take an LP that was cut short for an infeasible one
+    bound = max(outcome.bound / scale, check.cutoff if check else -math.inf)  # nothing below it was sought
+    return outcome if bound == -math.inf else replace(outcome, bound=bound + allowance(model, solver, bound))
 
 
 def allowance(model: Model, solver: str, value: float) -> float:

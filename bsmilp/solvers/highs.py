@@ -26,7 +26,9 @@ _TERMINATIONS = {
     _Status.kUnboundedOrInfeasible: Termination.INFEASIBLE,  # every variable is bounded
     _Status.kTimeLimit: Termination.STOPPED,
     _Status.kInterrupt: Termination.STOPPED,
+    _Status.kSolutionLimit: Termination.STOPPED,  # the limit on nodes
 }
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
 def solve(job: Job) -> Outcome:
@@ -34,6 +36,10 @@ def solve(job: Job) -> Outcome:
     set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, threads=job.threads, time_limit=job.remaining)
     if job.model.has_faint_terms:
         set_options(highs, presolve="off")  # it would now and then lose the optimum, by any margin
+    if job.check:
+        set_options(highs, objective_bound=-job.check.cutoff, mip_max_nodes=min(job.check.most_nodes, 2**30))
+        set_options(highs, presolve="off", mip_heuristic_effort=0.0)
+        set_options(highs, **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
     if job.start is not None:
         columns = np.arange(job.model.n_variables, dtype=np.int32)
         _check(highs.setSolution(len(columns), columns, job.start), "take the start")
@@ -56,7 +62,8 @@ def solve(job: Job) -> Outcome:
     values = np.array(highs.getSolution().col_value) if feasible else job.so_far.values
     if not job.model.integer.any():  # mip_dual_bound is then 0
         return Outcome(termination, values, -info.objective_function_value if solved else math.inf)
-    return Outcome(termination, values, -info.mip_dual_bound if info.valid else job.so_far.bound)
+    bound = -info.mip_dual_bound if info.valid else job.so_far.bound
+    return Outcome(termination, values, bound, max(info.simplex_iteration_count, 0))
 
 
 def load(model: Model) -> highspy.Highs:

@@ -16,6 +16,17 @@ from instances.arrays import Floats
 POLL_SECONDS = 0.05
 
 
+@dataclass(frozen=True)
+class Check:
+    """Asks HiGHS only whether a point exceeds `cutoff`, in a model that is reduced already.
+
+    Presolve and heuristics are then off: they took most of the time.
+    """
+
+    cutoff: float
+    most_nodes: int
+
+
 @dataclass(eq=False)
 class Job:
     """What an adapter's `solve(job)` is given, and where it leaves what it has found so far."""
@@ -25,6 +36,7 @@ class Job:
     start: Floats | None
     deadline: float
     threads: int
+    check: Check | None = None
     stopping: bool = False
     interrupt: Callable[[], object] | None = None
     """Set by an adapter whose solver must be told to stop. It is called repeatedly, from another thread."""

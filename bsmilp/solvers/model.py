@@ -105,6 +105,8 @@ class Outcome:
     termination: Termination = Termination.STOPPED
     values: Floats | None = None
     bound: float = math.inf
+    pivots: int = 0
+    """A measure of the effort that is the same on any machine. Only HiGHS tells it."""
 
 
 INFEASIBLE = Outcome(Termination.INFEASIBLE, None, -math.inf)

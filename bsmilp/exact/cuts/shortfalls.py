@@ -14,7 +14,7 @@ from scipy import sparse
 
 from approx.goal import Goal
 from approx.problem import Problem
-from approx.user_lists import FREE, OUT
+from approx.user_lists import MOST_WHOLE_ENTRIES
 from bsmilp.exact.cuts import nearness
 from bsmilp.exact.cuts.program import Program, one_row, stacked
 from bsmilp.exact.cuts.rows import (
@@ -41,8 +41,10 @@ _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
 
 
-def is_small(problem: Problem, goal: Goal) -> bool:
-    """Whether the model has room for enough clusters, and for a piece of each group."""
+def is_small(problem: Problem, goal: Goal, candidates: Bools) -> bool:
+    """Whether the model has room for whole lists, for enough clusters, and for a piece of each group."""
+    if problem.entries(candidates) > MOST_WHOLE_ENTRIES:
+        return False
     population, clusters = problem.instance.population, _clusters(problem, goal)
     groups = len(population.groups) if goal.fairness or goal.floor > 0 else 0
     return clusters + groups <= _MOST_PIECES and clusters * len(population.users) <= _MOST_DISTANCES
@@ -62,8 +64,8 @@ class Shortfalls:
         self._problem, self._goal, self._candidates = problem, goal, candidates
         population = problem.instance.population
         given = problem.instance.utilities(problem.required)
-        self.lists = Lists(*problem.user_lists[:3], given)
-        self.keep_only(candidates)
+        self._whole = problem.lists_of(candidates)
+        self.lists = Lists(*self._whole[:3], given)
         self._tops = given.copy()
         served = np.flatnonzero(np.diff(self.lists.starts))
         self._tops[served] = np.maximum(given[served], self.lists.benefits[self.lists.starts[served]])
@@ -108,13 +110,8 @@ class Shortfalls:
 
     def keep_only(self, items: Bools) -> None:
         """Shorten the lists, once no row will hold any other item."""
-        lists = self._problem.user_lists._replace(
-            starts=self.lists.starts, items=self.lists.items, benefits=self.lists.benefits
-        )
-        if not items.all():
-            self.lists = Lists(
-                *lists.without(np.where(items, FREE, OUT).astype(np.int8))[:3], self.lists.given
-            )
+        self._whole = self._whole.only(items)
+        self.lists = Lists(*self._whole[:3], self.lists.given)
 
     def first_program(self) -> Program:
         """Σx ≤ slots, and for each level that it falls short by no more than z or its floor lets it."""

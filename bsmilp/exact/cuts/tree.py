@@ -51,7 +51,7 @@ class BranchAndCut:
 
     @staticmethod
     def suits(standing: Standing) -> bool:
-        return is_small(standing.problem, standing.goal)
+        return is_small(standing.problem, standing.goal, standing.candidates)
 
     @property
     def finished(self) -> bool:

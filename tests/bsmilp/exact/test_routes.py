@@ -99,7 +99,7 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
     case = medium_case(seed)
     problem = Problem.build(case.instance, case.k)
     fairest, best = (bsmilp.solve(case.instance, 5, case.tau, o, "enumerate") for o in ("fairness", "bsm"))
-    for route in list(ROUTES)[: 4 if case.kind == "coverage" else 3]:
+    for route in list(ROUTES)[: 5 if case.kind == "coverage" else 4]:
         proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(fairest.g, rel=2e-7)
@@ -127,5 +127,5 @@ def test_threshold_that_computes_just_above_a_whole_number():
     covers[:220, 0] = covers[375:962, 0] = covers[:176, 1] = covers[375:, 1] = 1
     instance = bsmilp.Coverage(covers, [0] * 375 + [1] * 1000)
     problem = Problem.build(instance, 1)
-    for route in list(ROUTES)[:4]:
+    for route in list(ROUTES)[:5]:
         assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Budget(), route=route).selection == (1,)

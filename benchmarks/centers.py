@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+from pathlib import Path
+
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, table
+from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table
 from benchmarks.location_data import center_instance
 
 TIME_LIMIT = 60
@@ -14,11 +17,10 @@ _PUBLISHED_TO = 0.01
 
 def run(settings: Settings) -> str:
     rows, matched, proven = [], 0, 0
-    for name, k, known in pd.read_csv(ANSWERS / "tsplib-center.csv").itertuples(index=False):
-        instance = center_instance(settings.data, name)
-        result = bsmilp.solve(instance, k, objective="fairness", time_limit=TIME_LIMIT, threads=1)
-        assert instance.kmedian_cutoff is not None
-        radius, least = instance.kmedian_cutoff - result.g, instance.kmedian_cutoff - result.bound
+    cases = pd.read_csv(ANSWERS / "tsplib-center.csv").to_numpy()
+    runs = side_by_side(partial(_solve, settings.data), cases[:, :2])
+    for (name, k, known), (result, cutoff) in zip(cases, runs, strict=True):
+        radius, least = cutoff - result.g, cutoff - result.bound
         if least > known + _PUBLISHED_TO:
             raise RuntimeError(f"the bound for {name} at k = {k} excludes the published radius")
         matched, proven = matched + (radius <= known + _PUBLISHED_TO), proven + (result.status == "optimal")
@@ -27,3 +29,11 @@ def run(settings: Settings) -> str:
         note(*rows[-1])
     header = ["instance", "k", "least known radius", "ours", "bound", "status", "s"]
     return f"{table(header, rows)}\n\nOf {len(rows)} radii, {matched} are matched and {proven} proven."
+
+
+def _solve(data: Path, name: str, k: int) -> tuple[bsmilp.Result, float]:
+    instance = center_instance(data, name)
+    assert instance.kmedian_cutoff is not None
+    return bsmilp.solve(
+        instance, k, objective="fairness", time_limit=TIME_LIMIT, threads=1
+    ), instance.kmedian_cutoff

@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 import math
-import multiprocessing
-import warnings
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from approx.budget import Budget
-from benchmarks.harness import Settings, note, table
+from benchmarks.harness import Settings, note, side_by_side, table
 from bsmilp.optima import Optimum
 from bsmilp.workspace import Workspace
-from instances.errors import InputWarning
-from instances.kernels.jit import available_threads
 from instances.paper_data import paper_instance
 
 NAMES = (
@@ -32,16 +27,13 @@ SIZES, TAU, SECONDS = range(5, 51, 5), 0.8, 20
 
 def run(settings: Settings) -> str:
     for name in NAMES:
-        _cell(settings.data, 1, (15, name))  # compiles
-    with ProcessPoolExecutor(available_threads(), multiprocessing.get_context("spawn")) as pool:
-        cells = list(pool.map(partial(_cell, settings.data, SECONDS), product(SIZES, NAMES)))
+        _cell(settings.data, 1, 15, name)  # compiles
+    cells = list(side_by_side(partial(_cell, settings.data, SECONDS), product(SIZES, NAMES)))
     rows = [[k, *cells[row * len(NAMES) : (row + 1) * len(NAMES)]] for row, k in enumerate(SIZES)]
     return table(["k", *NAMES], rows)
 
 
-def _cell(data: Path, seconds: float, case: tuple[int, str]) -> str:
-    warnings.simplefilter("ignore", InputWarning)
-    k, name = case
+def _cell(data: Path, seconds: float, k: int, name: str) -> str:
     instance, budget = paper_instance(name, data / "paper"), Budget.start(seconds, threads=1)
     optima = Workspace(instance, k).optima()
     found = optima.bsm(TAU, budget)

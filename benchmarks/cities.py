@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+from pathlib import Path
+
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, table
+from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table
 from benchmarks.location_data import city_instance
 
 TIME_LIMIT = 30
@@ -13,10 +16,9 @@ TIME_LIMIT = 30
 
 def run(settings: Settings) -> str:
     rows, losses = [], []
-    for name, k, radius, known, _ in pd.read_csv(ANSWERS / "cities.csv").itertuples(index=False):
-        instance = city_instance(settings.data, name, radius)
-        result = bsmilp.solve(instance, k, objective="utility", time_limit=TIME_LIMIT, threads=1)
-        people = round(result.f * instance.population.total_weight)
+    cases = pd.read_csv(ANSWERS / "cities.csv").to_numpy()
+    runs = side_by_side(partial(_solve, settings.data), cases[:, :3])
+    for (name, k, _, known, _), (result, people) in zip(cases, runs, strict=True):
         losses.append(1 - people / known)
         shares = f"{losses[-1]:.3%}", f"{result.gap:.2%}"
         rows.append([name, k, f"{people:,}", *shares, result.status, result.seconds])
@@ -24,3 +26,9 @@ def run(settings: Settings) -> str:
     header = ["borough", "k", "people covered", "below the best known", "certified gap", "status", "s"]
     near = sum(loss <= 0.002 for loss in losses)
     return f"{table(header, rows)}\n\n{near} of {len(rows)} are within 0.2% of the best known."
+
+
+def _solve(data: Path, name: str, k: int, radius: float) -> tuple[bsmilp.Result, int]:
+    instance = city_instance(data, name, radius)
+    result = bsmilp.solve(instance, k, objective="utility", time_limit=TIME_LIMIT, threads=1)
+    return result, round(result.f * instance.population.total_weight)

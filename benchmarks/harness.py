@@ -6,11 +6,15 @@ import multiprocessing
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
+
+from instances.errors import InputWarning
+from instances.kernels.jit import available_threads
 
 _Value = TypeVar("_Value")
 
@@ -33,6 +37,15 @@ def timed(work: Callable[[], _Value], repeats: int = 1) -> tuple[float, _Value]:
         value = work()
         seconds.append(time.perf_counter() - start)
     return sorted(seconds)[repeats // 2], value
+
+
+def side_by_side(work: Callable[..., _Value], cases: Iterable[Sequence[Any]]) -> Iterator[_Value]:
+    """A module-level function on each case, in order. Each core takes one case at a time."""
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(
+        available_threads(), context, warnings.simplefilter, ("ignore", InputWarning)
+    ) as pool:
+        yield from pool.map(work, *zip(*cases, strict=True))
 
 
 def in_new_process(work: Callable[..., _Value], *arguments: Any) -> tuple[_Value, float]:

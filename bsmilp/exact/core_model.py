@@ -1,7 +1,7 @@
 """One level as an integer program over the free items, exact only where a user's benefit is near θ.
 
 Between a `bottom` and a `top` around θ, a user gains each step of benefit that a selected item reaches: the
-radius formulation of Elloumi (2010). `bottom` is granted, and what items give beyond `top` adds up. Both can
+radius formulation. `bottom` is granted, and what items give beyond `top` adds up. Both can
 only overstate, so the optimum is a bound for any width.
 """
 

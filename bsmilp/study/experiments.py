@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from bsmilp.choices import APPROXIMATIONS
 from instances.errors import InputError
 from instances.paper_data import PAPER_INSTANCES, SWEEP_INSTANCES, paper_source
 
@@ -19,8 +18,6 @@ _BY_K = (
     *("fl-adult-gender", "fl-adult-race", "fl-nyc", "fl-tky"),
 )
 _BY_EPSILON = ("mc-rand-c2", "mc-rand-c4", "im-rand-c2", "fl-rand-c2")
-_TOO_LARGE_TO_POLISH = ("facebook", "dblp", "pokec")
-"""On their influence samples, swap search would take longer than all the other experiments together."""
 _EPSILONS = [step / 20 for step in range(1, 11)]
 _SECONDS_WHERE_THE_PAPER_PROVES = 60
 _STAND_INS: dict[str, Keys] = {
@@ -82,8 +79,6 @@ def _entry(name: str, sweep: str, source: Keys, **keys: Any) -> Keys:
         keys |= {"tau": 0.8, "frontier_time_limit": 0}
     if sweep == "epsilon":
         keys["methods"] = [{"method": "bsm-saturate", "epsilon": _EPSILONS}]
-    elif name.startswith("im-") and name.split("-")[1] in _TOO_LARGE_TO_POLISH:
-        keys["methods"] = [method for method in APPROXIMATIONS if method != "bsm-polish"]
     return {"name": f"{name} by {sweep}", **source, **keys}
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, table
+from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table
 from instances.instance import Instance
 
 TIME_LIMIT = 30
@@ -20,9 +20,10 @@ def run(settings: Settings) -> str:
         bsmilp.solve(place(settings.data, "towns/NL.csv", kilometres), 8, 0.9, threads=1)
     bsmilp.solve(place(settings.data, "precincts/NM.csv", 30), 3, 0.9, threads=1)
     rows, fairest, by_ilp, settled = [], [], [], []
-    for file, kilometres, k, known in pd.read_csv(ANSWERS / "places.csv").iloc[:, :4].itertuples(index=False):
-        solve = partial(_solve, settings.data, file, kilometres, k)
-        fairest.append(result := solve("fairness"))
+    cases = pd.read_csv(ANSWERS / "places.csv").iloc[:, :4].to_numpy()
+    runs = side_by_side(partial(_solves, settings), cases[:, :3])
+    for (file, kilometres, k, known), (result, bsm, ilp) in zip(cases, runs, strict=True):
+        fairest.append(result)
         cutoff = place(settings.data, file, kilometres).kmedian_cutoff
         worst = result.g if cutoff is None else cutoff - result.g
         gain = worst / known - 1 if cutoff is None else 1 - worst / known
@@ -30,10 +31,10 @@ def run(settings: Settings) -> str:
             raise RuntimeError(f"{file} ended at {worst}, worse than the known {known}")
         shown = f"{worst:.2%}" if cutoff is None else f"{worst:,.0f} m"
         row = [Path(file).stem, f"{kilometres} km" if kilometres else "k-median", k, shown, _outcome(result)]
-        if kilometres:
-            by_ilp += [solve("fairness", "ilp")] if settings.slow_baseline else []
-            settled.append(solve("bsm", mip_gap=0))
-            row += [_outcome(by_ilp[-1]) if by_ilp else "–", _outcome(settled[-1])]
+        if bsm:
+            by_ilp += [ilp] if ilp else []
+            settled.append(bsm)
+            row += [_outcome(ilp) if ilp else "–", _outcome(bsm)]
         rows.append(row + [""] * (7 - len(row)))
         note(*row)
     covering = [result for result, row in zip(fairest, rows, strict=True) if row[-1]]
@@ -60,19 +61,23 @@ def place(data: Path, file: str, kilometres: float) -> Instance:
     )  # fmt: skip
 
 
-def _solve(
-    data: Path,
-    file: str,
-    kilometres: float,
-    k: int,
-    objective: str,
-    method: str = "exact",
-    mip_gap: float | None = None,
-) -> bsmilp.Result:
-    """On an instance of its own, so that nothing is remembered."""
-    instance = place(data, file, kilometres)
-    return bsmilp.solve(
-        instance, k, 0.9, objective, method, time_limit=TIME_LIMIT, threads=1, mip_gap=mip_gap
+def _solves(
+    settings: Settings, file: str, kilometres: float, k: int
+) -> tuple[bsmilp.Result, bsmilp.Result | None, bsmilp.Result | None]:
+    """OPT_g, and for coverage also BSM, and OPT_g by `ilp`. Each has an instance of its own."""
+
+    def solve(objective: str, method: str = "exact", mip_gap: float | None = None) -> bsmilp.Result:
+        instance = place(settings.data, file, kilometres)
+        return bsmilp.solve(
+            instance, k, 0.9, objective, method, time_limit=TIME_LIMIT, threads=1, mip_gap=mip_gap
+        )
+
+    if not kilometres:
+        return solve("fairness"), None, None
+    return (
+        solve("fairness"),
+        solve("bsm", mip_gap=0),
+        solve("fairness", "ilp") if settings.slow_baseline else None,
     )
 
 

@@ -231,5 +231,7 @@ def _narrowed(held: sparse.csc_array[Any]) -> sparse.csc_array[Any]:
 
 
 def _whole(values: NDArray[Any]) -> bool:
-    # Fractions nearly always show in the first few values, which spares a pass over a large matrix.
-    return all(bool((part == np.rint(part)).all()) for part in (values.ravel()[:1000], values))
+    # Part by part, which spares a copy of a large matrix. Fractions nearly always show in the first.
+    flat = values.ravel(order="K")
+    parts = (flat[first : first + 2**15] for first in range(0, len(flat), 2**15))
+    return all(bool((part == np.rint(part)).all()) for part in parts)

@@ -140,7 +140,7 @@ def huge_cutoff(seed):
     distances, groups, weights = _towns(rng)
     distances = distances.round() if rng.random() < 0.3 else distances / rng.choice([1, 100])
     weights = np.ones(len(weights)) if rng.random() < 0.5 else np.ceil(np.sqrt(weights))
-    case, vast = HardCase(distances, groups, weights, *_question(rng, distances)), 10.0 ** rng.integers(5, 20)
+    case, vast = HardCase(distances, groups, weights, *_question(rng, distances)), 10.0 ** rng.integers(5, 25)
     if seed % 2:
         return _kmedian(case, distances, vast)
     no_road = rng.random(distances.shape) < rng.choice([0.01, 0.1, 0.5])

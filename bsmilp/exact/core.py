@@ -124,7 +124,7 @@ class Core:
             incumbent.descend_from([selection], expected, budget)
         reached = max(core.constant + outcome.bound, 0.0) * (1 + rounding)
         unseen = goal.bound_if_unbeaten(problem, plan.hope)
-        self.bound = min(self.bound, max(unseen, reached / problem.level_weights[plan.level]))
+        self.bound = min(self.bound, max(unseen, float(reached / problem.level_weights[plan.level])))
         work = max(_WORK_A_PIVOT * outcome.pivots * core.model.matrix.nnz, expected / 4)
         self.spent += work
         if outcome.termination is not Termination.STOPPED:

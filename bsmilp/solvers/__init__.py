@@ -79,8 +79,10 @@ def allowance(model: Model, solver: str, value: float) -> float:
 
 
 def _cost_scale(model: Model) -> float:
-    """A power of two that lifts fractional costs clear of the solvers' absolute tolerances."""
+    """A power of two that keeps costs clear of the solvers' absolute tolerances, and of their infinity."""
     costs = np.abs(model.objective)
+    if costs.max(initial=0) > 2**30:
+        return 2.0 ** (30 - math.frexp(costs.max())[1])
     if (costs == np.rint(costs)).all():
         return 1.0
     return 2.0 ** min(1000, max(0, 10 - math.frexp(costs.max())[1]))

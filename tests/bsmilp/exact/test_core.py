@@ -35,6 +35,18 @@ def test_core_alone_agrees_with_the_ilp(seed):
     assert proof.value == pytest.approx(bsmilp.solve(instance, k, 0, "utility", "ilp").f, rel=1e-8)
 
 
+@pytest.mark.parametrize("scale", [2.0**66, 2.0**400])
+@pytest.mark.parametrize("seed", range(3))
+def test_benefits_that_highs_would_take_for_infinite(seed, scale):
+    benefits = np.random.default_rng(seed).integers(0, 7, (30, 12)) / 6
+    best = max(benefits[:, items].max(axis=1).mean() for items in itertools.combinations(range(12), 3))
+    problem = Problem.build(bsmilp.FacilityLocation(benefits * scale), 3)
+    with forced(None):
+        proof = ExactProver(forced=Core)(problem, UTILITY, (0, 1, 2), Budget())
+    assert (proof.optimal, proof.value / scale) == (True, pytest.approx(best))
+    assert bsmilp.solve(problem.instance, 3, 0, "utility", "ilp").f / scale == pytest.approx(best)
+
+
 @pytest.mark.parametrize("width", [0, 1, 3, 100])
 @pytest.mark.parametrize("seed", range(5))
 def test_model_never_understates_and_is_exact_when_wide(seed, width):

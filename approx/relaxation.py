@@ -15,7 +15,8 @@ from approx.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortL
 from instances.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
-_ROOT_STEPS = 60
+_ROOT_STEPS, _LATE_ROOT_STEPS = 60, 200
+"""Between two rounds of swaps. Once progress slows, longer runs go further."""
 _WORK_A_SLICE = 100_000_000
 _MOST_SLICES_AT_ONCE = 20
 """Steps lose their momentum between calls, so a call takes a slice for each second left, up to this."""
@@ -67,15 +68,16 @@ class Relaxation:
 
     def solve_root(self, budget: Budget, most_work: float = math.inf) -> None:
         """Tighten the root while that pays, with swaps from the selections that it suggests."""
-        root, incumbent, idle = self.root, self.incumbent, 0
+        root, incumbent, idle, steps = self.root, self.incumbent, 0, _ROOT_STEPS
         while root.bound > incumbent.value and idle < 3 and root.work < most_work and not budget.expired:
             self.aim()
             before, work = root.bound, root.work
-            self.tighten(root, _ROOT_STEPS, budget.remaining)
+            self.tighten(root, steps, budget.remaining)
             self.take_find(root, budget)
             if not root.closed:
                 self.round(root, (root.work - work) // 2, budget)
             idle = idle + 1 if before - root.bound < 0.02 * (root.bound - incumbent.value) else 0
+            steps = _LATE_ROOT_STEPS if idle else steps
             budget.report(incumbent.value, self.bound_with(root.bound))
 
     def tighten(self, node: Node, steps: int, seconds_left: float = math.inf) -> None:

@@ -20,7 +20,7 @@ ROUNDING = 1e-11
 """A bound is raised by this share of its terms, which is more than their sum can lose to rounding."""
 
 _ROUNDING_A_USER = 3e-16  # the errors of equal terms add up, and pass ROUNDING at about a million users
-_NEW_SLOPE = 0.2
+_NEW_SLOPE, _LEAST_NEW_SLOPE = 0.2, 0.02  # a low pace shows zigzagging, which a longer memory damps
 _NEW_USAGE = 0.05
 _PRICE_SPEED = 10.0
 _PRICE_LIFT = 0.3
@@ -90,7 +90,7 @@ def descend_dual(
             for rank in range(slots):
                 found[rank] = short.free_items[order[rank]]
             break
-        blend = max(_NEW_SLOPE, 1 / (step + 1))
+        blend = max(min(_NEW_SLOPE, max(2 * pace, _LEAST_NEW_SLOPE)), 1 / (step + 1))
         norm = _turn_theta(short, theta, worth, slope, blend, theta_way)
         norm += _turn_prices(aim, prices, reached, spread, blend, price_way, price_step)
         if norm > 1e-14:

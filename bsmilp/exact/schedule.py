@@ -56,6 +56,8 @@ _SHARE_OF_SEARCH_IN_COVERAGE, _SHARE_OF_SEARCH = 1 / 3, 1 / 12
 _SHARE_OF_SWAPS = 0.5
 _IDLE_SWAPS = 2e8
 """After this much work without a better selection, the share of swaps has halved."""
+_IDLE_SWAPS_A_PAIR_OF_SLOTS = 1e6
+"""A covering improves for longer, since its items must shift together. Set on city blocks."""
 
 
 def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterator[Turn]:
@@ -136,13 +138,14 @@ def _race(
 
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), _FIRST_TURN)
     clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
+    idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * standing.problem.open_slots**2)
     while True:
         if enumeration.work <= sum(spent.values()):
             yield Turn(enumeration)
         if standing.incumbent.value > value:
             value, found_at = standing.incumbent.value, spent[swaps]
         shares: dict[Route | None, float] = {
-            swaps: _SHARE_OF_SWAPS / (1 + (spent[swaps] - found_at) / _IDLE_SWAPS),
+            swaps: _SHARE_OF_SWAPS / (1 + (spent[swaps] - found_at) / idle),
             search: _SHARE_OF_SEARCH_IN_COVERAGE if coverage else _SHARE_OF_SEARCH,
             lagrangian: 1.0,
         }

@@ -27,7 +27,7 @@ class Swaps:
 
     def run(self, budget: Budget, most_work: float) -> bool:
         if most_work:
-            self._incumbent.perturb(1000, most_work, budget)
+            self._incumbent.perturb(1000 + self._incumbent.problem.open_slots**2, most_work, budget)
         else:
             self._incumbent.descend_from([self._incumbent.best], _MOST_WORK_TO_DESCEND, budget.share(0.3))
         return False

@@ -161,5 +161,9 @@ def _race(
         if not coverage and linear.core.spent + (work := linear.core.work) <= ends[route]:
             yield Turn(linear.core, work)
             continue
-        clocks[route], spent[route] = ends[route], spent[route] + works[route]
+        before = cuts.work if cuts else 0
         yield Turn(route, works[route])
+        # One large linear program can take many turns' worth.
+        done = max(works[route], cuts.work - before if cuts else 0)
+        clocks[route] += (ends[route] - clocks[route]) * done / works[route]
+        spent[route] += done

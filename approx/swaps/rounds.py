@@ -21,9 +21,9 @@ _LEAST_REACH, _MOST_REACH = 0.002, 0.2
 """A round for g draws its aim between these: a far one reshapes the selection, and a near one tunes it."""
 _FIRST_CYCLE = 6
 """In rounds a slot."""
-_ANNEALING_FROM, _ANNEALING_TO = 0.4, 0.85
-_FIRST_HEAT, _LAST_HEAT = 0.03, 0.004
-"""From 0.01 down, a covering no longer rearranges. Well above 0.03, the time goes on random selections."""
+_ANNEALING_FROM, _ANNEALING_TO = 0.15, 0.85
+_FIRST_HEAT, _LAST_HEAT = 0.045, 0.008
+"""From 0.01 down, a covering hardly rearranges. Well above 0.05, the time goes on random selections."""
 _JIGGLES_A_ROUND = 30
 """About the work of a kick with its descent."""
 _LONGEST_DESCENT = 500_000_000

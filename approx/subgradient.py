@@ -67,11 +67,11 @@ def descend_dual(
         _price_users(short, prices, worth)
         total, entries = _profits(short, theta, prices, worth, profits, order, slots)
         work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n
-        excess = total - _dot(prices, aim.targets) * (1 - ROUNDING)
+        excess = total - dot(prices, aim.targets) * (1 - ROUNDING)
         if excess < 0 or not _fix(short, profits, order, slots, excess, fixings):
             return -np.inf, pace, work
-        owed = _dot(prices, aim.floors) * (1 - ROUNDING)
-        bound = min(bound, (total - owed) / _dot(prices, aim.counted))
+        owed = dot(prices, aim.floors) * (1 - ROUNDING)
+        bound = min(bound, (total - owed) / dot(prices, aim.counted))
 
         if excess < best_excess:
             best_excess, stalled, pace = excess, 0, min(pace * 1.05, 2.0)
@@ -129,7 +129,7 @@ def _profits(
     short: ShortLists, theta: Floats, prices: Floats, worths: Floats, profits: Floats, order: Ints, slots: int
 ) -> tuple[float, int]:
     """Put the most profitable items first in `order`. Returns the bound on p·levels, and the entries used."""
-    total = size = _dot(prices, short.settled)
+    total = size = dot(prices, short.settled)
     entries = 0
     for item in range(len(profits)):
         profits[item] = 0.0
@@ -262,13 +262,14 @@ def _move(
         theta[row] = min(max(moved, short.lowest[row]), short.benefits[short.starts[row]])
     for group in range(len(prices) - 1):
         prices[group] = max(prices[group] - length / spread * price_step[group] / aim.weights[group], 0.0)
-    unit = _dot(prices, aim.counted)
+    unit = dot(prices, aim.counted)
     for level in range(len(prices)):
         prices[level] = prices[level] / unit if unit > 0 else 1 / aim.weights[-1] * (aim.counted[level] > 0)
 
 
 @portable
-def _dot(left: Floats, right: Floats) -> float:
+def dot(left: Floats, right: Floats) -> float:
+    """In one order of summing on every machine, which BLAS does not promise."""
     total = 0.0
     for index in range(len(left)):
         total += left[index] * right[index]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approx.subgradient import dot
 from instances.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled, portable
 
@@ -71,7 +72,7 @@ def pivot_on(
     candidates, indices, norms = np.empty(len(allowed), np.int64), np.empty(size, np.uint32), np.empty(size)
     for place in range(size):
         line = basis.inverse[place, : basis.tight_count[0]]
-        norms[place] = _dot(line, line) + (basis.variables[place] < 0)
+        norms[place] = dot(line, line) + (basis.variables[place] < 0)
     status, work, place = PAUSED, size * basis.tight_count[0], -1
     for _ in range(most_pivots):
         place = _most_infeasible(basis.values, norms)
@@ -296,7 +297,7 @@ def _exchange(basis: Basis, place: int, entering: int, alphas: Floats, column: F
     line = inverse[place, :count]
     for index in range(count):
         line[index] /= pivot
-    basis.values[place], norms[place] = step, _dot(line, line) + (entering < 0)
+    basis.values[place], norms[place] = step, dot(line, line) + (entering < 0)
     for other in range(len(column)):
         if other != place and abs(column[other]) > 1e-12:
             basis.values[other] -= column[other] * step
@@ -311,11 +312,3 @@ def _add(target: Floats, factor: float, source: Floats) -> float:
         target[index] += factor * source[index]
         norm += target[index] * target[index]
     return norm
-
-
-@portable
-def _dot(left: Floats, right: Floats) -> float:
-    total = 0.0
-    for index in range(len(left)):
-        total += left[index] * right[index]
-    return total

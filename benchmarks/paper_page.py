@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+from PIL import Image
 
 from bsmilp.files import write_text
 from bsmilp.gap.cells import percent, summary_sheet
@@ -44,6 +45,7 @@ def write_page(folder: Path, docs: Path = DOCS) -> None:
             name.replace("tau", "τ").replace("epsilon", "ε"),
         )
         write_figure(figure, docs / path)
+        Image.open(docs / path).convert("RGB").quantize().save(docs / path, optimize=True)  # a third the size
         pictures.append(f"### {caption}\n\n![f and g: {caption}]({path})\n")
     blocks = {
         "claims": as_markdown(

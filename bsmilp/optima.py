@@ -29,7 +29,7 @@ _SHARE_OF_OPT_G = 0.7
 _SHARE_BEFORE_POLISHING = 0.05
 """Easy problems are settled within this share of a time limit, and are spared a run of bsm-polish."""
 _SHARES_OF_THE_ROUNDS = (0.5, 0.95)
-"""Of the time left. A second round gives f what OPT_g did not need, and the rest is for `_seek_sure`."""
+"""Of the time left. A second round gives f what OPT_g did not need. `_seek_sure` follows each."""
 _WORK_ON_A_SURE_SELECTION = 1e9
 """Half of what bsm-polish spends, since it starts from a good selection."""
 _SECONDS_FOR_A_LATE_BOUND = 0.1
@@ -198,8 +198,10 @@ class Optima:
                 return
             self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau)[0])
             shares = _SHARES_OF_THE_ROUNDS
-        if not any(self._round(threshold, tolerance, budget.share(share)) for share in shares):
-            self._seek_sure(threshold, budget)
+        for share in shares:
+            if self._round(threshold, tolerance, budget.share(share)):
+                return
+            self._seek_sure(threshold, budget.share(share))
 
     def _round(self, threshold: Threshold, tolerance: float, budget: Budget) -> bool:
         """Bound f under the loose floor, and narrow OPT_g until the best selection is in or out.

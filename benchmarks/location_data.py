@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 import bsmilp
-from instances.arrays import Floats
+from benchmarks.harness import timed
+from instances.arrays import Floats, Ints
 
 _CITY_SPHERE = 6_378_100.0
 """The radius in metres that the published answers use."""
@@ -26,8 +28,19 @@ def median_distances(data: Path, name: str) -> Floats:
     return np.floor(distances, out=distances)
 
 
-def median_instance(data: Path, name: str) -> bsmilp.FacilityLocation:
-    return bsmilp.FacilityLocation.from_distances(median_distances(data, name))
+def timed_median(distances: Floats, k: int, **options: Any) -> tuple[float, float, bsmilp.Result]:
+    """The seconds from the matrix to the result on one thread, its total distance, and the result."""
+
+    def solve() -> bsmilp.Result:
+        instance = bsmilp.FacilityLocation.from_distances(distances)
+        return bsmilp.solve(instance, k, objective="utility", threads=1, **options)
+
+    seconds, result = timed(solve)
+    return seconds, total_distance(distances, np.array(result.items)), result
+
+
+def total_distance(distances: Floats, sites: Ints) -> float:
+    return float(distances[sites].min(axis=0).sum())
 
 
 def center_instance(data: Path, name: str) -> bsmilp.FacilityLocation:

@@ -6,12 +6,11 @@ import math
 import statistics
 import time
 
-import numpy as np
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, table, timed
-from benchmarks.location_data import median_distances
+from benchmarks.harness import ANSWERS, Settings, note, table
+from benchmarks.location_data import median_distances, timed_median, total_distance
 from instances.arrays import Floats
 
 
@@ -22,7 +21,7 @@ def run(settings: Settings) -> str:
     for name, known in answers.groupby("instance", sort=False):
         distances = median_distances(settings.data, str(name))
         for k, published in zip(known["k"], known["total_distance"], strict=True):
-            seconds, total = _polished(distances, k)
+            seconds, total, _ = timed_median(distances, k, method="bsm-polish")
             restarts, peer = _restarted(distances, k, seconds)
             ours.append(total / published - 1)
             theirs.append(peer / published - 1)
@@ -38,17 +37,6 @@ def run(settings: Settings) -> str:
     )
 
 
-def _polished(distances: Floats, k: int) -> tuple[float, float]:
-    """The seconds from the matrix to the selection, and its total distance."""
-
-    def solve() -> bsmilp.Result:
-        instance = bsmilp.FacilityLocation.from_distances(distances)
-        return bsmilp.solve(instance, k, objective="utility", method="bsm-polish", threads=1)
-
-    seconds, result = timed(solve)
-    return seconds, float(distances[np.array(result.items)].min(axis=0).sum())
-
-
 def _restarted(distances: Floats, k: int, seconds: float) -> tuple[int, float]:
     """How many runs were started in the time, and the least total distance of them."""
     from kmedoids import fasterpam
@@ -56,5 +44,5 @@ def _restarted(distances: Floats, k: int, seconds: float) -> tuple[int, float]:
     end, restarts, least = time.perf_counter() + seconds, 0, math.inf
     while time.perf_counter() < end:
         medoids = fasterpam(distances, k, random_state=restarts, n_cpu=1).medoids
-        restarts, least = restarts + 1, min(least, float(distances[medoids].min(axis=0).sum()))
+        restarts, least = restarts + 1, min(least, total_distance(distances, medoids))
     return restarts, least

@@ -8,12 +8,11 @@ from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import bsmilp
 from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table, timed
-from benchmarks.location_data import median_distances
+from benchmarks.location_data import median_distances, timed_median
 
 TIME_LIMIT = 60
 _QUICKLY_PUBLISHED = 30
@@ -52,23 +51,13 @@ def run(settings: Settings) -> str:
 def solved(
     data: Path, name: str, k: int, time_limit: float, mip_gap: float | None = None
 ) -> tuple[float, float, bsmilp.Result]:
-    """The seconds from the matrix to the result, its total distance, and the result."""
     bsmilp.solve(bsmilp.gaussian_blobs(), 30, objective="utility", threads=1)  # loads the compiled code
-    distances = median_distances(data, name)
-
-    def solve() -> bsmilp.Result:
-        instance = bsmilp.FacilityLocation.from_distances(distances)
-        return bsmilp.solve(
-            instance, k, objective="utility", time_limit=time_limit, mip_gap=mip_gap, threads=1
-        )
-
-    seconds, result = timed(solve)
-    return seconds, float(distances[np.array(result.items)].min(axis=0).sum()), result
+    return timed_median(median_distances(data, name), k, time_limit=time_limit, mip_gap=mip_gap)
 
 
 def _both(data: Path, name: str, k: int) -> tuple[float, float, bsmilp.Result, float | None]:
     seconds, total, result = solved(data, name, k, TIME_LIMIT)
-    # The peer overruns its time limit by minutes, so it runs in a process that can be ended.
+    # The peer can overrun its time limit, so it runs in a process that can be ended.
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     peer = context.Process(target=_peer, args=(data, name, k, theirs))

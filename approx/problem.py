@@ -97,6 +97,11 @@ class Problem:
         """The work between two looks at the clock: the least for a user's function, which may be slow."""
         return work if isinstance(self.instance.layout, tuple) else 1
 
+    @property
+    def rounding(self) -> float:
+        """Twice the share that a sum over all users can lose to rounding: in a bound, and in scoring."""
+        return 4.5e-16 * (self.instance.n_users + 10)
+
     @cached_property
     def faint(self) -> float:
         """An f or g below this is too near underflow for a proof to tell it from 0."""

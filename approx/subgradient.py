@@ -44,6 +44,9 @@ class Point(NamedTuple):
     prices: Floats
     usage: Floats
 
+    def copy(self) -> Point:
+        return Point(*(array.copy() for array in self))
+
 
 @compiled
 def descend_dual(

@@ -14,7 +14,6 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.relaxation import Node
-from approx.subgradient import Point
 from approx.user_lists import IN
 from bsmilp.exact.core_model import CoreModel, core_model
 from bsmilp.exact.route import Standing
@@ -88,7 +87,7 @@ class Core:
         relaxation, root, problem = self._relaxation, self._relaxation.root, self._standing.problem
         most_cost, most_loss = (share * gap for share in _STAGES[self._stage])
         hope = root.bound - most_cost if most_cost < gap else 0.0
-        node = Node(root.fixings.copy(), Point(*(array.copy() for array in root.point)))
+        node = Node(root.fixings.copy(), root.point.copy())
         relaxation.aim(hope)
         relaxation.tighten(node, 1)
         relaxation.aim()
@@ -109,7 +108,7 @@ class Core:
         assert plan is not None
         assert plan.core is not None
         problem, goal, incumbent, core = standing.problem, standing.goal, standing.incumbent, plan.core
-        rounding = 0.0 if problem.instance.integral else 4.5e-16 * (problem.instance.n_users + 10)
+        rounding = 0.0 if problem.instance.integral else problem.rounding
         target = goal.levels_to_beat(problem, standing.to_beat)[plan.level]
         need = target * (1 - 2 * rounding) - core.constant
         if not len(core.items) or core.constant == -math.inf:

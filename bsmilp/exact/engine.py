@@ -105,7 +105,7 @@ class _Attempt:
         )
         while not self._answered and not budget.expired and (turn := self._turn or next(self._turns, None)):
             route, work, share = self._turn = turn
-            if route.run(inner if share == 1 else inner.share(share), work) or not inner.expired:
+            if route.run(inner.share(share), work) or not inner.expired:
                 self._turn = None
             self._note(route)
             inner.report()

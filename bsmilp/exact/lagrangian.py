@@ -12,7 +12,6 @@ import numpy as np
 
 from approx.budget import Budget
 from approx.relaxation import Node
-from approx.subgradient import Point
 from approx.user_lists import FREE, IN, OUT
 from bsmilp.exact.route import Standing
 
@@ -77,7 +76,7 @@ class Lagrangian:
         return self._dive.pop() if self._dive else heapq.heappop(self._heap)[2]
 
     def _tighten(self, node: Node, budget: Budget) -> None:
-        node.point = Point(*(array.copy() for array in node.point))  # it was shared with the sibling
+        node.point = node.point.copy()  # it was shared with the sibling
         gap, value = math.inf, self._incumbent.value
         while node.bound - value < gap * (1 - _LEAST_PROGRESS) and node.found is None and not budget.expired:
             gap = node.bound - value

@@ -69,10 +69,8 @@ class Shortfalls:
         self._tops = given.copy()
         served = np.flatnonzero(np.diff(self.lists.starts))
         self._tops[served] = np.maximum(given[served], self.lists.benefits[self.lists.starts[served]])
-        # Twice what a sum over all users can lose to rounding: once here, and once in scoring.
-        self._rounding = 4.5e-16 * (len(given) + 10)
         exact = problem.instance.integral
-        self._ceilings = population.levels(self._tops) * (1 + (1e-15 if exact else self._rounding))
+        self._ceilings = population.levels(self._tops) * (1 + (1e-15 if exact else problem.rounding))
 
         self._weights = goal.counted_weights(problem)
         targets = goal.levels_to_beat(problem, value)
@@ -131,13 +129,13 @@ class Shortfalls:
         theta, needs, shortfalls = shortfalls_at(support, self._tops, self._pieces, x)
         chosen = self._worst_pieces(point, needs, shortfalls)
         rows, more = benders_rows(
-            self.lists, self._pieces, chosen, theta, needs * (1 - self._rounding), allowed
+            self.lists, self._pieces, chosen, theta, needs * (1 - self._problem.rounding), allowed
         )
         work += more + 30 * len(support.items) + 5 * len(self._pieces.users)
         if not rounded:
             return rows, 0, work
         strong, more = rounded_rows(
-            self.lists, support, self._groups, self._group_targets, x, allowed, 2 * self._rounding
+            self.lists, support, self._groups, self._group_targets, x, allowed, 2 * self._problem.rounding
         )
         return stacked(rows, strong), len(strong.needs), work + more
 

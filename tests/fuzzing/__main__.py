@@ -8,6 +8,7 @@ import argparse
 import faulthandler
 import hashlib
 import importlib
+import itertools
 import os
 import pkgutil
 import random
@@ -15,7 +16,6 @@ import resource
 import shutil
 import subprocess
 import sys
-import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -45,6 +45,11 @@ def instrument():
                     atheris.instrument_func(function)
 
 
+def processor_seconds():
+    """With those of child processes. Unlike the clock, a busy machine does not run them down."""
+    return sum(os.times()[:4])
+
+
 def fuzz(name, folder, seconds, seed):
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -59,7 +64,13 @@ def fuzz(name, folder, seconds, seed):
     inputs = target.inputs()
     assert [data for data in inputs if target.run(data, folder)], "no seed is sound"  # it also compiles
 
+    runs, end = itertools.count(), processor_seconds() + seconds
+
     def attempt(data):
+        if (done := next(runs)) and processor_seconds() > end:
+            kind = "seeded mutation" if target.compiled else "atheris"
+            print(f"Done {done:,} runs of {kind} in {seconds} s", file=sys.stderr, flush=True)
+            os._exit(0)  # libFuzzer takes any other way out for a crash
         (folder / "last").write_bytes(data)
         faulthandler.dump_traceback_later(MOST_SECONDS_AN_INPUT, exit=True)
         try:
@@ -71,19 +82,15 @@ def fuzz(name, folder, seconds, seed):
                 traceback.print_exc()
 
     if target.compiled:
-        end = time.monotonic() + seconds
-        for count, data in enumerate(mutations(inputs, seed), 1):
+        for data in mutations(inputs, seed):
             attempt(data)
-            if time.monotonic() > end:
-                print(f"Done {count} runs of seeded mutation", file=sys.stderr)
-                return
     import atheris
 
     instrument()
     (corpus := folder / "corpus").mkdir(exist_ok=True)
     for number, data in enumerate(inputs):
         (corpus / f"seed{number}").write_bytes(data)
-    options = f"-max_total_time={seconds}", f"-seed={seed}", f"-artifact_prefix={folder}/", "-max_len=16384"
+    options = f"-seed={seed}", f"-artifact_prefix={folder}/", "-max_len=16384"
 
     def mutate(data, most, seed):
         rng = random.Random(seed)
@@ -122,7 +129,7 @@ def supervise(name, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="parsers; by default all")
-    parser.add_argument("--seconds", type=int, default=600, help="for each parser")
+    parser.add_argument("--seconds", type=int, default=600, help="of processor time, for each parser")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--folder", type=Path, default=Path("build/fuzzing"))

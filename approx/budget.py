@@ -23,6 +23,8 @@ class Progress:
     task: str
     value: float | None = None
     bound: float | None = None
+    measure: str = "f"
+    """What the value is: "f", "g", or the "size" of a selection, whose bound is a lower one."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Budget:
     interrupt: threading.Event = field(default_factory=threading.Event)
     until: Callable[[], bool] | None = None
     """Ends the budget early, once it is true."""
+    measure: str = "f"
 
     @classmethod
     def start(
@@ -76,15 +79,19 @@ class Budget:
         """A part of the time that is left."""
         return self.limited(fraction * self.remaining)
 
-    def named(self, task: str) -> Budget:
+    def at_least(self, seconds: float) -> Budget:
+        """This budget or, if less is left of it, a fresh one of these seconds."""
+        return self if self.remaining > seconds else Budget(threads=self.threads).limited(seconds)
+
+    def named(self, task: str, measure: str = "f") -> Budget:
         """Announce a task, and report under its name."""
-        budget = replace(self, task=task)
+        budget = replace(self, task=task, measure=measure)
         budget.report()
         return budget
 
     def report(self, value: float | None = None, bound: float | None = None) -> None:
         if self.listener:
-            self.listener(Progress(self.task, value, bound))
+            self.listener(Progress(self.task, value, bound, self.measure))
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

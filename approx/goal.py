@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import math
-import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from approx.problem import Problem
+from approx.thresholds import Tau
 from instances.arrays import Floats
-from instances.errors import InputError
 from instances.instance import Score
-
-THRESHOLD_SLACK = 1e-9
-"""A threshold counts as met this far below it, relatively, so that rounding cannot decide."""
 
 LEAST_IMPROVEMENT = 1e-10
 """With fractional data, values that are relatively closer than this count as tied."""
@@ -26,20 +22,6 @@ _LEAST_SHORTENING = 4e-7
 """Under k-median, values do not tie if their distances differ by this share, ..."""
 _FINEST_STEP = 4e-12
 """... unless that is under this share of the value, which the routes' margins for rounding would swallow."""
-
-
-@dataclass(frozen=True)
-class Threshold:
-    """The floor on g that BSM asks for. It rises with OPT_g."""
-
-    tau: float
-
-    def floor(self, opt_g: float) -> float:
-        return self.tau * opt_g * (1 - THRESHOLD_SLACK)
-
-    def highest_opt_g(self, g: float) -> float:
-        """The largest OPT_g whose floor this g meets, give or take a rounding."""
-        return g / (self.tau * (1 - THRESHOLD_SLACK)) if self.tau else math.inf
 
 
 @dataclass(frozen=True)
@@ -60,7 +42,13 @@ class Goal:
 
     @classmethod
     def bsm(cls, tau: float, opt_g: float) -> Goal:
-        return cls(floor=Threshold(tau).floor(opt_g))
+        return cls(floor=Tau(tau).floor(opt_g))
+
+    def deciding(self, least: float) -> Goal:
+        """Ask only for a selection whose value is at least this, or for a bound below it."""
+        # A proof's bound lies one step above what it was asked for.
+        enough, too_good = least * (1 - 2 * LEAST_IMPROVEMENT), math.nextafter(least, -math.inf)
+        return replace(self, tolerance=0.0, enough=enough, too_good=too_good)
 
     def value(self, score: Score) -> float:
         return score.g if self.fairness else score.f
@@ -145,9 +133,3 @@ def least_levels(problem: Problem, mean: float) -> Floats:
         levels -= (levels - 1) / weights >= mean
         levels += levels / weights < mean
     return levels
-
-
-def checked_tau(tau: float) -> float:
-    if isinstance(tau, bool) or not (isinstance(tau, numbers.Real) and 0 <= tau <= 1):
-        raise InputError(f"tau must be a number from 0 to 1, not {tau!r}")
-    return float(tau)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,8 @@ from instances.labels import some
 from instances.limits import UNLIMITED, Limits
 from instances.matrix import MatrixInstance
 
+_ITEMS_AT_ONCE = 256
+"""Scoring copies their columns of a dense matrix."""
 _MOST_ENTRIES_TO_KEEP = 2**22
 """The whole lists of a dense matrix this large take 50 MB, and are sorted once for all of a sweep."""
 
@@ -48,15 +51,30 @@ class Problem:
         checked_instance(instance)
         if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 1 <= k <= instance.n_items:
             raise InputError(f"k must be a whole number from 1 to the {instance.n_items} items, not {k!r}")
-        pinned_in, pinned_out = instance.pins(required, forbidden)
+        largest = cls.of_any_size(instance, required, forbidden, threads)
+        if len(largest.required) > k:
+            raise InputError(f"{len(largest.required)} items are required, but k is only {k}")
+        if largest.k < k:
+            raise InputError(f"k is {k}, but the forbidden items leave only {largest.k}")
+        return replace(largest, instance=instance.for_run(int(k), limits), k=int(k))
+
+    @classmethod
+    def of_any_size(
+        cls, instance: Instance, required: Iterable[Hashable], forbidden: Iterable[Hashable], threads: int
+    ) -> Problem:
+        """Check the pins. k is the number of items that are not forbidden."""
+        pinned_in, pinned_out = (tuple(sorted(pins)) for pins in instance.pins(required, forbidden))
         if both := sorted(set(pinned_in) & set(pinned_out)):
             raise InputError(f"items both required and forbidden: {some(instance.labels_of(both))}")
-        if len(pinned_in) > k:
-            raise InputError(f"{len(pinned_in)} items are required, but k is only {k}")
-        if (allowed := instance.n_items - len(pinned_out)) < k:
-            raise InputError(f"k is {k}, but the forbidden items leave only {allowed}")
-        pins = tuple(sorted(pinned_in)), tuple(sorted(pinned_out))
-        return cls(instance.for_run(int(k), limits), int(k), *pins, threads)
+        if len(pinned_out) == instance.n_items:
+            raise InputError("every item is forbidden")
+        return cls(instance, instance.n_items - len(pinned_out), pinned_in, pinned_out, threads)
+
+    def of_size(self, k: int) -> Problem:
+        """It shares what has been computed, none of which depends on k."""
+        resized = copy.copy(self)
+        vars(resized)["k"] = k
+        return resized
 
     @cached_property
     def free(self) -> Bools:
@@ -64,6 +82,22 @@ class Problem:
         free = np.ones(self.instance.n_items, bool)
         free[[*self.required, *self.forbidden]] = False
         return free
+
+    @property
+    def allowed(self) -> Selection:
+        """The required items, then the free ones."""
+        return (*self.required, *np.flatnonzero(self.free).tolist())
+
+    def best_utilities(self) -> Floats:
+        """Each user's utility from all the allowed items."""
+        if not isinstance(self.instance, MatrixInstance):
+            return self.instance.utilities(self.allowed)
+        if not self.forbidden:
+            return self.instance.best_utilities
+        best, allowed = np.zeros(self.instance.n_users), self.allowed
+        for first in range(0, len(allowed), _ITEMS_AT_ONCE):
+            np.maximum(best, self.instance.utilities(allowed[first : first + _ITEMS_AT_ONCE]), out=best)
+        return best
 
     @property
     def open_slots(self) -> int:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.goal import THRESHOLD_SLACK
 from approx.problem import Problem
+from approx.thresholds import THRESHOLD_SLACK
 from instances.arrays import Floats
 from instances.kernels.jit import portable
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import bsmilp
 from approx.budget import Budget
+from approx.thresholds import Tau
 from benchmarks.harness import Settings, note, table, timed
 from bsmilp.workspace import Workspace
 from instances.instance import Instance
@@ -59,7 +60,11 @@ def run(settings: Settings) -> str:
 
 def _optima(instance: Instance, k: int) -> tuple[float, float, list[float]]:
     optima, budget = Workspace(instance, k).optima(), Budget.start()
-    return optima.utility(budget).lo, optima.fairness(budget).lo, [optima.bsm(tau, budget).lo for tau in TAUS]
+    return (
+        optima.utility(budget).lo,
+        optima.fairness(budget).lo,
+        [optima.bsm(Tau(tau), budget).lo for tau in TAUS],
+    )
 
 
 def _graded(family: str, cases: Iterable[tuple[Instance, int]]) -> list[list[object]]:

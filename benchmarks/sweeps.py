@@ -12,6 +12,7 @@ import pandas as pd
 
 import bsmilp
 from approx.budget import Budget
+from approx.thresholds import Tau
 from benchmarks.harness import ANSWERS, Settings, in_new_process, note, table, timed
 from benchmarks.quality import TAUS, Tally
 from bsmilp.workspace import Workspace
@@ -104,7 +105,7 @@ def _sweep(instance: Instance, k: int, method: str) -> tuple[list[float], list[f
     steps: list[str | float] = ["utility", "fairness", *TAUS]
     for step in steps:
         start = time.perf_counter()
-        found = getattr(optima, step)(budget) if isinstance(step, str) else optima.bsm(step, budget)
+        found = getattr(optima, step)(budget) if isinstance(step, str) else optima.bsm(Tau(step), budget)
         seconds.append(time.perf_counter() - start)
         if not found.optimal:
             raise RuntimeError(f"{method} did not prove {step}")

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from bsmilp.service.drawing import plot_selection as plot_selection
     from bsmilp.service.summary import Service as Service
     from bsmilp.service.summary import describe_service as describe_service
+    from bsmilp.smallest import Fewest as Fewest
+    from bsmilp.smallest import fewest as fewest
     from bsmilp.solving import evaluate as evaluate
     from bsmilp.solving import solve as solve
     from bsmilp.study.report import StudyReport as StudyReport
@@ -48,6 +50,7 @@ _HOMES = {
     "CustomUtility": "instances.custom",
     "Evaluation": "bsmilp.results",
     "FacilityLocation": "instances.facility",
+    "Fewest": "bsmilp.smallest",
     "Formulation": "bsmilp.ilp.formulation",
     "Frontier": "bsmilp.frontiers",
     "GapReport": "bsmilp.gap.report",
@@ -64,6 +67,7 @@ _HOMES = {
     "describe_service": "bsmilp.service.summary",
     "evaluate": "bsmilp.solving",
     "example": "instances.examples",
+    "fewest": "bsmilp.smallest",
     "formulate": "bsmilp.ilp.formulation",
     "frontier": "bsmilp.frontiers",
     "gap_report": "bsmilp.gap.report",

@@ -15,6 +15,7 @@ from approx.polish import polish
 from approx.problem import Problem
 from approx.saturate import saturate
 from approx.smsc import smsc
+from approx.thresholds import NO_FLOOR, Tau, Threshold
 from bsmilp.options import Options
 from instances.kernels import clock
 
@@ -33,7 +34,7 @@ class Approximations:
     problem: Problem
     _shared: dict[str, tuple[Outcome, float]] = field(default_factory=dict)
 
-    def run(self, options: Options, objective: str, tau: float, budget: Budget) -> Timed:
+    def run(self, options: Options, objective: str, threshold: Threshold, budget: Budget) -> Timed:
         problem, used = self.problem, dict[str, tuple[Outcome, float]]()
         earlier, start = set(self._shared), clock.now()
 
@@ -54,26 +55,35 @@ class Approximations:
                 f"swaps for g, seed {seed}", lambda b: polish(problem, FAIRNESS, starts, seed, b), share
             )
 
+        def tau() -> float:
+            """The paper's algorithms know no other floor."""
+            if isinstance(threshold, Tau):
+                return threshold.value
+            g = s_g().score.g
+            return min(threshold.floor(g) / g, 1.0) if g else 0.0
+
         def two_stage() -> Outcome:
-            return bsm_tsgreedy(problem, tau, s_f(), s_g(), budget)
+            return bsm_tsgreedy(problem, tau(), s_f(), s_g(), budget)
 
         def bisected() -> Outcome:
             size = theorem_size(problem, options.epsilon) if options.theorem_size else problem.k
-            return bsm_saturate(problem, tau, s_f(), s_g(), options.epsilon, size, budget)
+            return bsm_saturate(problem, tau(), s_f(), s_g(), options.epsilon, size, budget)
 
         def polished() -> Outcome:
             if objective == "fairness":
                 return fairest(1.0)
-            if objective == "utility" or tau == 0:
+            if objective == "utility" or threshold == NO_FLOOR:
                 return polish(problem, UTILITY, [s_f()], options.seed, budget)
             starts = [s_f(), two_stage(), bisected(), fairest(0.5)]
-            goal = Goal.bsm(tau, starts[-1].score.g)
+            goal = Goal(floor=threshold.floor(starts[-1].score.g))
+            if not any(goal.allows(start.score) for start in starts):
+                return max(starts, key=lambda start: start.score.g)
             return polish(problem, goal, [*starts, s_g()], options.seed, budget)
 
         outcome = {
             "greedy": s_f,
             "saturate": s_g,
-            "smsc": lambda: smsc(problem, tau, s_g, budget),
+            "smsc": lambda: smsc(problem, tau(), s_g, budget),
             "bsm-tsgreedy": two_stage,
             "bsm-saturate": bisected,
             "bsm-polish": polished,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 from instances.errors import InputError
 
@@ -9,7 +10,8 @@ OBJECTIVES = ("bsm", "utility", "fairness")
 EXACT_METHODS = ("exact", "ilp", "enumerate")
 APPROXIMATIONS = ("greedy", "saturate", "smsc", "bsm-tsgreedy", "bsm-saturate", "bsm-polish")
 METHODS = EXACT_METHODS + APPROXIMATIONS
-SOLVERS = ("highs", "cbc", "scip", "cp-sat")
+FEWEST_METHODS = ("exact", "ilp", "greedy")
+SOLVERS = ("highs", "cbc", "scip", "cp-sat", "gurobi")
 
 
 def checked_choice(kind: str, name: object, known: Sequence[str]) -> str:
@@ -18,3 +20,10 @@ def checked_choice(kind: str, name: object, known: Sequence[str]) -> str:
     near = get_close_matches(str(name).lower(), known, n=1)
     hint = f"did you mean {near[0]!r}? Choose" if near else "choose"
     raise InputError(f"unknown {kind} {name!r}; {hint} one of {', '.join(known)}")
+
+
+def checked_solver(name: object) -> str:
+    solver = checked_choice("solver", name, SOLVERS)
+    if solver == "gurobi" and find_spec("gurobipy") is None:
+        raise InputError('the solver gurobi needs the package gurobipy: pip install ".[gurobi]"')
+    return solver

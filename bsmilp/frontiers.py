@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from approx.budget import Budget, Progress
-from approx.goal import checked_tau
-from bsmilp.choices import SOLVERS, checked_choice
+from approx.thresholds import Tau
+from bsmilp.choices import checked_solver
 from bsmilp.exact.staircase import Staircase, climb
+from bsmilp.options import checked_tau
 from bsmilp.output.text import for_stdout
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
 from bsmilp.service.stranding import warn_if_stranded
@@ -63,7 +64,7 @@ class Frontier:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
         tau, opt_g = checked_tau(tau), self._stairs.opt_g
         found = replace(self._stairs.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
-        return self._workspace.result_of(found, "exact", "bsm", tau, opt_g)
+        return self._workspace.worded(self._workspace.result_of(found, "exact", "bsm", Tau(tau), opt_g))
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
         """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists."""
@@ -128,7 +129,7 @@ def frontier(
     selections known beyond it.
     """
     start, budget = clock.now(), Budget.start(time_limit, threads, progress)
-    checked_choice("solver", solver, SOLVERS)
+    checked_solver(solver)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
         stairs = climb(workspace.optima("exact", solver), budget)

@@ -12,13 +12,14 @@ from functools import partial
 
 from approx.budget import Budget
 from approx.certificate import submodular_bound, upper_bound
-from approx.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, Threshold, just_above
+from approx.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, just_above
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
+from approx.thresholds import BLUR, NO_FLOOR, Threshold
 from bsmilp.approximations import Approximations
-from bsmilp.exact.vast_cutoffs import InDistances
+from bsmilp.exact.vast_cutoffs import InDistances, deciding, is_vast
 from bsmilp.options import Options
-from bsmilp.proof import BLUR, OPTIMALITY_GAP, Proof, Prover
+from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover
 from instances.arrays import Selection
 from instances.instance import Score
 from instances.kernels import clock
@@ -40,7 +41,8 @@ class Optimum:
     """The best selection found, and the interval [lo, hi] that holds the optimum.
 
     For BSM, `feasible` is None if no selection is known to meet the threshold of every possible OPT_g, and
-    `settled` can hold while OPT_g is open. `seconds` counts the earlier solves that were needed.
+    `settled` can hold while OPT_g is open. It is False where none was found that meets a fixed floor, and the
+    selection is then the fairest. `seconds` counts the earlier solves that were needed.
     """
 
     selection: Selection
@@ -52,6 +54,8 @@ class Optimum:
     route: str
     seconds: float
     feasible: bool | None = True
+    out_of_reach: bool = False
+    """Whether it is proven that no selection meets the floor."""
 
     @classmethod
     def of(cls, proof: Proof, seconds: float) -> Optimum:
@@ -90,7 +94,7 @@ def best_known(
         best, _ = max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
         found = Proof.of(problem, goal, best, found.bound, found.route)
     if feasible:
-        return replace(Optimum.of(found, 0.0), optimal=found.optimal and opt_g.optimal)
+        return replace(Optimum.of(found, 0.0), optimal=found.optimal and (threshold.fixed or opt_g.optimal))
     # The fairest selection is feasible, and its f is at least OPT_g, except under head counts.
     least = min(opt_g.lo if problem.instance.population.counts is None else 0.0, found.bound)
     return replace(Optimum.of(found, 0.0), lo=least, optimal=False, settled=False, feasible=None)
@@ -151,19 +155,19 @@ class Optima:
             self._narrow(replace(FAIRNESS, tolerance=0.0), budget)
         return self.opt_g
 
-    def bsm(self, tau: float, budget: Budget, mip_gap: float | None = None) -> Optimum:
+    def bsm(self, threshold: Threshold, budget: Budget, mip_gap: float | None = None) -> Optimum:
         """Settle f first, with OPT_g narrowed only as far as that needs, and then finish OPT_g.
 
-        OPT_g is left open with a `mip_gap`, and where `fairness` was called before.
+        OPT_g is left open with a `mip_gap`, under a fixed floor, and where `fairness` was called before.
         """
         start, kept = clock.now() - self._elapsed_on_g, len(self._proofs)
-        threshold, budget = Threshold(tau), budget.named(f"BSM at τ = {tau:g}")
+        budget = budget.named(f"BSM at {threshold}")
+        if threshold.fixed and not self._reaches(threshold.floor(0), budget):
+            return self._missed(threshold.floor(0), budget)
         self._answer(threshold, _tolerance(mip_gap), budget)
-        if mip_gap is None and not self._opt_g_had_its_turn:
+        if mip_gap is None and not (threshold.fixed or self._opt_g_had_its_turn):
             self.fairness(budget)
-            if (
-                not budget.expired and not self._known(threshold).settled
-            ):  # a proven OPT_g can break a last tie
+            if not (budget.expired or self._known(threshold).settled):  # a proven OPT_g can break a last tie
                 self._round(threshold, TOLERANCE, budget)
         found = self._known(threshold)
         seconds = self._seconds_on_floors + clock.now() - self._elapsed_on_g - start
@@ -179,24 +183,51 @@ class Optima:
         # The other methods cannot resume, and would only fail again.
         if in_doubt and not budget.expired and (self._shares_work or self.opt_g.optimal):
             limit = threshold.highest_opt_g(score.g)
-            enough = limit * (
-                1 - 2 * LEAST_IMPROVEMENT
-            )  # a proof's bound lies one such step above its target
-            too_good = limit * (1 + LEAST_IMPROVEMENT)
-            self._narrow(replace(FAIRNESS, tolerance=0.0, enough=enough, too_good=too_good), budget)
+            goal = replace(FAIRNESS.deciding(limit), too_good=limit * (1 + LEAST_IMPROVEMENT))
+            self._narrow(FAIRNESS if threshold.on_distance and is_vast(self.problem, limit) else goal, budget)
+
+    @property
+    def _resumes(self) -> bool:
+        return self._shares_work and isinstance(self.problem.instance, MatrixInstance)
+
+    def _reaches(self, floor: float, budget: Budget) -> bool:
+        """Narrow OPT_g until a selection meets the floor, or none can."""
+        self._begin_opt_g(budget)
+        if self.opt_g.lo < floor <= self.opt_g.bound:
+            self._narrow(deciding(self.problem, FAIRNESS, floor), budget)
+        if self.opt_g.lo < floor <= self.opt_g.bound and self.opt_g.optimal and not budget.expired:
+            self._narrow(replace(FAIRNESS, tolerance=0.0), budget)
+        return self.opt_g.lo >= floor
+
+    def _missed(self, floor: float, budget: Budget) -> Optimum:
+        fairest = self.opt_g
+        bound = submodular_bound(self.problem, UTILITY, fairest.selection, budget.limited(0))
+        return replace(
+            fairest,
+            lo=0.0,
+            bound=bound,
+            optimal=False,
+            settled=False,
+            feasible=False,
+            out_of_reach=fairest.bound < floor,
+        )
+
+    def _begin_opt_g(self, budget: Budget) -> None:
+        if self._fairest is None:
+            self._estimate_opt_g("bsm-polish" if self._resumes else "saturate", budget.share(0.5))
+            if self._resumes:
+                self._bound_opt_g_quickly(budget)
 
     def _answer(self, threshold: Threshold, tolerance: float, budget: Budget) -> None:
-        resumes = self._shares_work and isinstance(self.problem.instance, MatrixInstance)
-        if not resumes:
+        if self._resumes or threshold.fixed:
+            self._begin_opt_g(budget)
+        else:
             self.fairness(budget.share(_SHARE_OF_OPT_G))
-        elif self._fairest is None:
-            self._estimate_opt_g("bsm-polish", budget.share(0.5))
-            self._bound_opt_g_quickly(budget)
         shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
         if self._shares_work and math.isfinite(budget.end):
-            if resumes and self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
+            if self._resumes and self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
                 return
-            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold.tau)[0])
+            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold)[0])
             shares = _SHARES_OF_THE_ROUNDS
         for share in shares:
             if self._round(threshold, tolerance, budget.share(share)):
@@ -290,7 +321,7 @@ class Optima:
         start, known = clock.now(), self._fairest
         assert known is not None
         first, _ = max([(known.selection, known.score), *self._selections()], key=lambda pair: pair[1].g)
-        self._fairest = self._proof(goal, first, budget.named("OPT_g")).joined(self.problem, goal, known)
+        self._fairest = self._proof(goal, first, budget.named("OPT_g", "g")).joined(self.problem, goal, known)
         self._spent_on_g(start)
 
     def _spent_on_g(self, start: float) -> None:
@@ -298,9 +329,9 @@ class Optima:
         self._elapsed_on_g += seconds
 
     def _approximate(
-        self, method: str, objective: str, budget: Budget, tau: float = 0.0
+        self, method: str, objective: str, budget: Budget, threshold: Threshold = NO_FLOOR
     ) -> tuple[Selection, float]:
-        timed = self._approximations.run(Options(method), objective, tau, budget)
+        timed = self._approximations.run(Options(method), objective, threshold, budget)
         return timed.outcome.selection, timed.seconds
 
     def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -10,14 +11,13 @@ import numpy as np
 from approx.budget import Budget
 from approx.goal import Goal, just_above
 from approx.problem import Problem
+from approx.thresholds import BLUR
 from instances.arrays import Selection
 from instances.custom import CustomUtility
 from instances.errors import InputError
 from instances.instance import Score
 
 OPTIMALITY_GAP = 1e-6
-BLUR = 1e-14
-"""Under k-median, a value tells its distance only to within this share of the cutoff."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,3 +94,8 @@ def distance(problem: Problem, goal: Goal, selection: Selection) -> float:
     trips = np.minimum(instance.geometry.distances_to(selection).min(axis=1), instance.kmedian_cutoff)
     means = people.levels(trips) / people.level_weights
     return float(means[:-1].max() if goal.fairness else means[-1])
+
+
+def excess(distance: float, least: float) -> float:
+    """The share by which a distance exceeds the least possible. Infinite where only that is 0."""
+    return distance / least - 1 if least > 0 else math.inf if distance > 0 else 0.0

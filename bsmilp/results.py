@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import html
-import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,18 +9,18 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
-from bsmilp.output.text import for_stdout, printable
-from bsmilp.proof import BLUR
+from approx.thresholds import BLUR, Threshold
+from bsmilp.output.text import for_stdout
+from bsmilp.report.lead import Lead
+from bsmilp.report.result_text import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
 from instances.instance import Estimate, Instance, Score
-from instances.labels import some
 
-Status = Literal["optimal", "stopped", "approximate"]
+Status = Literal["optimal", "stopped", "approximate", "infeasible"]
 Interval = tuple[float, float]
 FORMAT_VERSION = 1
 TRACE_COLUMNS = ["run", "stage", "target", "accepted", "step", "item", "objective", "f", "g"]
 
 _Value = TypeVar("_Value")
-_MOST_GROUPS_SHOWN = 12
 
 
 class ByGroup(Mapping[Hashable, _Value]):
@@ -61,6 +59,10 @@ class Evaluation:
         Each group's mean utility, by its label.
     f_interval, g_interval, group_intervals
         95% confidence intervals where the values come from simulation, else None.
+    feasible
+        Whether the selection is proven to meet the floor on g. None if undecided, or with no floor.
+    notes
+        What else there is to know of the answer, as sentences.
     """
 
     items: tuple[Hashable, ...]
@@ -70,6 +72,10 @@ class Evaluation:
     f_interval: Interval | None = None
     g_interval: Interval | None = None
     group_intervals: Mapping[Hashable, Interval] | None = None
+    feasible: bool | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    _threshold: Threshold | None = None
+    _lead: Lead = field(default=Lead(), compare=False)
 
     @classmethod
     def of(
@@ -114,35 +120,18 @@ class Evaluation:
             "f_interval": self.f_interval and list(self.f_interval),
             "g_interval": self.g_interval and list(self.g_interval),
             "group_intervals": intervals or None,
+            "feasible": self.feasible,
+            "notes": list(self.notes),
         }
 
-    def _rows(self) -> list[tuple[str, str]]:
-        lowest = sorted(self.group_values.items(), key=lambda pair: pair[1])[:_MOST_GROUPS_SHOWN]
-        groups = ", ".join(f"{printable(group)}: {value:.6g}" for group, value in lowest)
-        if hidden := len(self.group_values) - len(lowest):
-            groups += f" and {hidden:,} better off"
-        rows = [
-            ("items", ", ".join(map(printable, self.items))),
-            ("f", f"{_with_interval(self.f, self.f_interval)}  (mean utility)"),
-            ("g", f"{_with_interval(self.g, self.g_interval)}  (mean utility of the worst-off group)"),
-            ("groups", groups),
-        ]
-        if self.unserved_groups:
-            rows.append(("unserved", f"nothing reaches the groups {some(self.unserved_groups)}"))
-        return rows
+    def _rows(self) -> Rows:
+        return evaluation_rows(self)
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        width = max(len(name) for name, _ in rows)
-        return for_stdout("\n".join(f"{name:<{width}}  {text}" for name, text in rows))
+        return rows_as_text(self._rows())
 
     def _repr_html_(self) -> str:
-        left = 'style="text-align:left"'
-        rows = (
-            f"<tr><th {left}>{name}</th><td {left}>{html.escape(text)}</td></tr>"
-            for name, text in self._rows()
-        )
-        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+        return rows_as_html(self._rows())
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -152,7 +141,8 @@ class Result(Evaluation):
     Attributes
     ----------
     status
-        "optimal" (proven), "stopped" (by a limit or Ctrl-C) or "approximate".
+        "optimal" (proven), "stopped" (by a limit or Ctrl-C), "approximate", or "infeasible": it is proven
+        that no selection meets the floor, and this is the fairest one found.
     settled
         Whether the selection is proven best. For BSM it can be while OPT_g is open, and the status "stopped".
     seconds
@@ -161,10 +151,11 @@ class Result(Evaluation):
         How an exact method went about its proof.
     opt_g
         For BSM, the value that stood for OPT_g: proven if the status is "optimal", else a lower bound.
+        None where the selection meets `min_g` or `max_group_distance`, which need no OPT_g.
     opt_g_bound
         For BSM by an exact method, an upper bound on OPT_g.
-    feasible
-        For BSM, whether g ≥ τ·OPT_g is proven; None while undecided.
+    tau, min_g, max_group_distance, stretch
+        For BSM, the floor that was asked for. The others are None.
     sample_f, sample_g
         For influence, the values on the sample. `status` and `bound` are about these.
     sample_epsilon, sample_cut_short
@@ -182,7 +173,6 @@ class Result(Evaluation):
     route: str | None = None
     opt_g: float | None = None
     opt_g_bound: float | None = None
-    feasible: bool | None = None
     settled: bool = False
     sample_f: float | None = None
     sample_g: float | None = None
@@ -204,6 +194,18 @@ class Result(Evaluation):
         """What `bound` is to be held against: g for fairness, else f; for influence, on the sample."""
         value, sampled = (self.g, self.sample_g) if self.objective == "fairness" else (self.f, self.sample_f)
         return value if sampled is None else sampled
+
+    @property
+    def min_g(self) -> float | None:
+        return self._given("min_g")
+
+    @property
+    def max_group_distance(self) -> float | None:
+        return self._given("max_group_distance")
+
+    @property
+    def stretch(self) -> float | None:
+        return self._given("stretch")
 
     @property
     def simulations_cut_at(self) -> int | None:
@@ -234,92 +236,17 @@ class Result(Evaluation):
         return pd.DataFrame(self._trace(), columns=TRACE_COLUMNS)
 
     def to_dict(self) -> dict[str, Any]:
-        names = "status bound seconds method objective k tau route opt_g feasible sample_f sample_g"
-        names += " settled gap opt_g_bound"
+        names = "status bound seconds method objective k tau route opt_g sample_f sample_g"
+        names += " settled gap opt_g_bound min_g max_group_distance stretch"
         names += " sample_epsilon sample_cut_short simulations_cut_at"
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
-    def _rows(self) -> list[tuple[str, str]]:
-        goal = {"bsm": f"BSM, τ = {self.tau}", "utility": "utility (f)", "fairness": "fairness (g)"}
-        how = f"{self.method} ({self.route})" if self.route and self.route != self.method else self.method
-        rows = [("problem", f"{goal[self.objective]}, k = {self.k}"), *super()._rows()]
-        if self.sample_f is not None:
-            rows.append(
-                ("sample", f"f {self.sample_f:.6g}, g {self.sample_g:.6g}; status and bound are for these")
-            )
-        if self.sample_cut_short:
-            rows.append(("accuracy", self._accuracy_text()))
-        if self.simulations_cut_at:
-            rows.append(
-                ("simulations", f"cut short at {self.simulations_cut_at:,}, so the intervals are wider")
-            )
-        if self.opt_g is not None:
-            rows.append(("OPT_g", self._opt_g_text()))
-        rows.append(("status", self._verdict()))
-        if self._fairness_open:
-            rows.append(("fair?", "not proven: g must reach τ·OPT_g, and OPT_g is not known exactly"))
-        return [*rows, ("method", f"{how}, {self.seconds:.3g} s")]
+    def _given(self, keyword: str) -> float | None:
+        return self._threshold.value if self._threshold and self._threshold.keyword == keyword else None
 
-    @property
-    def _beats_bound(self) -> bool:
-        return self.value > self.bound * (1 + 1e-9)
-
-    @property
-    def _fairness_open(self) -> bool:
-        return self.objective == "bsm" and not self.feasible and not self._beats_bound
-
-    def _accuracy_text(self) -> str:
-        epsilon = self.sample_epsilon or math.inf
-        # IMM's guarantee is a share 1 − 1/e − ε of the optimum.
-        remark = "" if epsilon < 1 - 1 / math.e else ", which guarantees nothing"
-        return (
-            f"the sample was cut short, at IMM's ε = {epsilon:.3g}{remark}; allow more time, or raise epsilon"
-        )
-
-    def _opt_g_text(self) -> str:
-        if self.status == "optimal" or f"{self.opt_g:.6g}" == f"{self.opt_g_bound or math.nan:.6g}":
-            return f"{self.opt_g:.6g}"
-        return f"at least {self.opt_g:.6g}" + (
-            f", at most {self.opt_g_bound:.6g}" if self.opt_g_bound else ""
-        )
-
-    def _verdict(self) -> str:
-        if self.status == "optimal":
-            return "optimal (proven)"
-        if self.settled and self.simulations_cut_at:
-            return "settled: this selection is proven best; stopped before the simulations ended"
-        if self.settled:
-            return (
-                "settled: this selection is proven best, wherever OPT_g lies; stopped before OPT_g was proven"
-            )
-        verdict = f"{self.status}; the optimum is at most {self.bound:.6g}"
-        if self.sample_cut_short:
-            return f"{verdict} on the part of the sample that was drawn"
-        if len(self.items) > self.k:
-            return f"{verdict}; this selection has {len(self.items)} items, more than k"
-        if self._beats_bound:
-            return f"{verdict}, so this selection breaks the fairness constraint"
-        name = "g" if self.objective == "fairness" else "f"
-        if self._cutoff is not None and (gap := self.gap) is not None:
-            whose = "the worst group's" if self.objective == "fairness" else "the"
-            return f"{verdict}, so {whose} mean distance can be at most {_percent_up(gap)} shorter"
-        if self.value >= self.bound * (1 - 1e-9):
-            return f"{verdict}, and this selection's {name} reaches that"
-        loss = _percent_up(1 - self.value / self.bound)
-        within = f"{verdict}, and this selection's {name} is within {loss} of that"
-        return within if self.gap is None else f"{within} (gap {_percent_up(self.gap)})"
+    def _rows(self) -> Rows:
+        return result_rows(self)
 
 
 def json_label(label: Hashable) -> Any:
     return label if isinstance(label, str | int | float) else str(label)
-
-
-def _percent_up(share: float) -> str:
-    """Rounded up, since it is a bound."""
-    return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
-
-
-def _with_interval(value: float, interval: Interval | None) -> str:
-    return (
-        f"{value:.6g}" if interval is None else f"{value:.4g}, 95% in [{interval[0]:.4g}, {interval[1]:.4g}]"
-    )

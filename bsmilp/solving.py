@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 
 from approx.budget import Budget, Progress
-from approx.goal import checked_tau
 from approx.problem import checked_instance
 from bsmilp.choices import OBJECTIVES, checked_choice
-from bsmilp.options import Options, check_mip_gap
+from bsmilp.floors import idle_floor_notes, judged, verdict_on
+from bsmilp.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
+from bsmilp.report.lead import Lead
 from bsmilp.results import Evaluation, Result
 from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
@@ -18,7 +20,7 @@ from instances.instance import Instance
 def solve(
     instance: Instance,
     k: int,
-    tau: float = 0.8,
+    tau: float = DEFAULT_TAU,
     objective: str = "bsm",
     method: str = "exact",
     solver: str = "highs",
@@ -27,6 +29,9 @@ def solve(
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
     *,
+    min_g: float | None = None,
+    max_group_distance: float | None = None,
+    stretch: float | None = None,
     mip_gap: float | None = None,
     epsilon: float = 0.05,
     theorem_size: bool = False,
@@ -39,14 +44,18 @@ def solve(
     ----------
     tau
         For BSM, the share of OPT_g that every group must get.
+    min_g, max_group_distance, stretch
+        Floors in your own units, each in place of `tau`: the least mean utility of every group; its longest
+        mean distance; or that distance as a multiple of the least possible for the worst group. The last two
+        need the kernel "kmedian". The exact methods and "bsm-polish" take them.
     objective
-        "bsm" maximises f subject to g ≥ τ·OPT_g, "utility" maximises f, and "fairness" maximises g.
+        "bsm" maximises f subject to the floor, "utility" maximises f, and "fairness" maximises g.
         The paper's approximations run as they are whatever the objective, and `bound` is about it.
     method
         "exact", "ilp" or "enumerate" prove their answer. "greedy", "saturate", "smsc", "bsm-tsgreedy",
         "bsm-saturate" and "bsm-polish" approximate.
     solver
-        "highs", "cbc", "scip" or "cp-sat": for "ilp", and for the routes of "exact" that need a solver.
+        "highs", "cbc", "scip", "cp-sat" or "gurobi": for "ilp", and the routes of "exact" that need a solver.
     time_limit
         Seconds for the whole call. The limit, or Ctrl-C, gives the best selection so far and a valid bound.
     threads
@@ -72,15 +81,49 @@ def solve(
     """
     budget = Budget.start(time_limit, threads, progress)
     options = Options(method, solver, epsilon, theorem_size, seed)
-    objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
+    fairness = Fairness(tau, min_g, max_group_distance, stretch)
+    fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
+    threshold = fairness.threshold(checked_instance(instance).kmedian_cutoff)
     check_mip_gap(mip_gap)
     with budget.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
-        result = workspace.solve(options, objective, tau, budget, mip_gap)
+        result = workspace.solve(options, objective, threshold, budget, mip_gap)
+        if objective == "bsm" and result.settled:
+            exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
+            best = instance.indices_of(result.items)
+            idle = idle_floor_notes(exact, threshold, best, fairest, result.seconds, budget)
+            result = replace(result, notes=result.notes + idle)
     warn_if_stranded(instance, lambda: [result.items])
-    return result
+    return workspace.worded(result)
 
 
-def evaluate(instance: Instance, items: Iterable[Hashable]) -> Evaluation:
-    """Score the items with these labels."""
-    return Evaluation.of(checked_instance(instance), instance.indices_of(items))
+def evaluate(
+    instance: Instance,
+    items: Iterable[Hashable],
+    *,
+    tau: float | None = None,
+    min_g: float | None = None,
+    max_group_distance: float | None = None,
+    stretch: float | None = None,
+    time_limit: float | None = None,
+    required: Iterable[Hashable] = (),
+    forbidden: Iterable[Hashable] = (),
+) -> Evaluation:
+    """Score the items with these labels. With a floor, as `solve` takes it, `feasible` says if they meet it.
+
+    `tau` and `stretch` need OPT_g. It is solved for at the selection's size, with `required` and `forbidden`,
+    and within `time_limit`.
+    """
+    selection, budget = checked_instance(instance).indices_of(items), Budget.start(time_limit)
+    fairness = Fairness(DEFAULT_TAU if tau is None else tau, min_g, max_group_distance, stretch)
+    evaluation = replace(Evaluation.of(instance, selection), _lead=Lead.of(instance, selection))
+    if not fairness.given:
+        return evaluation
+    threshold = fairness.threshold(instance.kmedian_cutoff)
+    if threshold.fixed:
+        feasible, notes = judged(instance, threshold, selection, evaluation.g >= threshold.floor(0))
+    else:
+        with budget.stopping_on_interrupt():
+            workspace = Workspace(instance, len(selection), required, forbidden, budget.threads)
+            feasible, notes = verdict_on(workspace.optima(), threshold, selection, budget)
+    return replace(evaluation, feasible=feasible, notes=notes, _threshold=threshold)

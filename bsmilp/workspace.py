@@ -12,17 +12,20 @@ from approx.certificate import upper_bound
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.outcome import Run
 from approx.problem import Problem
+from approx.thresholds import NO_FLOOR, Tau, Threshold
 from bsmilp.approximations import Approximations
 from bsmilp.choices import EXACT_METHODS
+from bsmilp.floors import judged
 from bsmilp.optima import Optima, Optimum
 from bsmilp.options import Options
+from bsmilp.report.lead import Lead
 from bsmilp.results import Evaluation, Result
 from instances.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
 
-_SHARE_BEFORE_SIMULATING = 0.9
-_LEAST_SECONDS_TO_SIMULATE = 0.2
+SHARE_BEFORE_SIMULATING = 0.9
+LEAST_SECONDS_TO_SIMULATE = 0.2
 """Also after the deadline or Ctrl-C. It is enough for all the default simulations on the paper's graphs."""
 
 
@@ -57,47 +60,73 @@ class Workspace:
         return self._optima[method, solver]
 
     def solve(
-        self, options: Options, objective: str, tau: float, budget: Budget, mip_gap: float | None = None
+        self,
+        options: Options,
+        objective: str,
+        threshold: Threshold,
+        budget: Budget,
+        mip_gap: float | None = None,
     ) -> Result:
-        """`objective`, `tau` and `mip_gap` have been checked."""
+        """`objective` and `mip_gap` have been checked. Only "bsm" heeds the threshold."""
         if self._limits and self.problem.instance.accuracy:
-            budget = budget.share(_SHARE_BEFORE_SIMULATING)
+            budget = budget.share(SHARE_BEFORE_SIMULATING)
         if options.method not in EXACT_METHODS:
-            return self._approximate(options, objective, tau, budget)
+            return self._approximate(options, objective, threshold, budget)
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
             found = (optima.fairness if objective == "fairness" else optima.utility)(budget, mip_gap)
-            return self.result_of(found, options.method, objective, tau)
-        found = optima.bsm(tau, budget, mip_gap)
-        return self.result_of(found, options.method, objective, tau, optima.opt_g)
+            return self.result_of(found, options.method, objective, threshold)
+        found = optima.bsm(threshold, budget, mip_gap)
+        return self.result_of(found, options.method, objective, threshold, optima.opt_g)
 
     def result_of(
-        self, found: Optimum, method: str, objective: str, tau: float, opt_g: Optimum | None = None
+        self, found: Optimum, method: str, objective: str, threshold: Threshold, opt_g: Optimum | None = None
     ) -> Result:
+        if threshold.fixed and found.feasible:
+            opt_g = None
+        feasible, notes = None, tuple[str, ...]()
+        if objective == "bsm":
+            fairest = opt_g.selection if opt_g else None
+            feasible, notes = judged(
+                self.problem.instance, threshold, found.selection, found.feasible, fairest
+            )
+            if not feasible:
+                found = replace(found, optimal=False, settled=False)
         result = Result(
-            **self._shared_fields(found.selection, found.score, found.seconds, method, objective, tau),
-            status="optimal" if found.optimal else "stopped",
+            **self._shared_fields(found.selection, found.score, found.seconds, method, objective, threshold),
+            status="optimal" if found.optimal else "infeasible" if found.out_of_reach else "stopped",
             route=found.route,
             settled=found.settled,
             opt_g=opt_g.lo if opt_g else None,
             opt_g_bound=opt_g.bound if opt_g else None,
-            feasible=found.feasible if objective == "bsm" else None,
+            feasible=feasible,
+            notes=notes,
             _bound=found.bound,
         )
         return self._stopped_if_cut_short(result)
 
-    def _approximate(self, options: Options, objective: str, tau: float, budget: Budget) -> Result:
-        timed = self._approximations.run(options, objective, tau, budget)
+    def worded(self, result: Result) -> Result:
+        """Ready to print in the instance's people and distances, which takes a look at each user's trip."""
+        instance = self.problem.instance
+        return replace(result, _lead=Lead.of(instance, instance.indices_of(result.items)))
+
+    def _approximate(self, options: Options, objective: str, threshold: Threshold, budget: Budget) -> Result:
+        timed = self._approximations.run(options, objective, threshold, budget)
         outcome, stopped, bsm = timed.outcome, budget.expired, objective == "bsm"
+        decided = bsm and (threshold.fixed or threshold == NO_FLOOR)
+        feasible = outcome.score.g >= threshold.floor(0) if decided else None
+        needs_opt_g = bsm and not (threshold.fixed and feasible)
+        feasible, notes = judged(self.problem.instance, threshold, outcome.selection, feasible)
         result = Result(
             **self._shared_fields(
-                outcome.selection, outcome.score, timed.seconds, options.method, objective, tau
+                outcome.selection, outcome.score, timed.seconds, options.method, objective, threshold
             ),
             status="stopped" if stopped else "approximate",
-            opt_g=timed.opt_g if bsm else None,
-            feasible=True if bsm and tau == 0 else None,
+            opt_g=timed.opt_g if needs_opt_g else None,
+            feasible=feasible,
+            notes=notes,
             greedy_steps=outcome.greedy_steps,
-            _bound=partial(self._certificate, outcome.selection, objective, tau, stopped),
+            _bound=partial(self._certificate, outcome.selection, objective, threshold, stopped),
             _trace=partial(_trace_rows, self.problem.instance, outcome.trace),
         )
         return self._stopped_if_cut_short(result)
@@ -108,11 +137,7 @@ class Workspace:
         return replace(result, status="stopped") if result.simulations_cut_at else result
 
     def _for_simulating(self) -> Budget:
-        fresh = Budget(threads=self.problem.threads)
-        if self._limits is None:
-            return fresh
-        enough = self._limits.remaining > _LEAST_SECONDS_TO_SIMULATE
-        return self._limits if enough else fresh.limited(_LEAST_SECONDS_TO_SIMULATE)
+        return (self._limits or Budget(threads=self.problem.threads)).at_least(LEAST_SECONDS_TO_SIMULATE)
 
     def __getstate__(self) -> dict[str, Any]:
         """A result carries its workspace, for `bound`. Limits and open proofs belong to this process."""
@@ -123,13 +148,22 @@ class Workspace:
         self._limits = None
 
     def _shared_fields(
-        self, selection: Selection, score: Score, seconds: float, method: str, objective: str, tau: float
+        self,
+        selection: Selection,
+        score: Score,
+        seconds: float,
+        method: str,
+        objective: str,
+        threshold: Threshold,
     ) -> dict[str, Any]:
         instance = self.problem.instance
         accuracy, estimate = instance.accuracy, instance.estimate(selection, self._for_simulating())
         evaluation = Evaluation.of(instance, selection, score, estimate)
         sampled = evaluation.f_interval is not None
-        return vars(evaluation) | {
+        figures = {
+            name: value for name, value in vars(evaluation).items() if name not in ("feasible", "notes")
+        }
+        return figures | {
             "sample_f": score.f if sampled else None,
             "sample_g": score.g if sampled else None,
             "sample_epsilon": accuracy.epsilon if accuracy else None,
@@ -140,19 +174,23 @@ class Workspace:
             "objective": objective,
             "k": self.problem.k,
             "_cutoff": self.problem.instance.kmedian_cutoff,
-            "tau": tau if objective == "bsm" else None,
+            "tau": threshold.value if objective == "bsm" and isinstance(threshold, Tau) else None,
+            "_threshold": threshold if objective == "bsm" and not isinstance(threshold, Tau) else None,
         }
 
-    def _certificate(self, selection: Selection, objective: str, tau: float, hurried: bool) -> float:
-        problem = self.problem
+    def _certificate(
+        self, selection: Selection, objective: str, threshold: Threshold | float, hurried: bool
+    ) -> float:
+        """A result that release 0.1.0 pickled gives τ as a number."""
+        problem, threshold = self.problem, threshold if isinstance(threshold, Threshold) else Tau(threshold)
         budget = Budget(threads=problem.threads).limited(0 if hurried else None)
         goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection[: problem.k]
-        if objective == "bsm" and tau > 0:
+        if objective == "bsm" and threshold != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower threshold only raises the bound.
-            fairest = self._approximations.run(Options("bsm-polish"), "fairness", tau, budget).outcome
-            goal = Goal.bsm(tau, fairest.score.g)
+            fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, budget).outcome
+            goal = Goal(floor=threshold.floor(fairest.score.g))
             if not goal.allows(problem.instance.score(start)):
-                start = fairest.selection
+                goal, start = (goal, fairest.selection) if goal.allows(fairest.score) else (UTILITY, start)
         return upper_bound(problem, goal, start, budget)
 
 

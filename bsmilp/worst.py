@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from approx.budget import Budget
-from approx.goal import Goal, checked_tau
+from approx.goal import Goal
+from approx.thresholds import Tau
 from bsmilp.choices import OBJECTIVES, checked_choice
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method, MethodLike
-from bsmilp.options import Options
+from bsmilp.options import Options, checked_tau
 from bsmilp.output.text import for_stdout
 from bsmilp.results import Evaluation, Result
 from bsmilp.small_cases import LARGEST_BENEFIT, SmallCase, anneal, shrunk
@@ -178,7 +179,7 @@ class _Judge:
         instance = case.instance()
         workspace = Workspace(instance, self.k)
         prover = "enumerate" if math.comb(instance.n_items, self.k) <= _MOST_ENUMERATED else "exact"
-        best = workspace.solve(Options(prover), self.objective, self.tau, Budget())
+        best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Budget())
         chosen = self._selection(workspace, case)
         value = chosen.g if self.objective == "fairness" else chosen.f
         return WorstCase(
@@ -194,7 +195,7 @@ class _Judge:
     def _selection(self, workspace: Workspace, case: SmallCase) -> Evaluation:
         method, instance, error = self.method, workspace.problem.instance, None
         if method.builtin:
-            chosen = workspace.solve(method.options(), self.objective, self.tau, Budget()).items
+            chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Budget()).items
         else:
             attempt = measure_method(workspace, instance, method, self.tau, Budget())
             chosen, error = attempt.items, attempt.error

@@ -32,6 +32,13 @@ class Geometry:
         return self._source.metric
 
     @property
+    def in_metres(self) -> bool:
+        """Whether the distances are known to be."""
+        system = self._source.system
+        planar = system is not None and system.unit == "metre" and self.metric in ("euclidean", "cityblock")
+        return planar or self.metric == "haversine"
+
+    @property
     def user_points(self) -> Floats | None:
         """Users × coordinates, latitude first under `haversine`."""
         return self._source.user_points

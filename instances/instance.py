@@ -91,8 +91,10 @@ class Instance(ABC):
 
     def score(self, selection: Sequence[int]) -> Score:
         """Score the items at these indices."""
-        utilities, cutoff = self.utilities(selection), self.kmedian_cutoff
-        score = score_utilities(self.population, utilities)
+        return self.score_of(self.utilities(selection))
+
+    def score_of(self, utilities: Floats) -> Score:
+        score, cutoff = score_utilities(self.population, utilities), self.kmedian_cutoff
         if cutoff is None or max(score.f, score.group_values.max()) < _NEAR * cutoff or self.integral:
             return score
         return score_utilities(self.population, utilities, cutoff)

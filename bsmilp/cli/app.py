@@ -11,6 +11,7 @@ import typer
 from bsmilp import __version__
 from bsmilp.cli.commands.evaluate import evaluate
 from bsmilp.cli.commands.export import export
+from bsmilp.cli.commands.fewest import fewest
 from bsmilp.cli.commands.frontier import frontier
 from bsmilp.cli.commands.gap import gap
 from bsmilp.cli.commands.info import info
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (solve, frontier, gap, evaluate, export, info, study, paper):
+for command in (solve, fewest, frontier, gap, evaluate, export, info, study, paper):
     app.command(cls=PanelledCommand)(command)
 
 

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal, Threshold
+from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
+from approx.thresholds import BLUR, Tau, Threshold
+from bsmilp.floors import verdict_on
 from bsmilp.optima import Optimum
-from bsmilp.output.text import printable
-from bsmilp.proof import distance
+from bsmilp.proof import distance, excess
+from bsmilp.report.lead import demand, named_items
+from bsmilp.report.terms import Terms
 from bsmilp.results import Result
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.summary import Service, describe_service
+from bsmilp.service.text import amount
 from bsmilp.service.wording import Section, figure_columns
 from bsmilp.workspace import Workspace
 from instances.arrays import Selection
@@ -33,6 +36,8 @@ class Loss:
     least: float
     most: float
     proven: bool
+    excess: tuple[float, float] | None = None
+    """Under k-median, the least and the most share by which the distance exceeds the optimum's."""
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Optimum) -> Loss:
@@ -45,17 +50,25 @@ class Loss:
             own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
             least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
             most = least if optimum.settled else own / cutoff
-        return cls(least, most, optimum.settled)
+        if not cutoff:
+            return cls(least, most, optimum.settled)
+        own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
+        shortest = best if optimum.settled else max(cutoff - optimum.bound - BLUR * cutoff, 0.0)
+        least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
+        return cls(least, most, optimum.settled, (least_excess, most_excess))
 
     def __str__(self) -> str:
         if self.most == 0:
             return "is the best possible"
+        least, most = self.excess or (self.least, self.most)
+        worse = "longer than the least possible" if self.excess else "below the best possible"
+        if math.isinf(most):
+            return f"is {worse}, which is 0" if self.proven else f"may be far {worse}"
         if self.proven:
-            return f"is {100 * self.most:.3g}% below the best possible"
+            return f"is {amount(float(f'{100 * most:.3g}'))}% {worse}"
         # Rounded outward, since they are bounds.
-        least, most = math.floor(1e4 * self.least) / 100, math.ceil(1e4 * self.most) / 100
-        span = f"between {least:g}% and {most:g}%" if least else f"at most {most:g}%"
-        return f"is {span} below the best possible"
+        least, most = math.floor(1e4 * least) / 100, math.ceil(1e4 * most) / 100
+        return f"is between {least:g}% and {most:g}% {worse}" if least else f"is at most {most:g}% {worse}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,42 +76,46 @@ class Comparison:
     """`best` and `losses` go by objective. A loss is missing where the selection does not compete."""
 
     instance: Instance
-    tau: float
+    threshold: Threshold
     given: Service
     best: dict[str, Result]
     services: dict[str, Service]
     losses: dict[str, Loss]
     feasible: bool | None
+    notes: tuple[str, ...]
 
     @classmethod
     def of(
-        cls, instance: Instance, given: Service, workspace: Workspace, tau: float, solver: str, budget: Budget
+        cls,
+        instance: Instance,
+        given: Service,
+        workspace: Workspace,
+        threshold: Threshold,
+        solver: str,
+        budget: Budget,
     ) -> Comparison:
         optima, problem = workspace.optima("exact", solver), workspace.problem
         found = {
             "utility": optima.utility(budget.share(1 / 3)),
             "fairness": optima.fairness(budget.share(0.6)),
         }
-        found["bsm"] = optima.bsm(tau, budget)
+        found["bsm"] = optima.bsm(threshold, budget)
         selection = instance.indices_of(given.items)
-        if problem.admits(selection):
-            optima.decide(Threshold(tau), problem.instance.score(selection), budget)
+        competes = problem.admits(selection)
+        feasible, notes = (
+            verdict_on(optima, threshold, selection, budget) if competes or threshold.fixed else (None, ())
+        )
         found["fairness"] = opt_g = optima.opt_g
         best = {
-            name: workspace.result_of(optimum, "exact", name, tau, opt_g if name == "bsm" else None)
+            name: workspace.result_of(optimum, "exact", name, threshold, opt_g if name == "bsm" else None)
             for name, optimum in found.items()
         }
         services = {name: describe_service(instance, result.items) for name, result in best.items()}
-        losses, feasible = {}, None
-        if problem.admits(selection):
-            score = problem.instance.score(selection)
-            goals = {"utility": UTILITY, "fairness": FAIRNESS}
-            losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
-            if Goal.bsm(tau, opt_g.top(problem)).allows(score):
-                feasible, losses["bsm"] = True, Loss.of(problem, UTILITY, selection, found["bsm"])
-            elif not Goal.bsm(tau, opt_g.lo).allows(score):
-                feasible = False
-        return cls(instance, tau, given, best, services, losses, feasible)
+        goals = {"utility": UTILITY, "fairness": FAIRNESS} if competes else {}
+        if competes and feasible and best["bsm"].feasible is not False:
+            goals["bsm"] = UTILITY
+        losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
+        return cls(instance, threshold, given, best, services, losses, feasible, notes)
 
     def to_dict(self) -> dict[str, Any]:
         def entry(objective: str) -> dict[str, Any]:
@@ -109,41 +126,57 @@ class Comparison:
                 "loss_hi": loss and loss.most,
             }
 
-        return {"tau": self.tau, "feasible": self.feasible, "best": {name: entry(name) for name in self.best}}
+        floor = {"tau": None, self.threshold.keyword: self.threshold.value}
+        verdict = {"feasible": self.feasible, "notes": list(self.notes)}
+        return floor | verdict | {"best": {name: entry(name) for name in self.best}}
 
     def __str__(self) -> str:
-        goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at τ = {self.tau:g}"}
+        goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at {self.threshold}"}
         names = ["yours", *(goals[name] for name in self.best)]
         services = [self.given, *self.services.values()]
+        figures = figure_columns(Assignment(self.instance, ()), pd.DataFrame([s.overall for s in services]))
+        terms = Terms.of(self.instance)
+        worst = [terms.figure(service.g, fairness=True) for service in services if terms.known]
         columns = {
             f"k = {self.best['utility'].k}": names,
+            **(figures if self.instance.geometry else {}),
+            **({"worst group": worst} if worst else {}),
             "f": [f"{service.f:.6g}" for service in services],
             "g": [f"{service.g:.6g}" for service in services],
-            **figure_columns(Assignment(self.instance, ()), pd.DataFrame([s.overall for s in services])),
+            **figures,
             "status": ["", *(result.status for result in self.best.values())],
         }
-        chosen = [f"{name}: {_listed(service.items)}" for name, service in zip(names, services, strict=True)]
+        chosen = [
+            f"{name}: {', '.join(named_items(service.items, service.names))}"
+            for name, service in zip(names, services, strict=True)
+        ]
         return "\n\n".join(
             [Section(columns, []).as_text(), "\n".join(chosen[1:]), "\n".join(self._verdict())]
         )
 
     def _verdict(self) -> list[str]:
-        if not self.losses:
-            lines = [
-                "Your selection has another size, or breaks --required or --forbidden, so it has no loss."
-            ]
+        terms, lines = Terms.of(self.instance), list[str]()
+        f, g = ("mean distance", "worst group's mean distance") if terms.cutoff is not None else ("f", "g")
+        if self.losses:
+            lines.append(f"Your {f} {self.losses['utility']}. Your {g} {self.losses['fairness']}.")
         else:
-            lines = [f"Your f {self.losses['utility']}. Your g {self.losses['fairness']}."]
-            constraint = f"g ≥ τ·OPT_g at τ = {self.tau:g}"
-            if self.feasible:
-                lines.append(f"You meet {constraint}. Among selections that do, your f {self.losses['bsm']}.")
-            else:
-                lines.append(
-                    f"You miss {constraint}."
-                    if self.feasible is False
-                    else f"It is open whether you meet {constraint}."
-                )
-        if any(result.status != "optimal" for result in self.best.values()):
+            lines.append(
+                "Your selection has another size, or breaks --required or --forbidden, so it has no loss."
+            )
+        floor = demand(self.threshold, terms)
+        floor = floor if isinstance(self.threshold, Tau) else f"the floor: {floor}"
+        if self.losses or self.threshold.fixed:
+            verdict = {True: "You meet", False: "You miss", None: "It is open whether you meet"}[
+                self.feasible
+            ]
+            loss = (
+                f" Among selections that do, your {f} {self.losses['bsm']}." if "bsm" in self.losses else ""
+            )
+            lines.append(f"{verdict} {floor}.{loss}")
+        lines += [f"Note: {note}." for note in dict.fromkeys([*self.notes, *self.best["bsm"].notes])]
+        if self.best["bsm"].status == "infeasible":
+            lines.append("No selection of this size meets the floor, so its row shows the fairest one.")
+        if any(result.status == "stopped" and not result.notes for result in self.best.values()):
             lines.append(
                 "A stopped row is the best found so far, not the optimum. Raise --time-limit for a proof."
             )
@@ -152,7 +185,3 @@ class Comparison:
                 "Status and losses hold on the sample; the table's figures come from fresh simulations."
             )
         return lines
-
-
-def _listed(items: Sequence[Hashable]) -> str:
-    return ", ".join(map(printable, items))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from bsmilp.choices import OBJECTIVES, SOLVERS
+from bsmilp.options import DEFAULT_TAU, Fairness
 
 
 def out_flag(text: str) -> Any:
@@ -19,16 +20,38 @@ def items_flag(name: str, text: str) -> Any:
     return Option(name, metavar="A,B", help=text, show_default=False)
 
 
+def fairness(tau: float | None, *floors: float | None) -> Fairness:
+    return Fairness(DEFAULT_TAU if tau is None else tau, *floors)
+
+
 K = Annotated[int, Option("-k", "--k", metavar="K", help="How many items to choose.")]
 Tau = Annotated[
-    float, Option("--tau", metavar="T", help="The share of the best possible g that every group must get.")
+    float | None,
+    Option(
+        "--tau", metavar="T", help="The share of the best possible g that every group must get. Default: 0.8."
+    ),
+]
+MinG = Annotated[
+    float | None,
+    Option("--min-g", metavar="G", help="The least mean utility of every group; with a radius, a share."),
+]
+MaxGroupDistance = Annotated[
+    float | None, Option("--max-group-distance", metavar="D", help="The longest mean distance of any group.")
+]
+Stretch = Annotated[
+    float | None,
+    Option(
+        "--stretch",
+        metavar="S",
+        help="That distance, as a multiple of the least possible for the worst group.",
+    ),
 ]
 Objective = Annotated[
     str,
     Option(
         "--objective",
         metavar="NAME",
-        help=f"{', '.join(OBJECTIVES)}: the best f with g at least tau * OPT_g, the best f, or the best g.",
+        help=f"{', '.join(OBJECTIVES)}: the best f under the floor on g, the best f, or the best g.",
     ),
 ]
 Solver = Annotated[str, Option("--solver", metavar="NAME", help=f"For ILPs: {', '.join(SOLVERS)}.")]

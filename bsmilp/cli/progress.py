@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, TextIO
 
 from bsmilp.cli.terminal import tell
 from bsmilp.output.text import printable
+from bsmilp.report.terms import Terms
 
 if TYPE_CHECKING:
     from approx.budget import Progress
+    from instances.instance import Instance
 
 COMPILING = "Compiling the code that this problem needs. It is kept, so later runs start quickly."
 
@@ -25,11 +27,15 @@ class Status:
     """The latest report of progress. Pass it as `progress`."""
 
     def __init__(self, task: str) -> None:
-        self._text, self._start = task, time.monotonic()
+        self._text, self._start, self._terms = task, time.monotonic(), Terms()
+
+    def about(self, instance: Instance) -> Instance:
+        """From now on, tell values in this instance's people and distances."""
+        self._terms = Terms.of(instance)
+        return instance
 
     def __call__(self, progress: Progress) -> None:
-        known = {"best so far": progress.value, "bound": progress.bound}
-        figures = ", ".join(f"{name} {value:.6g}" for name, value in known.items() if value is not None)
+        figures = self._terms.progress(progress)
         self._text = f"{progress.task}: {figures}" if figures else progress.task
 
     def line(self) -> str:

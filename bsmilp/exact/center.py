@@ -42,8 +42,7 @@ class Center:
         self._asked = np.empty(0, np.int64)
         self._selection = standing.incumbent.best
         self._reached = 0.0
-        allowed = [*self._problem.required, *np.flatnonzero(self._problem.free).tolist()]
-        self._highest = float(self._served(allowed).min())
+        self._highest = float(self._problem.best_utilities()[self._grouped].min())
         self._relaxed = False
 
     @property

@@ -12,6 +12,7 @@ from approx.certificate import ceiling_bound
 from approx.goal import Goal
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
+from approx.thresholds import NO_FLOOR
 from bsmilp.approximations import Approximations
 from bsmilp.enumeration import selection_count
 from bsmilp.exact import schedule
@@ -61,7 +62,7 @@ class ExactProver:
             objective = "fairness" if incumbent.goal.fairness else "utility"
             quiet = replace(budget, listener=None)
             return reduction.within(
-                self.approximations.run(Options("bsm-polish"), objective, 0, quiet).outcome.selection
+                self.approximations.run(Options("bsm-polish"), objective, NO_FLOOR, quiet).outcome.selection
             )
 
         standing = Standing(incumbent, self.solver)

@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from approx.budget import Budget
-from approx.goal import THRESHOLD_SLACK
 from approx.origin import gain_table
 from approx.swaps.search import LocalSearch
+from approx.thresholds import THRESHOLD_SLACK
 from bsmilp.exact import search_kernel as kernel
 from bsmilp.exact.route import Standing
 from bsmilp.exact.search_kernel import Stack

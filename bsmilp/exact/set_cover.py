@@ -19,23 +19,38 @@ def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Bu
     """At most so many columns that cover every row, or why there are none: INFEASIBLE or STOPPED."""
     if not _is_coverable(covers):
         return Termination.INFEASIBLE
-    covers, items = _core(covers)
-    count, part_of = connected_components(covers @ covers.T, directed=False)
-    rows, chosen = covers.tocsr(), list[int]()
-    for part in np.argsort(np.bincount(part_of, minlength=count), kind="stable"):
-        block = rows[part_of == part]
-        used, count = np.unique(block.indices), count - 1
-        spare = most - len(chosen) - count  # each later part takes an item at least
-        if spare < 1:
-            return Termination.INFEASIBLE
-        if len(used) > 1:
-            # Which of several covers a solver finds depends on its threads.
-            outcome = run_model(_model(block[:, used], spare), solver, replace(budget, threads=1))
-            if outcome.values is None or (count and outcome.termination is not Termination.OPTIMAL):
-                return outcome.termination
-            used = used[outcome.values > 0.5]
-        chosen += items[used].tolist()
+    sure, parts = independent_parts(covers)
+    chosen = sure.tolist()
+    if len(chosen) + len(parts) > most:
+        return Termination.INFEASIBLE
+    for place, (block, items) in enumerate(parts, 1):
+        later = len(parts) - place  # each takes an item at least
+        # Which of several covers a solver finds depends on its threads.
+        outcome = run_model(_model(block, most - len(chosen) - later), solver, replace(budget, threads=1))
+        if outcome.values is None or (later and outcome.termination is not Termination.OPTIMAL):
+            return outcome.termination
+        chosen += items[outcome.values > 0.5].tolist()
     return np.array(chosen, np.int64)
+
+
+def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[sparse.csr_array[Any], Ints]]]:
+    """Columns that some smallest cover holds, and the rest of the question as blocks with their columns.
+
+    The blocks share no row or column, and the smallest comes first. Each row must have a column.
+    """
+    if not covers.shape[0]:
+        return np.empty(0, np.int64), []
+    covers, items = _core(covers)
+    rows = covers.tocsr()
+    alone = np.diff(rows.indptr) == 1  # all others that its item covers were implied
+    sure, rows, parts = items[rows.indices[rows.indptr[:-1][alone]]], rows[~alone], []
+    if rows.shape[0]:
+        count, part_of = connected_components(rows @ rows.T, directed=False)
+        for part in np.argsort(np.bincount(part_of, minlength=count), kind="stable"):
+            block = rows[part_of == part]
+            used = np.unique(block.indices)
+            parts.append((block[:, used], items[used]))
+    return sure, parts
 
 
 def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, budget: Budget) -> bool:

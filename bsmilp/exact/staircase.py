@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from approx.budget import Budget
-from approx.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, Threshold, just_above
+from approx.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
 from approx.problem import Problem
+from approx.thresholds import Tau
 from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
 from bsmilp.optima import Optima, Optimum, best_known
 from bsmilp.proof import Proof, distance, near_in_distance
@@ -34,7 +35,7 @@ class Staircase:
     complete: bool
 
     def at(self, tau: float) -> Optimum:
-        problem, threshold = self.problem, Threshold(tau)
+        problem, threshold = self.problem, Tau(tau)
         loose = Goal(floor=threshold.floor(self.opt_g.lo))
         step = min(
             (proof for floor, proof in self.steps[::-1] if floor <= loose.floor), key=lambda p: p.bound
@@ -61,7 +62,9 @@ def _climb(optima: Optima, opt_g: Optimum, budget: Budget) -> Staircase:
     problem, goal = optima.problem, UTILITY
     steps: list[tuple[float, Proof]] = []
     while goal.allows(opt_g.score) and not (steps and budget.expired):
-        named = budget.named(f"frontier, step {len(steps) + 1}: g ≥ {goal.floor:.4g} of {opt_g.lo:.4g}")
+        first_g = steps[0][1].score.g if steps else 0.0
+        way = (goal.floor - first_g) / (opt_g.lo - first_g) if steps else 0.0
+        named = budget.named(f"frontier, step {len(steps) + 1}, {way:.0%} of the way to the fairest")
         proof = optima.prove(problem, goal, opt_g.selection, named)
         steps.append((goal.floor, proof))
         if not (proof.optimal and _leaves_nothing_out(problem, proof)):

@@ -13,7 +13,8 @@ from typing import cast
 from approx.budget import Budget
 from approx.goal import TOLERANCE, Goal
 from approx.problem import Problem
-from bsmilp.proof import BLUR, OPTIMALITY_GAP, Proof, Prover, distance
+from approx.thresholds import BLUR
+from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover, distance
 from instances.arrays import Selection
 from instances.facility import FacilityLocation
 
@@ -23,14 +24,25 @@ _REACHES = (16, 512, 32768)
 """Shorter cutoffs, in distances: the least are easiest to solve, and the last is all that floats resolve."""
 
 
+def is_vast(problem: Problem, value: float) -> bool:
+    """Whether the cutoff dwarfs the distance that this value stands for."""
+    cutoff = problem.instance.kmedian_cutoff
+    return cutoff is not None and cutoff - value < cutoff / _VAST
+
+
+def deciding(problem: Problem, goal: Goal, least: float) -> Goal:
+    """`Goal.deciding`, or the whole goal where values are too coarse to ask about."""
+    return goal if is_vast(problem, least) else goal.deciding(least)
+
+
 def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[float]:
     """Rising cutoffs that suit the selection's distance, if the problem's own is vast beside that."""
-    own, value = problem.instance.kmedian_cutoff, goal.value(problem.instance.score(selection))
-    if own is None or own / _VAST <= own - value or not (trip := distance(problem, goal, selection)):
+    value = goal.value(problem.instance.score(selection))
+    if not (is_vast(problem, value) and (trip := distance(problem, goal, selection))):
         return []
     # Powers of two keep whole numbers whole.
     cutoffs = (reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES)
-    return [cutoff for cutoff in cutoffs if cutoff < own]
+    return [cutoff for cutoff in cutoffs if cutoff < _cutoff(problem)]
 
 
 def shortened(problem: Problem, cutoff: float) -> Problem:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from approx.budget import Budget
-from approx.goal import THRESHOLD_SLACK
+from approx.thresholds import THRESHOLD_SLACK, Tau
 from bsmilp.choices import EXACT_METHODS
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
@@ -56,14 +56,16 @@ def measure_references(
 
     A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a threshold.
     """
-    greedy, saturate = (workspace.solve(Options(name), "bsm", 0, budget) for name in ("greedy", "saturate"))
+    greedy, saturate = (
+        workspace.solve(Options(name), "bsm", Tau(0), budget) for name in ("greedy", "saturate")
+    )
     optima = workspace.optima(method, solver)
     opt_f = optima.utility(budget.limited(time_limit))
     optima.fairness(budget.limited(time_limit))
     by_tau = []
     for tau in sorted(taus):
-        found = optima.bsm(tau, budget.limited(time_limit))
-        attempt = _of_result(workspace.result_of(found, method, "bsm", tau), method, tau)
+        found = optima.bsm(Tau(tau), budget.limited(time_limit))
+        attempt = _of_result(workspace.result_of(found, method, "bsm", Tau(tau)), method, tau)
         by_tau.append(Reference(_known(found, workspace), attempt))
     opt_g = _known_opt_g(optima.opt_g, workspace)
     tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
@@ -99,7 +101,7 @@ def measure_method(
         if method.builtin is not None:
             limited = budget.limited(time_limit if method.builtin in EXACT_METHODS else None)
             options = method.options()
-            attempt = _of_result(workspace.solve(options, "bsm", tau, limited), method.name, tau)
+            attempt = _of_result(workspace.solve(options, "bsm", Tau(tau), limited), method.name, tau)
             return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
         function = method.function
         pins = {

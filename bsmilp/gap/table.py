@@ -8,9 +8,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from approx.thresholds import BLUR
 from bsmilp.gap.intervals import meets, narrowed
 from bsmilp.gap.records import Attempt, Known, Records, Reference, References
-from bsmilp.proof import BLUR, near_in_distance
+from bsmilp.proof import near_in_distance
 
 _TYPES = {
     "k": "int64",

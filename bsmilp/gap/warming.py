@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from approx.budget import Budget
 from approx.problem import Problem
+from approx.thresholds import Tau
 from bsmilp.approximations import Approximations
 from bsmilp.choices import APPROXIMATIONS
 from bsmilp.options import Options
@@ -41,4 +42,4 @@ def _rehearse(instance: Instance, method: str, budget: Budget) -> None:
         few = Problem(
             instance, min(2, instance.n_items), (), tuple(range(_ITEMS_REHEARSED, instance.n_items))
         )
-        Approximations(few).run(Options(method), "bsm", 0.8, budget)
+        Approximations(few).run(Options(method), "bsm", Tau(0.8), budget)

@@ -24,7 +24,7 @@ _LATEX = {
 }
 
 
-def general(encoding: Encoding, objective: str) -> list[str]:
+def general(encoding: Encoding, objective: str, floor: str) -> list[str]:
     """The objective and then the constraints, as the appendix has them, with p for the users' weights.
 
     With head counts, p_ij of user j's people are in group i.
@@ -38,7 +38,7 @@ def general(encoding: Encoding, objective: str) -> list[str]:
     else:
         y, utility = "y_{jl}", f"Σ_l {weight}b_{{jl}} y_{{jl}}"
         links = ["Σ_l y_{jl} ≤ 1  ∀j", "y_{jl} ≤ x_l  ∀j, l"]
-    target = {"fairness": "w", "bsm": "τ·OPT_g"}.get(objective)
+    target = {"fairness": "w", "bsm": floor}.get(objective)
     in_group = f"Σ_{{j ∈ U_i}} {utility}"
     if population.counts is not None:
         in_group = f"Σ_j {utility.replace('p_j', 'p_{ij}')}"

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import json
-import math
-import numbers
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal, checked_tau
+from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
+from approx.thresholds import NO_FLOOR, Tau
 from bsmilp.choices import OBJECTIVES, checked_choice
 from bsmilp.files import replacing
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
+from bsmilp.options import DEFAULT_TAU, Fairness, check_amount
 from bsmilp.output.text import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
 from instances.instance import Instance
+
+if TYPE_CHECKING:
+    import pulp
 
 _Series: TypeAlias = "pd.Series[float]"
 
@@ -61,6 +64,11 @@ class Formulation:
     _program: Program
 
     @property
+    def floor(self) -> float:
+        """The least mean utility that the model allows a group; 0 where it has no such rows."""
+        return self._goal.floor
+
+    @property
     def n_variables(self) -> int:
         return self._program.model.n_variables
 
@@ -93,7 +101,8 @@ class Formulation:
             Give LaTeX, and not plain text.
         """
         if general:
-            lines = algebra.general(self._encoding, self.objective)
+            floor = f"{self.floor:.6g}" if self.tau is None else "τ·OPT_g"
+            lines = algebra.general(self._encoding, self.objective, floor)
         else:
             lines = algebra.written_out(self._encoding, self._goal)
         return algebra.as_latex(lines) if latex else Printable(algebra.as_text(lines))
@@ -103,9 +112,26 @@ class Formulation:
         model, items = self._program.model, self._encoding.problem.instance.items
         outcome = run_model(model.relaxed(), "highs", Budget())
         if outcome.termination is not Termination.OPTIMAL or outcome.values is None:
-            raise InputError(f"no selection reaches τ·OPT_g, so opt_g={self.opt_g} is too large")
+            cause = "the floor is too high" if self.opt_g is None else f"opt_g={self.opt_g} is too large"
+            raise InputError(f"no selection reaches g = {self.floor:.6g}, so {cause}")
         x = pd.Series(np.clip(outcome.values[: len(items)], 0, 1) + 0.0, items, name="x")
         return Relaxation(float(model.objective @ outcome.values * self._program.unit), x)
+
+    def to_pulp(self) -> tuple[pulp.LpProblem, dict[Hashable, pulp.LpVariable]]:
+        """The program as a PuLP problem, and each item's 0/1 variable by its label.
+
+        Add rows of your own, solve it, and score the chosen items with `evaluate`. It maximises f, or g for
+        "fairness", with at most k items.
+        """
+        from bsmilp.ilp.to_pulp import as_pulp
+
+        instance = self._encoding.problem.instance
+        problem, variables = as_pulp(self._program, *self._names)
+        return problem, dict(zip(instance.labels_of(range(instance.n_items)), variables, strict=False))
+
+    @property
+    def _names(self) -> tuple[list[str], list[str]]:
+        return names.variable_names(self._encoding, self._goal), names.row_names(self._encoding, self._goal)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the model as a minimisation, and beside it the map from its variables to labels.
@@ -126,10 +152,9 @@ class Formulation:
         if target.suffix.lower() not in (".mps", ".lp"):
             raise InputError(f"a model's file must end in .mps or .lp, not {target.name!r}")
         beside = target.with_name(f"{target.name}.labels.json")
-        named = names.variable_names(self._encoding, self._goal), names.row_names(self._encoding, self._goal)
         with replacing(beside) as map_file, replacing(target) as model_file:
             map_file.write_text(self._map(), encoding="utf-8", newline="")
-            highs.write(self._program.model, model_file, *named)
+            highs.write(self._program.model, model_file, *self._names)
         return beside
 
     def _map(self) -> str:
@@ -140,6 +165,7 @@ class Formulation:
             "k": self._encoding.problem.k,
             "tau": self.tau,
             "opt_g": self.opt_g,
+            "floor": self.floor,
             "objective_scale": self.objective_scale,
             "groups": {f"group{index}": names.for_json(label) for index, label in enumerate(groups)},
             "variables": {
@@ -163,8 +189,11 @@ class Formulation:
 def formulate(
     instance: Instance,
     k: int,
-    tau: float = 0.8,
+    tau: float = DEFAULT_TAU,
     *,
+    min_g: float | None = None,
+    max_group_distance: float | None = None,
+    stretch: float | None = None,
     objective: str = "bsm",
     opt_g: float | None = None,
     required: Iterable[Hashable] = (),
@@ -181,10 +210,12 @@ def formulate(
         How many items to choose.
     tau
         The share of OPT_g that every group must get, for "bsm".
+    min_g, max_group_distance, stretch
+        Floors in place of `tau`, as for `solve`. In the model, no trip counts as longer than the cutoff.
     objective
-        "utility" maximises f, "fairness" maximises g, and "bsm" maximises f subject to g ≥ τ·OPT_g.
+        "utility" maximises f, "fairness" maximises g, and "bsm" maximises f subject to the floor.
     opt_g
-        OPT_g, for "bsm". Without it, it is solved for.
+        OPT_g, for `tau` or `stretch`. Without it, it is solved for.
     required, forbidden
         Labels of items that must, or must not, be chosen.
     time_limit
@@ -195,20 +226,22 @@ def formulate(
     InputError
         On bad input, and when OPT_g is not proven in time.
     """
-    checked_choice("objective", objective, OBJECTIVES)
-    tau, problem = checked_tau(tau), Problem.build(instance, k, required, forbidden)
-    if opt_g is not None:
-        if isinstance(opt_g, bool) or not (isinstance(opt_g, numbers.Real) and 0 <= opt_g < math.inf):
-            raise InputError(f"opt_g must be a number, 0 or more, not {opt_g!r}")
-        opt_g = float(opt_g)
-    encoding = Encoding.of(problem)
+    fairness = Fairness(tau, min_g, max_group_distance, stretch)
+    fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
+    problem = Problem.build(instance, k, required, forbidden)
+    threshold, encoding = fairness.threshold(instance.kmedian_cutoff), Encoding.of(problem)
+    check_amount("opt_g", opt_g)
     if objective != "bsm":
         goal = FAIRNESS if objective == "fairness" else UTILITY
         return Formulation(objective, None, None, goal, encoding, paper_program(encoding, goal))
-    if opt_g is None and tau > 0:
+    if threshold.fixed and opt_g is not None:
+        raise InputError(f"{threshold.keyword} needs no opt_g")
+    if opt_g is None and not (threshold.fixed or threshold == NO_FLOOR):
         opt_g = _proven_opt_g(problem, time_limit)
-    goal = Goal.bsm(tau, opt_g or 0.0)
-    return Formulation(objective, tau, opt_g, goal, encoding, paper_program(encoding, goal))
+    goal = Goal(floor=threshold.floor(opt_g or 0.0))
+    share = threshold.value if isinstance(threshold, Tau) else None
+    known = None if opt_g is None else float(opt_g)
+    return Formulation(objective, share, known, goal, encoding, paper_program(encoding, goal))
 
 
 def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:

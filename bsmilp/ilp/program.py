@@ -48,7 +48,7 @@ def paper_program(encoding: Encoding, goal: Goal, ceiling: float = math.inf) -> 
 
 def value_of_everything(problem: Problem, goal: Goal) -> float:
     """The value with every item that is not forbidden, which no selection exceeds."""
-    return goal.value(problem.instance.score([*problem.required, *np.flatnonzero(problem.free).tolist()]))
+    return goal.value(problem.instance.score_of(problem.best_utilities()))
 
 
 def with_levels(model: Model, encoding: Encoding, levels: Floats, span: float) -> Model:

@@ -16,7 +16,7 @@ from bsmilp.proof import OPTIMALITY_GAP, Proof
 from bsmilp.solvers import Termination, allowance, run_model
 from instances.arrays import Bools, Floats, Selection
 
-_MARGIN = 1e-7
+MARGIN = 1e-7
 """Rows ask this much less, relatively, so that a solver cannot lose a selection that is just on the edge."""
 
 
@@ -28,7 +28,7 @@ def prove_by_ilp(
     matrix_instance(problem)
     if budget.expired:
         return Proof.of(problem, goal, start, value_of_everything(problem, goal), route)
-    program = paper_program(Encoding.of(problem), replace(goal, floor=goal.floor * (1 - _MARGIN)))
+    program = paper_program(Encoding.of(problem), replace(goal, floor=goal.floor * (1 - MARGIN)))
     return prove_with_program(problem, goal, start, budget, program, solver=solver, route=route)
 
 
@@ -65,7 +65,7 @@ def prove_with_program(
                 refuted = goal.value(score) > best.bound
                 best = Proof.of(problem, goal, selection, ceiling if refuted else best.bound, route)
             worst = int(score.group_values.argmin()) if goal.fairness or not goal.allows(score) else None
-            cuts.append(_items_that_help(problem, selection, worst))
+            cuts.append(items_that_help(problem, selection, worst))
             tolerated = 10 * allowance(model, solver, outcome.bound) * program.unit
             overrated = not goal.allows(score) or claimed > goal.value(score) + tolerated
 
@@ -94,7 +94,7 @@ def _settling_program(problem: Problem, goal: Goal, best: Proof) -> Program:
         goal.tolerance == TOLERANCE and not goal.enough
     ):  # ask for nearly all that `optimal` allows, to clear the margin
         above += (0.9 * OPTIMALITY_GAP / TOLERANCE - 1) * (above - best.value)
-    levels = goal.levels_to_beat(problem, above) * (1 - _MARGIN)
+    levels = goal.levels_to_beat(problem, above) * (1 - MARGIN)
     if grain := grain_of(matrix_instance(problem)):
         levels = np.ceil(levels / grain) * grain
     program = paper_program(encoding, replace(goal, floor=0.0), best.bound)
@@ -108,7 +108,7 @@ def _rounded(problem: Problem, values: Floats) -> Selection:
     return (*problem.required, *chosen_first[: problem.open_slots].tolist())
 
 
-def _items_that_help(problem: Problem, selection: Selection, group: int | None) -> Bools:
+def items_that_help(problem: Problem, selection: Selection, group: int | None) -> Bools:
     """The items that would serve someone in the group, or anyone, better than the selection does.
 
     A selection without any of them does no better there. So demanding one excludes the selection together

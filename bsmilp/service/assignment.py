@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from instances.arrays import Floats, Ints, Selection
+from instances.arrays import Bools, Floats, Ints, Selection
+from instances.distances.base import ROUNDING
 from instances.instance import Estimate, Instance, Score
 from instances.matrix import MatrixInstance
 
@@ -38,6 +39,23 @@ class Assignment:
     def distances(self) -> Floats | None:
         """To the nearest selected site, however far; inf where none can be reached."""
         return None if self.instance.geometry is None else self._nearest[1]
+
+    @cached_property
+    def trips(self) -> Floats:
+        """The distances, with 0 for the users who count in no mean."""
+        return np.where(self.instance.population.counted, self._nearest[1], 0.0)
+
+    @property
+    def mean_distances(self) -> Floats:
+        """Each group's, then everyone's; inf where someone is out of reach."""
+        people = self.instance.population
+        return people.levels(self.trips) / people.level_weights
+
+    @property
+    def shortened(self) -> Bools:
+        """The users whose trip counts as shorter than it is, since it exceeds the k-median cutoff."""
+        cutoff = self.instance.kmedian_cutoff
+        return self.trips > (np.inf if cutoff is None else cutoff * ROUNDING)
 
     @cached_property
     def covered(self) -> Floats:

@@ -15,10 +15,10 @@ from matplotlib.transforms import Bbox
 
 from bsmilp.output.figures import COLOURS, style_axes
 from bsmilp.output.text import plot_text
+from bsmilp.report.terms import Terms
 from bsmilp.service.assignment import NO_SITE, Assignment
 from bsmilp.service.canvas import Canvas
 from bsmilp.service.text import amount, share
-from bsmilp.service.wording import distance_text
 from instances.arrays import Bools
 from instances.population import Population
 
@@ -160,7 +160,7 @@ def _title(assignment: Assignment, ax: Axes) -> str:
     covered, score = float(weights @ assignment.covered), assignment.score
     has_radius = instance.geometry is not None and instance.geometry.radius is not None
     if distances is not None and not has_radius and np.isfinite(distances).all():
-        finding = f"mean distance {distance_text(instance, float(weights @ distances) / total)}"
+        finding = f"mean distance {Terms.of(instance).distance(float(weights @ distances) / total)}"
     else:
         part = 1.0 if assignment.covered[weights > 0].min() == 1 else covered / total
         verb = "reached" if assignment.by_chance else "covered"

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bsmilp.output.text import printable
+from bsmilp.report.terms import Terms
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.text import aligned, amount, share
-from instances.distances.points import HAVERSINE
 from instances.instance import Instance
 
 _MOST_ROWS = 12
@@ -40,12 +40,6 @@ class Section:
         return list(zip(*self.columns.values(), strict=True))
 
 
-def distance_text(instance: Instance, distance: float) -> str:
-    """A distance, with its unit where that is known."""
-    in_metres = instance.geometry is not None and instance.geometry.metric == HAVERSINE
-    return f"{amount(distance)} m" if in_metres and distance >= 0 else amount(distance)
-
-
 def figure_columns(assignment: Assignment, figures: pd.DataFrame) -> dict[str, list[str]]:
     """Coverage and distances as text. A column that would say nothing is left out."""
     instance, geometry, columns = assignment.instance, assignment.instance.geometry, {}
@@ -57,7 +51,7 @@ def figure_columns(assignment: Assignment, figures: pd.DataFrame) -> dict[str, l
     if unreachable.any():
         columns["unreachable"] = [amount(people) for people in unreachable]
     for name in ("mean_distance", "largest_distance") if geometry else ():
-        columns[name.replace("_", " ")] = [distance_text(instance, value) for value in figures[name]]
+        columns[name.replace("_", " ")] = [Terms.of(instance).distance(value) for value in figures[name]]
     return columns
 
 
@@ -65,7 +59,7 @@ def column_notes(assignment: Assignment, headings: Iterable[str]) -> list[str]:
     instance, geometry, notes = assignment.instance, assignment.instance.geometry, []
     if geometry is not None and "covered" in headings:
         limit = geometry.cutoff if geometry.radius is None else geometry.radius
-        notes.append(f"Covered means within {distance_text(instance, limit or 0)} of a selected site.")
+        notes.append(f"Covered means within {Terms.of(instance).distance(limit or 0)} of a selected site.")
     if "unreachable" in headings:
         notes.append("Distances leave out the unreachable, who have no way to any selected site.")
     if assignment.by_chance:

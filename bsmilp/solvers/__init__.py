@@ -1,4 +1,4 @@
-"""Four integer programming solvers behind one function. Each loads on first use."""
+"""Five integer programming solvers behind one function. Each loads on first use."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bsmilp.choices import SOLVERS, checked_choice
+from bsmilp.choices import SOLVERS, checked_solver
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Check, Job, run_here
 from bsmilp.solvers.model import Model, Outcome, Termination
@@ -47,7 +47,7 @@ def run_model(
     `start` is a value for every variable, and only a hint: keep your own incumbent. With `unit`, the solver's
     incumbent and bound, times `unit`, go to `budget.report`.
     """
-    checked_choice("solver", solver, SOLVERS)
+    checked_solver(solver)
     if budget.expired:
         return Outcome()
     scale = _cost_scale(model)

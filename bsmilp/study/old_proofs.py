@@ -9,9 +9,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from approx.goal import LEAST_IMPROVEMENT
+from approx.thresholds import BLUR
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.records import Attempt, Known, Reference, Subject
-from bsmilp.proof import BLUR, near_in_distance
+from bsmilp.proof import near_in_distance
 from bsmilp.study.pieces import FrontierPiece, Incumbent, MethodPiece, OptimaPiece, Piece, ReferencePiece
 
 _NEVER_ENOUGH = -1.0

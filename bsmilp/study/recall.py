@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from approx.budget import Budget
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
+from approx.thresholds import Threshold
 from bsmilp.optima import Optima, Optimum
 from bsmilp.options import Options
 from bsmilp.proof import Proof
@@ -45,8 +46,8 @@ class RecalledOptima(Optima):
         )
         self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._seconds_on_g)
 
-    def bsm(self, tau: float, budget: Budget, mip_gap: float | None = None) -> Optimum:
-        self.last_bsm = super().bsm(tau, budget, mip_gap)
+    def bsm(self, threshold: Threshold, budget: Budget, mip_gap: float | None = None) -> Optimum:
+        self.last_bsm = super().bsm(threshold, budget, mip_gap)
         return self.last_bsm
 
     def _recalled(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:

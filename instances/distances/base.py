@@ -15,6 +15,7 @@ from instances.errors import warn
 from instances.labels import Labels
 from instances.memory import require_memory
 from instances.population import PerUser, Population
+from instances.readers.geography.systems import System
 
 Shapes: TypeAlias = NDArray[np.object_]
 """A shapely geometry for each place."""
@@ -41,6 +42,8 @@ class Distances(ABC):
     site_points: Floats | None = None
     user_shapes: Shapes | None = None
     site_shapes: Shapes | None = None
+    system: System | None = None
+    """The points' coordinate system, where a GIS file or a GeoDataFrame gave one."""
     stays_sparse: bool = False
 
     @abstractmethod

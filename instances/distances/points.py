@@ -80,6 +80,7 @@ class PointDistances(Distances):
                 *places, self.metric if stated else None, warn, "metric={!r}"
             )
             self.user_shapes, self.site_shapes = of_users.framed_shapes, (of_sites or of_users).framed_shapes
+            self.system = of_users.system
             # Plain rows stay without labels, so that groups and weights are matched to them in order.
             labelled = _has_index(users) or isinstance(users, Places)
             users, sites = (

@@ -9,6 +9,7 @@ import pytest
 
 import bsmilp
 from approx.budget import Budget
+from approx.thresholds import Tau
 from bsmilp.choices import METHODS
 from bsmilp.workspace import Workspace
 from instances.paper_data import SWEEP_INSTANCES, paper_instance
@@ -33,7 +34,7 @@ def test_known_optima(name, data, answers):
     found = [
         optima.utility(budget),
         optima.fairness(budget),
-        *(optima.bsm(t, budget) for t in known["tau"][2:]),
+        *(optima.bsm(Tau(t), budget) for t in known["tau"][2:]),
     ]
     assert all(optimum.optimal for optimum in found)
     np.testing.assert_allclose([optimum.lo for optimum in found], known["value"], rtol=1e-6)

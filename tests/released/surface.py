@@ -16,6 +16,7 @@ import bsmilp
 from bsmilp.cli.app import app, main
 
 INTERNAL = {"assemble", "best_utilities", "binary", "columns", "estimate", "integral", "layout", "of"}
+INTERNAL |= {"score_of"}
 """Attributes that the packages share among themselves, and that no page offers to users."""
 
 INSTANCE = 'distances = "minutes.csv"\ncolumns = "tract,clinic,minutes"\ngroup-column = "area"\nradius = 10\n'

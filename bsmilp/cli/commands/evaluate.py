@@ -1,10 +1,10 @@
 """`bsmilp evaluate`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from bsmilp.choices import SOLVERS, checked_choice
+from bsmilp.choices import checked_solver
 from bsmilp.cli import flags
 from bsmilp.cli.answer import SUFFIXES
 from bsmilp.cli.destination import Destination
@@ -24,7 +24,10 @@ def evaluate(
     k: Annotated[
         int | None, Option("-k", "--k", metavar="K", help="The size to compare with. Default: your own.")
     ] = None,
-    tau: flags.Tau = 0.8,
+    tau: flags.Tau = None,
+    min_g: flags.MinG = None,
+    max_group_distance: flags.MaxGroupDistance = None,
+    stretch: flags.Stretch = None,
     compare: Annotated[bool, Option(help="Whether to solve for the best possible selections.")] = True,
     solver: flags.Solver = "highs",
     time_limit: Annotated[float, flags.time_limit_flag("For the whole comparison.")] = 60,
@@ -37,25 +40,32 @@ def evaluate(
     """Set your own selection beside the best possible ones."""
     import bsmilp
     from approx.budget import Budget
-    from approx.goal import checked_tau
     from bsmilp.cli.comparison import Comparison
     from bsmilp.workspace import Workspace
 
-    tau, solver = checked_tau(tau), checked_choice("solver", solver, SOLVERS)
+    fairness, solver = flags.fairness(tau, min_g, max_group_distance, stretch), checked_solver(solver)
     destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
     with working("reading") as status:
-        instance = read(source).instance
+        instance = status.about(read(source).instance)
         check_drawable(instance, destination)
         if not (labels := item_labels(instance, items)):
             raise InputError("--items names no item")
-        evaluation, service = bsmilp.evaluate(instance, labels), bsmilp.describe_service(instance, labels)
+        threshold, pins = (
+            fairness.threshold(instance.kmedian_cutoff),
+            {"required": required, "forbidden": forbidden},
+        )
+        pinned: dict[str, Any] = {kind: item_labels(instance, given) for kind, given in pins.items()}
+        floor = {} if compare else {name: getattr(fairness, name) for name in fairness.given if name != "tau"}
+        evaluation = bsmilp.evaluate(instance, labels, time_limit=time_limit, **floor, **pinned)
+        service = bsmilp.describe_service(instance, labels)
         record, texts = evaluation.to_dict(), [repr(evaluation), repr(service)]
         if compare:
-            pins = item_labels(instance, required), item_labels(instance, forbidden)
             budget = Budget.start(time_limit, threads, status)
             with budget.stopping_on_interrupt():
-                workspace = Workspace(instance, len(labels) if k is None else k, *pins, budget.threads)
-                comparison = Comparison.of(instance, service, workspace, tau, solver, budget)
+                workspace = Workspace(
+                    instance, len(labels) if k is None else k, **pinned, threads=budget.threads
+                )
+                comparison = Comparison.of(instance, service, workspace, threshold, solver, budget)
             record |= comparison.to_dict()
             texts.append(str(comparison))
     selection_answer(instance, service, lambda: "\n\n".join(texts), lambda: record).deliver(json, destination)

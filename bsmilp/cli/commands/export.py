@@ -22,7 +22,10 @@ _MODELS = (".mps", ".lp")
 def export(
     source: Source,
     k: flags.K,
-    tau: flags.Tau = 0.8,
+    tau: flags.Tau = None,
+    min_g: flags.MinG = None,
+    max_group_distance: flags.MaxGroupDistance = None,
+    stretch: flags.Stretch = None,
     objective: flags.Objective = "bsm",
     opt_g: Annotated[
         float | None, Option("--opt-g", metavar="G", help="OPT_g, for bsm. Without it, it is solved for.")
@@ -41,19 +44,21 @@ def export(
 
     if out is not None and not (out.lower().endswith(_MODELS) and Destination.checked(out, _MODELS).suffix):
         raise InputError(f"--out takes a file ending in .mps or .lp, not {out!r}")
+    fairness = flags.fairness(tau, min_g, max_group_distance, stretch)
     with working("building the model"):
         instance = read(source).instance
         model = bsmilp.formulate(
             instance,
             k,
-            tau,
+            **vars(fairness),
             objective=objective,
             opt_g=opt_g,
             required=item_labels(instance, required),
             forbidden=item_labels(instance, forbidden),
             time_limit=time_limit,
         )
-        names = ["objective", "tau", "opt_g", "n_variables", "n_constraints", "n_nonzeros", "objective_scale"]
+        names = ["objective", "tau", "opt_g", "floor", "n_variables", "n_constraints", "n_nonzeros"]
+        names += ["objective_scale"]
         record = {"format_version": FORMAT_VERSION, "k": k} | {name: getattr(model, name) for name in names}
         texts: list[str] = []
         if out is None or general or latex:

@@ -35,12 +35,12 @@ def frontier(
 ) -> None:
     """List every best trade-off between utility and fairness."""
     import bsmilp
-    from approx.goal import checked_tau
+    from bsmilp.options import checked_tau
 
     tau = None if tau is None else checked_tau(tau)
     destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
     with working("reading") as status:
-        instance = read(source).instance
+        instance = status.about(read(source).instance)
         front = bsmilp.frontier(
             instance,
             k,

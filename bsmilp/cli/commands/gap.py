@@ -71,7 +71,7 @@ def gap(
     Budget.start(frontier_time_limit)
     with stray_output_diverted(), working("reading") as status:
         graded = [bsmilp.Method(name.strip()) for text in methods or () for name in listed(text)]
-        instance = read(source).instance
+        instance = status.about(read(source).instance)
         report = bsmilp.gap_report(
             instance,
             ks,

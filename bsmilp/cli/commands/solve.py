@@ -21,7 +21,10 @@ from instances.sources.source import Source
 def solve(
     source: Source,
     k: flags.K,
-    tau: flags.Tau = 0.8,
+    tau: flags.Tau = None,
+    min_g: flags.MinG = None,
+    max_group_distance: flags.MaxGroupDistance = None,
+    stretch: flags.Stretch = None,
     objective: flags.Objective = "bsm",
     method: Annotated[str, Option("--method", metavar="NAME", help=f"{', '.join(METHODS)}.")] = "exact",
     solver: flags.Solver = "highs",
@@ -48,14 +51,18 @@ def solve(
     # A mistyped name should not wait for a large file to be read.
     Options(method, solver, epsilon, theorem_size, seed)
     check_mip_gap(mip_gap)
-    checked_choice("objective", objective, OBJECTIVES)
+    fairness = flags.fairness(tau, min_g, max_group_distance, stretch)
+    fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
     destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
     with working("reading") as status:
-        instance = read(source).instance
+        instance = status.about(read(source).instance)
         check_drawable(instance, destination)
         pins = item_labels(instance, required), item_labels(instance, forbidden)
         result = bsmilp.solve(
-            *(instance, k, tau, objective, method, solver, time_limit, threads, *pins),
+            *(instance, k, fairness.tau, objective, method, solver, time_limit, threads, *pins),
+            min_g=min_g,
+            max_group_distance=max_group_distance,
+            stretch=stretch,
             mip_gap=mip_gap,
             epsilon=epsilon,
             theorem_size=theorem_size,

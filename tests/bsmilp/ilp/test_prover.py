@@ -11,12 +11,11 @@ from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.problem import Problem
 from bsmilp.ilp import prover
 from bsmilp.ilp.prover import prove_by_ilp
-from bsmilp.solvers import SOLVERS, Outcome, Termination
+from bsmilp.solvers import Outcome, Termination
 from bsmilp.solvers.model import INFEASIBLE
 from instances.paper_data import paper_instance
+from tests.bsmilp.solvers.programs import every_solver
 from tests.oracles import random_case
-
-every_solver = pytest.mark.parametrize("solver", SOLVERS)
 
 
 def awkward_case(seed):

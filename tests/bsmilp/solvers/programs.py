@@ -1,11 +1,16 @@
 """Models that the solvers' tests share."""
 
 import itertools
+from importlib.util import find_spec
 
 import numpy as np
+import pytest
 from scipy import sparse
 
-from bsmilp.solvers import Model
+from bsmilp.solvers import SOLVERS, Model
+
+INSTALLED = tuple(solver for solver in SOLVERS if solver != "gurobi" or find_spec("gurobipy"))
+every_solver = pytest.mark.parametrize("solver", INSTALLED)
 
 
 def knapsack(seed, count=12):

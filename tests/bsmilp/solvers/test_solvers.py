@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import bsmilp
 from approx.budget import Budget
 from bsmilp import InputError
-from bsmilp.solvers import SOLVERS, Model, SolverError, Termination, highs, run_model
-from tests.bsmilp.solvers.programs import best_binary, is_feasible, knapsack
+from bsmilp.solvers import Model, SolverError, Termination, highs, run_model
+from tests.bsmilp.solvers.programs import INSTALLED, best_binary, every_solver, is_feasible, knapsack
 
-every_solver = pytest.mark.parametrize("solver", SOLVERS)
 pytestmark = pytest.mark.filterwarnings("error", "ignore:builtin type .* has no __module__")
 
 
@@ -75,17 +75,35 @@ def test_highs_errors_are_raised():
 
 
 def test_an_unknown_solver_is_refused():
-    with pytest.raises(InputError, match="gurobi"):
-        run_model(knapsack(0), "gurobi", Budget())
+    with pytest.raises(InputError, match="cplex"):
+        run_model(knapsack(0), "cplex", Budget())
 
 
-@pytest.mark.parametrize("order", [SOLVERS, SOLVERS[::-1]], ids=["highspy first", "ortools first"])
+def test_a_missing_gurobi_is_named_before_any_work(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    with pytest.raises(InputError, match=r"pip install .*gurobi"):
+        bsmilp.solve(bsmilp.example("paper"), 2, solver="gurobi")
+
+
+def test_a_model_too_large_for_the_licence_says_so():
+    pytest.importorskip("gurobipy")
+    try:
+        outcome = run_model(Model.of(np.ones(2001)), "gurobi", Budget())
+    except SolverError as error:
+        outcome = str(error)
+    if not isinstance(outcome, str):
+        pytest.skip("this Gurobi has a full licence")
+    assert "2,001 variables" in outcome
+    assert "too large for this Gurobi licence" in outcome
+
+
+@pytest.mark.parametrize("order", [INSTALLED, INSTALLED[::-1]], ids=["highspy first", "ortools first"])
 def test_solvers_load_on_first_use_in_either_order(order):
     script = f"""
 import signal, sys
 from approx.budget import Budget
 from bsmilp.solvers import Model, run_model
-assert not {{"highspy", "ortools", "pulp"}} & set(sys.modules)
+assert not {{"highspy", "ortools", "pulp", "gurobipy"}} & set(sys.modules)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 for solver in {order}:
     print(round(run_model(Model.of([3, 2]).with_rows([[1, 1]], upper=1), solver, Budget()).bound))
@@ -95,4 +113,4 @@ except KeyboardInterrupt:
     print("Ctrl-C still raises")
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ["3"] * 4 + ["Ctrl-C still raises"]
+    assert done.stdout.splitlines() == ["3"] * len(order) + ["Ctrl-C still raises"]

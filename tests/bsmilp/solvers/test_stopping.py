@@ -11,10 +11,8 @@ import pytest
 import bsmilp.solvers
 from approx.budget import Budget
 from bsmilp.processes import start_child
-from bsmilp.solvers import SOLVERS, SolverError, Termination, run_model, worker
-from tests.bsmilp.solvers.programs import best_binary, hard_covering, is_feasible, knapsack
-
-every_solver = pytest.mark.parametrize("solver", SOLVERS)
+from bsmilp.solvers import SolverError, Termination, run_model, worker
+from tests.bsmilp.solvers.programs import best_binary, every_solver, hard_covering, is_feasible, knapsack
 
 
 @pytest.fixture

@@ -1,0 +1,28 @@
+"""Greedy for submodular cover (Wolsey 1982): within a logarithmic factor of the fewest items."""
+
+from approx.budget import Budget
+from approx.greedy import maximise
+from approx.problem import Problem
+from approx.thresholds import THRESHOLD_SLACK, Targets
+from approx.truncated import Truncated
+from instances.arrays import Selection
+
+_FIRST_ROOM = 32
+"""Steps to make room for. Room for every item would take a row of levels each."""
+
+
+def greedy_cover(problem: Problem, targets: Targets, budget: Budget) -> Selection:
+    """Add the item that brings f and the groups nearest their targets, until none brings them nearer."""
+    objective, room = progress_to(problem, targets), _FIRST_ROOM
+    while True:
+        size = min(len(problem.required) + room, problem.k)
+        found = maximise(problem, objective, "cover", budget, size, fill=False).selection
+        if len(found) < size or size == problem.k:
+            return found
+        room *= 4
+
+
+def progress_to(problem: Problem, targets: Targets) -> Truncated:
+    """Σ_i min(1, f_i / target g) / c + min(1, f / target f)."""
+    f, g = (target / (1 - THRESHOLD_SLACK) for target in (targets.f, targets.g))  # it has a slack of its own
+    return Truncated.progress(problem, g, 1 / problem.instance.n_groups, f_target=f)

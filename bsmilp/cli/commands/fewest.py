@@ -1,0 +1,73 @@
+"""`bsmilp fewest`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from bsmilp.choices import FEWEST_METHODS, checked_choice, checked_solver
+from bsmilp.cli import flags
+from bsmilp.cli.answer import SUFFIXES
+from bsmilp.cli.destination import Destination
+from bsmilp.cli.lists import item_labels
+from bsmilp.cli.progress import working
+from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
+from bsmilp.cli.source_flags import with_source
+from bsmilp.options import Demands
+from instances.sources.loading import read
+from instances.sources.source import Source
+
+
+@with_source
+def fewest(
+    source: Source,
+    min_f: Annotated[
+        float | None,
+        Option("--min-f", metavar="F", help="The least mean utility of everyone; with a radius, a share."),
+    ] = None,
+    min_g: flags.MinG = None,
+    max_mean_distance: Annotated[
+        float | None,
+        Option("--max-mean-distance", metavar="D", help="The longest mean distance of everyone."),
+    ] = None,
+    max_group_distance: flags.MaxGroupDistance = None,
+    method: Annotated[
+        str, Option("--method", metavar="NAME", help=f"{', '.join(FEWEST_METHODS)}.")
+    ] = "exact",
+    solver: flags.Solver = "highs",
+    time_limit: Annotated[
+        float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the smallest so far and a least size.")
+    ] = None,
+    threads: flags.Threads = None,
+    required: flags.Required = None,
+    forbidden: flags.Forbidden = None,
+    json: flags.Json = False,
+    out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
+) -> None:
+    """Choose as few items as meet targets for everyone and for each group.
+
+    With no target, everyone gets all that any item could give.
+    """
+    import bsmilp
+    from bsmilp.service.summary import service_of
+
+    demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
+    checked_choice("method", method, FEWEST_METHODS)
+    checked_solver(solver)
+    destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
+    with working("reading") as status:
+        instance = status.about(read(source).instance)
+        check_drawable(instance, destination)
+        found = bsmilp.fewest(
+            instance,
+            **vars(demands),
+            method=method,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            required=item_labels(instance, required),
+            forbidden=item_labels(instance, forbidden),
+            progress=status,
+        )
+        service = service_of(instance, instance.indices_of(found.items), found.estimate)
+    answer = selection_answer(instance, service, lambda: f"{found!r}\n\n{service!r}", found.to_dict)
+    answer.deliver(json, destination)

@@ -1,0 +1,128 @@
+"""Which way leads to the fewest items, by the method and the kind of target."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from approx.budget import Budget, Progress
+from approx.certificate import submodular_bound
+from approx.cover import Cover, bounded, target_levels
+from approx.greedy_cover import greedy_cover
+from approx.problem import Problem
+from approx.thresholds import THRESHOLD_SLACK, Targets
+from bsmilp.exact.shrinking import shrunk
+from bsmilp.exact.smallest_cover import smallest_cover
+from bsmilp.ilp.encoding import matrix_instance
+from bsmilp.ilp.fewest import cover_by_solver, fewest_by_ilp
+from instances.arrays import Bools, Selection
+from instances.coverage import Coverage
+from instances.instance import Instance
+from instances.matrix import MatrixInstance
+from instances.population import Population
+
+_SECONDS_FOR_A_LATE_BOUND = 0.1
+
+
+def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
+    """Targets, on a stand-in, that are met just when each user with people gets all that they can."""
+    instance, counted = problem.instance, problem.instance.population.counted
+    if isinstance(instance, MatrixInstance):
+        best_pairs = _best_pairs(problem)
+        needy = counted & (np.bincount(best_pairs.indices, minlength=instance.n_users) > 0)
+        if not needy.any():
+            return problem, Targets()
+        stand_in: Instance = Coverage.assemble(_one_each(instance, needy), instance.items, best_pairs)
+        return replace(problem, instance=stand_in), Targets(f=1.0)
+    stand_in = copy.copy(instance)
+    stand_in.population = _one_each(instance, counted)
+    everything = stand_in.score(problem.allowed).f
+    return replace(problem, instance=stand_in), Targets(f=everything * (1 - THRESHOLD_SLACK))
+
+
+def find_fewest(
+    problem: Problem, targets: Targets, least: int, method: str, solver: str, budget: Budget
+) -> Cover | None:
+    """At least so many items that meet the targets. None if not even all that are allowed do."""
+    instance = problem.instance
+    if method == "ilp":
+        matrix_instance(problem)
+    selection: Selection = greedy_cover(problem, targets, budget)
+    if not targets.are_met(instance.score(selection)):  # unless by a rounding, nothing more will help
+        selection = tuple(dict.fromkeys([*selection, *problem.allowed]))
+        if not targets.are_met(instance.score_of(problem.best_utilities())):
+            return None
+    cover = Cover(problem.of_size(max(least, len(selection))).completed(selection), least)
+    if method != "greedy" and not cover.proven:
+        if (needed := _needed_users(problem, targets)) is not None:
+            cover = _covering(problem, needed, cover, method, solver, budget)
+        else:
+            cover = (shrunk if method == "exact" else fewest_by_ilp)(problem, targets, cover, solver, budget)
+    late = budget.at_least(_SECONDS_FOR_A_LATE_BOUND)
+    ordered = (*problem.required, *problem.open_part(cover.selection).tolist())
+    return bounded(problem, targets, replace(cover, selection=ordered), submodular_bound, late)
+
+
+def _needed_users(problem: Problem, targets: Targets) -> Bools | None:
+    """The users to cover, where the targets can spare none of them and ask for no others."""
+    instance = problem.instance
+    if not (isinstance(instance, MatrixInstance) and instance.binary):
+        return None
+    people, reached = instance.population, problem.best_utilities()
+    everything = people.levels(reached)
+    spare = (
+        everything
+        - target_levels(problem, targets)
+        + (0 if instance.integral else problem.rounding * everything)
+    )
+    entries = people.level_matrix
+    users = np.repeat(np.arange(instance.n_users), np.diff(entries.indptr))
+    needed = np.zeros(instance.n_users, bool)
+    needed[users[entries.data > spare[entries.indices]]] = True
+    needed &= reached > 0
+    return needed if targets.are_met(instance.score_of(needed.astype(np.float64))) else None
+
+
+def _covering(
+    problem: Problem, needed: Bools, cover: Cover, method: str, solver: str, budget: Budget
+) -> Cover:
+    instance, free, given = matrix_instance(problem), np.flatnonzero(problem.free), len(problem.required)
+    covers = instance.columns[:, free][needed & (instance.utilities(problem.required) == 0)]
+
+    def with_required(news: Progress) -> None:
+        budget.report(*(None if size is None else size + given for size in (news.value, news.bound)))
+
+    listening = replace(budget, listener=with_required)
+    if method == "exact":
+        found = smallest_cover(covers, solver, listening)
+    else:
+        start = Cover(tuple(np.searchsorted(free, problem.open_part(cover.selection)).tolist()), 0)
+        found = cover_by_solver(covers, start, solver, listening)
+    selection = (*problem.required, *free[list(found.selection)].tolist())
+    return Cover(min(cover.selection, selection, key=len), max(cover.least, given + found.least))
+
+
+def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:
+    """Users × items: where an item gives a user as much as any that is allowed, and more than nothing."""
+    instance = matrix_instance(problem)
+    if instance.binary and not problem.forbidden:
+        return instance.columns
+    best, is_allowed = problem.best_utilities().copy(), np.isin(np.arange(instance.n_items), problem.allowed)
+    best[best == 0] = np.inf
+    lists = [
+        np.flatnonzero((instance.utilities([v]) >= best) & is_allowed[v]) for v in range(instance.n_items)
+    ]
+    starts, users = np.cumsum([0, *map(len, lists)]), np.concatenate(lists)
+    return sparse.csc_array((np.ones(len(users), bool), users, starts), shape=(len(best), len(lists)))
+
+
+def _one_each(instance: Instance, users: Bools) -> Population:
+    """One group, in which these users weigh 1 and the others nothing."""
+    return Population(
+        instance.users, pd.RangeIndex(1), np.zeros(len(users), np.int32), users.astype(np.float64)
+    )

@@ -1,0 +1,87 @@
+"""Holding an answer against its floor: in real distances, and whether the floor changed anything."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from approx.budget import Budget
+from approx.goal import UTILITY, just_above
+from approx.thresholds import THRESHOLD_SLACK, Threshold
+from bsmilp.optima import Optima, Optimum
+from bsmilp.proof import OPTIMALITY_GAP
+from bsmilp.report import notes
+from bsmilp.report.terms import Terms
+from bsmilp.service.assignment import Assignment
+from instances.arrays import Selection
+from instances.instance import Instance
+from instances.matrix import MatrixInstance
+
+Verdict = tuple[bool | None, tuple[str, ...]]
+"""Whether a selection is feasible, and what the user must be told."""
+
+_LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE = 0.5, 0.25
+"""Of the solve's own time. With more, the note would say "seems" less often, and `solve` would be slower."""
+
+
+def in_real_distances(
+    instance: Instance, selection: Selection, most_group: float, most_mean: float = math.inf
+) -> Verdict:
+    """For a selection that meets these limits by its values, which count no trip as beyond the cutoff."""
+    assignment = Assignment(instance, selection)
+    means, slack = assignment.mean_distances, 1 + THRESHOLD_SLACK
+    missed = bool(means[:-1].max() > most_group * slack or means[-1] > most_mean * slack)
+    if assignment.shortened.any():
+        return False if missed else None, (notes.shortened_trips(assignment),)
+    return (False, (notes.TOO_CLOSE,)) if missed else (True, ())
+
+
+def judged(
+    instance: Instance,
+    threshold: Threshold,
+    selection: Selection,
+    feasible: bool | None,
+    fairest: Selection | None = None,
+) -> Verdict:
+    """`feasible` is what the values say. `fairest` is the selection that stands for OPT_g, if any."""
+    if not threshold.on_distance or feasible is False:
+        return feasible, ()
+    basis = None if fairest is None or threshold.fixed else Assignment(instance, fairest)
+    least = math.inf if basis is None else float(basis.mean_distances[:-1].max())
+    real, said = in_real_distances(instance, selection, threshold.most_distance(least))
+    if real and basis is not None and basis.shortened.any():
+        said = (notes.SHORTENED_FAIREST,)
+    return feasible if real else real, said
+
+
+def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, budget: Budget) -> Verdict:
+    """Whether a given selection meets the floor. It solves for OPT_g where the floor needs that."""
+    problem, score = optima.problem, optima.problem.instance.score(selection)
+    if threshold.fixed:
+        return judged(problem.instance, threshold, selection, score.g >= threshold.floor(0))
+    optima.fairness(budget)
+    optima.decide(threshold, score, budget)
+    opt_g = optima.opt_g
+    loose, sure = (score.g >= threshold.floor(end) for end in (opt_g.lo, opt_g.top(problem)))
+    return judged(problem.instance, threshold, selection, sure or (None if loose else False), opt_g.selection)
+
+
+def idle_floor_notes(
+    exact: Optima, threshold: Threshold, best: Selection, fairest: Optimum, seconds: float, budget: Budget
+) -> tuple[str, ...]:
+    """Say so if the floor cost the best selection no f, though a fairer one exists. That took `seconds`."""
+    problem, score = exact.problem, exact.problem.instance.score(best)
+    f, g, cutoff = score.f, score.g, problem.instance.kmedian_cutoff
+    fairer = fairest.lo > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
+    asked = threshold.value > 0 or threshold.on_distance
+    if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or budget.expired:
+        return ()
+    seconds = max(_LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE * seconds)
+    brief, goal = (
+        replace(budget.limited(seconds), listener=None),
+        replace(UTILITY, too_good=just_above(problem, f)),
+    )
+    unconstrained = exact.prove(problem, goal, best, brief)
+    if unconstrained.value > f + 1e-9 * (cutoff - f if cutoff else f):
+        return ()
+    return (notes.idle_floor(threshold, Terms.of(problem.instance), g, fairest.lo, unconstrained.optimal),)

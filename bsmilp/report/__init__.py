@@ -1,0 +1,1 @@
+"""All that words, draws or writes a result."""

@@ -1,0 +1,179 @@
+"""An evaluation or a result as rows of a heading and its text, for the terminal, a notebook or a page."""
+
+from __future__ import annotations
+
+import html
+import math
+from typing import TYPE_CHECKING
+
+from bsmilp.output.text import for_stdout, printable
+from bsmilp.report.lead import demand, named_items, targets_text
+from instances.labels import some
+
+if TYPE_CHECKING:
+    from bsmilp.results import Evaluation, Interval, Result
+    from bsmilp.smallest import Fewest
+
+Rows = list[tuple[str, str]]
+_MOST_GROUPS_SHOWN = 12
+
+
+def rows_as_text(rows: Rows) -> str:
+    width = max(len(name) for name, _ in rows)
+    return for_stdout("\n".join(f"{name:<{width}}  {text}" for name, text in rows))
+
+
+def rows_as_html(rows: Rows) -> str:
+    left = 'style="text-align:left"'
+    lines = (f"<tr><th {left}>{name}</th><td {left}>{html.escape(text)}</td></tr>" for name, text in rows)
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</table>'
+
+
+def evaluation_rows(found: Evaluation) -> Rows:
+    rows = selection_rows(found)
+    if found._threshold is not None:
+        verdict = {True: "met", False: "missed", None: "not proven"}[found.feasible]
+        rows.append(("floor", f"{verdict}: {demand(found._threshold, found._lead.terms)}"))
+    return [*rows, *note_rows(found)]
+
+
+def selection_rows(found: Evaluation, problem: str | None = None) -> Rows:
+    lowest = sorted(found.group_values.items(), key=lambda pair: pair[1])[:_MOST_GROUPS_SHOWN]
+    groups = ", ".join(f"{printable(group)}: {value:.6g}" for group, value in lowest)
+    if hidden := len(found.group_values) - len(lowest):
+        groups += f" and {hidden:,} better off"
+    rows = [
+        *found._lead.rows,
+        *([("problem", problem)] if problem else []),
+        ("items", ", ".join(named_items(found.items, found._lead.names))),
+        ("f", f"{_with_interval(found.f, found.f_interval)}  (mean utility)"),
+        ("g", f"{_with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
+        ("groups", groups),
+    ]
+    if found.unserved_groups:
+        rows.append(("unserved", f"nothing reaches the groups {some(found.unserved_groups)}"))
+    return rows
+
+
+def note_rows(found: Evaluation) -> Rows:
+    return [("note", printable(note)) for note in found.notes]
+
+
+def sample_rows(f: float | None, g: float | None) -> Rows:
+    return [] if f is None else [("sample", f"f {f:.6g}, g {g:.6g}; status and bound are for these")]
+
+
+def result_rows(result: Result) -> Rows:
+    floor, terms = result._threshold, result._lead.terms
+    goal = {
+        "bsm": f"BSM, {floor or f'τ = {result.tau}'}",
+        "utility": "utility (f)",
+        "fairness": "fairness (g)",
+    }
+    how = f"{result.method} ({result.route})" if result.route not in (None, result.method) else result.method
+    rows = selection_rows(result, f"{goal[result.objective]}, k = {result.k}")
+    rows += sample_rows(result.sample_f, result.sample_g)
+    if result.sample_cut_short:
+        rows.append(("accuracy", _accuracy_text(result)))
+    if cut := result.simulations_cut_at:
+        rows.append(("simulations", f"cut short at {cut:,}, so the intervals are wider"))
+    if result.opt_g is not None:
+        rows.append(("OPT_g", _opt_g_text(result, result.opt_g)))
+    if floor:
+        rows.append(("floor", demand(floor, terms, result.opt_g if _knows_opt_g(result) else None)))
+    rows.append(("status", _verdict(result)))
+    if result.objective == "bsm" and result.feasible is None and not (result.notes or _beats_bound(result)):
+        needed = "the floor rests on OPT_g, which" if floor else "g must reach τ·OPT_g, and OPT_g"
+        rows.append(("fair?", f"not proven: {needed} is not known exactly"))
+    return [*rows, *note_rows(result), ("method", f"{how}, {result.seconds:.3g} s")]
+
+
+def fewest_rows(found: Fewest) -> Rows:
+    count, least = (
+        f"{found.k} item{'s' * (found.k != 1)}",
+        f"no fewer than {found.k_bound} can meet the targets",
+    )
+    verdict = {
+        "optimal": "optimal (proven): no smaller selection meets the targets",
+        "infeasible": "infeasible (proven): the targets are out of reach, and this selection comes nearest",
+    }.get(found.status, f"{found.status}; {least}" if found.k_bound is not None else found.status)
+    return [
+        ("fewest" if found.status == "optimal" else "size", count),
+        *selection_rows(found),
+        *sample_rows(found.sample_f, found.sample_g),
+        ("targets", targets_text(found._demands, found._lead.terms)),
+        ("status", verdict),
+        *note_rows(found),
+        ("method", f"{found.method}, {found.seconds:.3g} s"),
+    ]
+
+
+def _beats_bound(result: Result) -> bool:
+    return result.value > result.bound * (1 + 1e-9)
+
+
+def _accuracy_text(result: Result) -> str:
+    epsilon = result.sample_epsilon or math.inf
+    # IMM's guarantee is a share 1 − 1/e − ε of the optimum.
+    remark = "" if epsilon < 1 - 1 / math.e else ", which guarantees nothing"
+    return f"the sample was cut short, at IMM's ε = {epsilon:.3g}{remark}; allow more time, or raise epsilon"
+
+
+def _knows_opt_g(result: Result) -> bool:
+    """As far as it is printed."""
+    if result.status == "optimal" or result.opt_g is None or result.opt_g_bound is None:
+        return result.status == "optimal"
+    terms, ends = result._lead.terms, (result.opt_g, result.opt_g_bound)
+    return len({(f"{end:.6g}", terms.value(end, True)) for end in ends}) == 1
+
+
+def _opt_g_text(result: Result, opt_g: float) -> str:
+    terms, bound = result._lead.terms, result.opt_g_bound
+    if _knows_opt_g(result):
+        return f"{terms.value(opt_g, True)} ({opt_g:.6g})" if terms.known else f"{opt_g:.6g}"
+    text = f"at least {opt_g:.6g}" + (f", at most {bound:.6g}" if bound else "")
+    return f"{terms.value(opt_g, True)} or better ({text})" if terms.known else text
+
+
+def _verdict(result: Result) -> str:
+    if result.status == "optimal":
+        return "optimal (proven)"
+    terms, fairness = result._lead.terms, result.objective == "fairness"
+    if result.status == "infeasible":
+        why = f", since {terms.bound(result.opt_g_bound or 0.0, True)}" * terms.known
+        return f"infeasible (proven): no selection meets the floor{why}; this is the fairest one found"
+    if result.feasible is False:
+        return f"{result.status}; this selection misses the floor, but another may meet it"
+    if result.settled and result.simulations_cut_at:
+        return "settled: this selection is proven best; stopped before the simulations ended"
+    if result.settled:
+        return "settled: this selection is proven best, wherever OPT_g lies; stopped before OPT_g was proven"
+    verdict = f"{result.status}; {'in the optimum ' * terms.known}{terms.bound(result.bound, fairness)}"
+    if result.sample_cut_short:
+        return f"{verdict} on the part of the sample that was drawn"
+    if len(result.items) > result.k:
+        return f"{verdict}; this selection has {len(result.items)} items, more than k"
+    if _beats_bound(result):
+        return f"{verdict}, so this selection breaks the fairness constraint"
+    name = "g" if fairness else "f"
+    if result._cutoff is not None:
+        if (gap := result.gap) is None:
+            return verdict
+        whose = "the worst group's" if fairness else "the"
+        return f"{verdict}, so {whose} mean distance can be at most {_percent_up(gap)} shorter"
+    if result.value >= result.bound * (1 - 1e-9):
+        return f"{verdict}, and this selection's {name} reaches that"
+    loss = _percent_up(1 - result.value / result.bound)
+    within = f"{verdict}, and this selection's {name} is within {loss} of that"
+    return within if result.gap is None else f"{within} (gap {_percent_up(result.gap)})"
+
+
+def _percent_up(share: float) -> str:
+    """Rounded up, since it is a bound."""
+    return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
+
+
+def _with_interval(value: float, interval: Interval | None) -> str:
+    return (
+        f"{value:.6g}" if interval is None else f"{value:.4g}, 95% in [{interval[0]:.4g}, {interval[1]:.4g}]"
+    )

@@ -123,7 +123,7 @@ def _inline(svg: bytes) -> str:
 
 
 def _asset(name: str) -> str:
-    return (resources.files("bsmilp.gap") / "templates" / name).read_text("utf-8")
+    return (resources.files("bsmilp.report") / "templates" / name).read_text("utf-8")
 
 
 @cache

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from bsmilp.gap.report import gap_report as gap_report
     from bsmilp.ilp.formulation import Formulation as Formulation
     from bsmilp.ilp.formulation import formulate as formulate
+    from bsmilp.plans import save_plan as save_plan
     from bsmilp.results import Evaluation as Evaluation
     from bsmilp.results import Result as Result
     from bsmilp.service.drawing import plot_selection as plot_selection
@@ -76,6 +77,7 @@ _HOMES = {
     "load": "instances.sources.loading",
     "plot_selection": "bsmilp.service.drawing",
     "run_study": "bsmilp.study.running",
+    "save_plan": "bsmilp.plans",
     "solve": "bsmilp.solving",
     "stochastic_block_model": "instances.generators",
     "worst_case": "bsmilp.worst",

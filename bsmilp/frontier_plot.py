@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bsmilp.output.figures import INK, new_figure, series_style, style_axes
+from bsmilp.output.figures import INK, new_figure, series_style
 from bsmilp.output.text import plot_text
+from bsmilp.report.axes import style_tradeoff
+from bsmilp.report.terms import Terms
 from bsmilp.results import Evaluation
 from instances.errors import InputError
 
@@ -22,6 +24,7 @@ def plot_frontier(
     complete: bool,
     results: Iterable[Evaluation] | Mapping[str, Any],
     ax: Axes | None,
+    terms: Terms,
 ) -> Axes:
     """The steps show the best f at each demand on g. Points that are not proven are hollow."""
     series = _by_name(results)
@@ -37,7 +40,7 @@ def plot_frontier(
         style: dict[str, Any] = series_style(number) | {"linestyle": "none", "markersize": 8}
         g, f = zip(*map(_place, found), strict=True)
         ax.plot(g, f, label=plot_text(name), **style)
-    style_axes(ax, "g: worst-off group", "f: mean utility", f"k = {k}")
+    style_tradeoff(ax, terms, f"k = {k}")
     ax.legend(fontsize=8, frameon=False)
     return ax
 

@@ -14,8 +14,11 @@ from bsmilp.choices import checked_solver
 from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.options import checked_tau
 from bsmilp.output.text import for_stdout
+from bsmilp.report.frontier_text import frontier_section
+from bsmilp.report.terms import Terms
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
 from bsmilp.service.stranding import warn_if_stranded
+from bsmilp.service.wording import Section
 from bsmilp.workspace import Workspace
 from instances.instance import Accuracy, Instance
 from instances.kernels import clock
@@ -67,10 +70,15 @@ class Frontier:
         return self._workspace.worded(self._workspace.result_of(found, "exact", "bsm", Tau(tau), opt_g))
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
-        """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists."""
+        """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists.
+
+        With a radius or under k-median the ticks are in people or distances, and the data stay g and f.
+        """
         from bsmilp.frontier_plot import plot_frontier
 
-        return plot_frontier(self.table, self.k, self.complete, results, ax)
+        return plot_frontier(
+            self.table, self.k, self.complete, results, ax, Terms.of(self._workspace.problem.instance)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The frontier as JSON values."""
@@ -97,14 +105,19 @@ class Frontier:
         if self.proven_up_to_g is None:
             return f"{head}, stopped before any was proven."
         beyond = "beyond, points may be missing or beaten"
-        return f"{head}, stopped. It is proven up to g = {self.proven_up_to_g:.6g}; {beyond}."
+        terms, g = Terms.of(self._workspace.problem.instance), self.proven_up_to_g
+        end = terms.value(g, fairness=True) if terms.known else f"g = {g:.6g}"
+        return f"{head}, stopped. It is proven up to {end}; {beyond}."
+
+    def _section(self) -> Section:
+        return frontier_section(self._workspace.problem.instance, self.table)
 
     def __repr__(self) -> str:
-        table = self.table.assign(items=self.table["items"].map(lambda items: repr(list(items))[1:-1]))
-        return for_stdout(f"{self._headline()}\n{table.to_string(index=False, max_rows=60)}")
+        return for_stdout(f"{self._headline()}\n{self._section().as_text()}")
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._headline()}</p>{self.table.to_html(index=False, max_rows=30)}"
+        content = f"<p>{self._headline()}</p>{self._section().as_html()}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def _cut_short(workspace: Workspace) -> Accuracy | None:

@@ -17,9 +17,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from bsmilp.plans import Plans
+
 TABLES = (".csv", ".tsv", ".xlsx", ".md", ".tex")
 FIGURES = (".png", ".pdf", ".svg")
 SUFFIXES = (".json", *TABLES, *FIGURES)
+PLAN_SUFFIXES = (*SUFFIXES, ".html", ".geojson")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Answer:
     record: Callable[[], Mapping[str, Any]]
     tables: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
     figures: Mapping[str, Callable[[Axes], object]] = field(default_factory=dict)
+    plans: Callable[[], Plans] | None = None
 
     def deliver(self, json: bool, out: Destination | None = None) -> None:
         with self.shown_after(json):
@@ -52,10 +56,12 @@ class Answer:
         }
         makers |= {f"{name}.csv": partial(_table, table) for name, table in self.tables.items()}
         makers |= {f"{name}.png": partial(_figure, draw) for name, draw in self.figures.items()}
+        if self.plans and out.suffix in (None, ".html", ".geojson"):
+            makers |= _plan_files(self.plans(), apart=out.suffix is None)
         if out.suffix is None:
             files = {out.path / name: make for name, make in makers.items()}
         else:
-            kind = ".csv" if out.suffix in TABLES else ".png" if out.suffix in FIGURES else ".json"
+            kind = ".csv" if out.suffix in TABLES else ".png" if out.suffix in FIGURES else out.suffix
             files = {out.path: next(make for name, make in makers.items() if name.endswith(kind))}
         out.spare_inputs(files)
         with working(f"writing {out.path}"):
@@ -66,6 +72,19 @@ class Answer:
 def tell_written(place: Path, files: Sequence[Path]) -> None:
     names = dict.fromkeys(file.relative_to(place).parts[0] for file in files if file != place)
     tell(f"Wrote {place}: {', '.join(names)}" if names else f"Wrote {place}")
+
+
+def _plan_files(plans: Plans, apart: bool) -> dict[str, Callable[[str], bytes]]:
+    """In a folder, sites and users are files `apart`, since a GIS styles a layer as a whole."""
+    from bsmilp.report.geojson import geojson_obstacle
+
+    files: dict[str, Callable[[str], bytes]] = {"plan.html": lambda _: plans.page()}
+    if not apart:
+        files["plan.geojson"] = lambda _: plans.geojson()
+    elif not geojson_obstacle(plans.instance):
+        files["sites.geojson"] = lambda _: plans.geojson(users=False)
+        files["assignments.geojson"] = lambda _: plans.geojson(sites=False)
+    return files
 
 
 def _table(table: Callable[[], pd.DataFrame], suffix: str) -> bytes:

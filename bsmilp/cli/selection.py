@@ -1,39 +1,64 @@
-"""What `solve` and `evaluate` both say of a selection."""
+"""What `solve`, `fewest` and `evaluate` all say of a selection."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bsmilp.cli.answer import FIGURES, Answer
 from bsmilp.cli.destination import Destination
+from bsmilp.options import DEFAULT_TAU
 from instances.errors import InputError
 
 if TYPE_CHECKING:
+    from bsmilp.frontiers import Frontier
+    from bsmilp.plans import Plans
+    from bsmilp.results import Evaluation
     from bsmilp.service.summary import Service
     from instances.instance import Instance
 
 OUT_HELP = (
-    "A folder for all files, or one file: .json (result), .csv or .xlsx (each user's site), .png (map)."
+    "A folder for all files, or one file: .html (page with a map), .json (result), .csv or .xlsx (each "
+    "user's site), .geojson (for a GIS), .png (map)."
 )
 
 
-def check_drawable(instance: Instance, out: Destination | None) -> None:
-    if out is not None and out.suffix in FIGURES:
+def check_drawable(instance: Instance, out: Destination | None, figures: Sequence[str] = FIGURES) -> None:
+    """Refuse, before any long work, a map that cannot be made. The suffixes `figures` ask for one."""
+    if out is not None and out.suffix in (*figures, ".geojson"):
+        from bsmilp.report.geojson import geojson_obstacle
         from bsmilp.service.drawing import obstacle
 
-        if reason := obstacle(instance):
+        if reason := (geojson_obstacle if out.suffix == ".geojson" else obstacle)(instance):
             raise InputError(reason)
 
 
+def plans_of(
+    instance: Instance, found: Evaluation | Frontier, tau: float = DEFAULT_TAU
+) -> Callable[[], Plans]:
+    def plans() -> Plans:
+        from bsmilp.plans import Plans
+
+        return Plans(instance, found, tau)
+
+    return plans
+
+
 def selection_answer(
-    instance: Instance, service: Service, text: Callable[[], str], record: Callable[[], Mapping[str, Any]]
+    instance: Instance, found: Evaluation, service: Service, record: Mapping[str, Any], more: str = ""
 ) -> Answer:
+    """`more` is printed last."""
     from bsmilp.service.drawing import obstacle, plot_assignment
 
     tables = {"assignments": lambda: service.assignments, "by_group": lambda: service.groups}
     if (sites := service.sites) is not None:
         tables["by_site"] = lambda: sites
     figures = {} if obstacle(instance) else {"map": partial(plot_assignment, service._assignment)}
-    return Answer(text, lambda: {**record(), "service": service.to_dict()}, tables, figures)
+    return Answer(
+        lambda: f"{found!r}\n\n{service!r}\n\n{more}".rstrip(),
+        lambda: {**record, "service": service.to_dict()},
+        tables,
+        figures,
+        plans_of(instance, found),
+    )

@@ -82,17 +82,22 @@ def _sheet(rows: list[dict[str, Cell]]) -> Sheet:
 def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
     mark = row["mark"]
     broken = mark in ("infeasible", "oversize", "undersize")
-    loss = _loss(row["loss"], row["reference_lo"] < row["reference_hi"], row["optimal"])
+
+    def shortfall(share: float) -> Cell:
+        cell = _loss(share, row["reference_lo"] < row["reference_hi"], row["optimal"])
+        return Cell(cell.text, "broken", cell.order) if broken else cell
+
     return {
         "instance": Cell(printable(row.get("instance", ""))),
         "k": Cell(str(row["k"]), order=row["k"]),
         "τ": Cell(f"{row['tau']:g}", order=row["tau"]),
         "method": Cell(printable(row["method"])),
+        "extra distance": shortfall(row["distance_excess"]),
         "f": _value(row["f"]),
         "g": _value(row["g"]),
         "sample f": _value(row["sample_f"]),
         "sample g": _value(row["sample_g"]),
-        "loss": Cell(loss.text, "broken", loss.order) if broken else loss,
+        "loss": shortfall(row["loss"]),
         "α": _ratio(row["alpha"], row["opt_f_lo"] < row["opt_f_hi"]),
         "β": _ratio(row["beta"], row["opt_g_lo"] < row["opt_g_hi"]),
         "feasible": Cell("") if mark in FAILURES else _verdict(row["feasible"]),
@@ -125,6 +130,8 @@ def _summary_row(row: dict[Any, Any]) -> dict[str, Cell]:
             "proven" if all_optimal else "bounded" if bounded else "",
             optimal,
         ),
+        "mean extra distance": _loss(row["mean_distance_excess"], bounded, all_optimal),
+        "worst extra distance": _loss(row["worst_distance_excess"], bounded, all_optimal),
         "mean loss": _loss(row["mean_loss"], bounded, all_optimal),
         "worst loss": _loss(row["worst_loss"], bounded, all_optimal),
         "loss where undecided": _loss(row["undecided_loss"], True, False),

@@ -16,6 +16,7 @@ from bsmilp.gap.plots.tradeoff import plot_tradeoff
 from bsmilp.gap.plots.values import MOST_ROWS, plot_values
 from bsmilp.gap.records import Records
 from bsmilp.output.figures import figure_bytes
+from bsmilp.report.terms import Terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,7 +71,7 @@ def instance_exhibits(records: Records, table: pd.DataFrame, looks: Looks, prefi
             f"{prefix}frontier",
             "The frontier",
             _frontier_caption(k, bool(frontier and frontier.complete)),
-            partial(plot_tradeoff, table, k, frontier, looks),
+            partial(plot_tradeoff, table, k, frontier, looks, Terms(cutoff=records.subject.cutoff)),
         ),
         Exhibit(
             f"{prefix}groups",

@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import resources
 
-import jinja2
 import pandas as pd
 
-from bsmilp import __version__
 from bsmilp.gap.cells import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.gap.exhibits import Exhibit
 from bsmilp.gap.finding import finding
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
 from bsmilp.output.text import printable
+from bsmilp.report.rendering import rendered
 from instances.labels import some
 
 _MOST_NOTEBOOK_ROWS = 500
@@ -57,39 +51,32 @@ def page_html(
     svgs: Mapping[str, bytes],
 ) -> str:
     """`svgs` holds the exhibits, drawn, by their stems."""
-    script, study = _asset("page.js"), "instance" in table
-    return (
-        _templates()
-        .get_template("page.html")
-        .render(
-            title=printable(title),
-            finding=sentences,
-            study=study,
-            cases=int(table["is_reference"].sum()),
-            summary=summary_sheet(summarise(table)),
-            by_instance=_by_instance(parts) if study else None,
-            table=table_sheet(table),
-            parts=parts,
-            overall=overall,
-            svgs=svgs,
-            version=__version__,
-            style=_asset("page.css") + _asset("cells.css"),
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        )
+    study = "instance" in table
+    return rendered(
+        "page.html",
+        ("page.css", "cells.css"),
+        "page.js",
+        title=printable(title),
+        finding=sentences,
+        study=study,
+        cases=int(table["is_reference"].sum()),
+        summary=summary_sheet(summarise(table)),
+        by_instance=_by_instance(parts) if study else None,
+        table=table_sheet(table),
+        in_distances=bool(table["distance_excess"].notna().any()),
+        parts=parts,
+        overall=overall,
+        svgs=svgs,
     )
 
 
 def notebook_html(table: pd.DataFrame, sources: Collection[Records]) -> str:
-    return (
-        _templates()
-        .get_template("notebook.html")
-        .render(
-            finding=finding(table, sources),
-            summary=summary_sheet(summarise(table)),
-            table=table_sheet(table) if len(table) <= _MOST_NOTEBOOK_ROWS else None,
-            style=_asset("cells.css"),
-        )
+    return rendered(
+        "notebook.html",
+        ("cells.css",),
+        finding=finding(table, sources),
+        summary=summary_sheet(summarise(table)),
+        table=table_sheet(table) if len(table) <= _MOST_NOTEBOOK_ROWS else None,
     )
 
 
@@ -114,26 +101,3 @@ def _by_instance(parts: Sequence[Part]) -> Sheet:
 def _span(column: pd.Series[float]) -> str:
     values = [f"{value:g}" for value in sorted(set(column))]
     return ", ".join(values if len(values) <= 4 else [*values[:2], "…", values[-1]])
-
-
-def _inline(svg: bytes) -> str:
-    """Without the XML prologue, and without the ids that every figure of matplotlib's repeats."""
-    text = svg.decode()
-    return re.sub(r'<g id="[^"]*"', "<g", text[text.index("<svg") :])
-
-
-def _asset(name: str) -> str:
-    return (resources.files("bsmilp.report") / "templates" / name).read_text("utf-8")
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["inline"] = _inline
-    return environment

@@ -22,6 +22,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
             "weak_feasible": table["weak_feasible"].fillna(False).astype(bool),
             "optimal": table["optimal"],
             "loss": loss,
+            "distance_excess": table["distance_excess"].where(counted).clip(lower=0),
             "bounded": counted & (table["reference_lo"] < table["reference_hi"]),
             "undecided_loss": table["loss"].where(undecided).clip(lower=0),
             "seconds": table["seconds"].where(scored),
@@ -36,4 +37,6 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
         bounded=("bounded", "sum"),
         undecided_loss=("undecided_loss", "max"),
         mean_seconds=("seconds", "mean"),
+        mean_distance_excess=("distance_excess", "mean"),
+        worst_distance_excess=("distance_excess", "max"),
     )

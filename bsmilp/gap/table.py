@@ -32,8 +32,11 @@ _TYPES = {
     **{f"{name}_{end}": "float64" for name in "fg" for end in ("lo", "hi")},
     "status": "object",
     "error": "object",
+    "distance_excess": "float64",
 }
 _ROUNDING = 1e-12
+_COARSEST_EXCESS = 1e-4
+"""The last digit that a report prints."""
 
 
 def gap_table(records: Records) -> pd.DataFrame:
@@ -85,17 +88,29 @@ def _row(attempt: Attempt, references: References, at: Reference, cutoff: float 
     feasible = True if meets(g, tau, opt_g.most) else None if meets(g, tau, opt_g.lo) else False
     mark = _mark(len(attempt.items), attempt.k, feasible)
     alpha_guarantee, beta_guarantee = _guarantees(attempt, references, best)
+    optimal = not mark and _reaches(attempt, f, at, cutoff)
     return row | {
+        "distance_excess": None
+        if cutoff is None
+        else 0.0
+        if optimal
+        else distance_excess(f, best.hi, cutoff),
         "loss": 1 - _ratio(f, best.hi),
         "alpha": _ratio(f, opt_f.hi),
         "beta": _ratio(g, tau * opt_g.hi),
         "feasible": feasible,
         "weak_feasible": None if references.saturate_g is None else meets(g, tau, references.saturate_g),
-        "optimal": not mark and _reaches(attempt, f, at, cutoff),
+        "optimal": optimal,
         "mark": mark,
         "alpha_guarantee": alpha_guarantee if opt_f.hi > 0 else None,
         "beta_guarantee": beta_guarantee if tau > 0 else None,
     }
+
+
+def distance_excess(f: float, best_f: float, cutoff: float) -> float:
+    """Missing where the optimum's distance is 0, or too short beside the cutoff for values to tell it."""
+    least = cutoff - best_f
+    return (best_f - f) / least if least * _COARSEST_EXCESS > BLUR * cutoff else math.nan
 
 
 def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) -> bool:

@@ -15,6 +15,8 @@ from instances.matrix import MatrixInstance
 NO_SITE = -1
 
 _DISTANCES_AT_ONCE = 2**22
+_SIMULATION_NOISE = 0.02
+"""Three standard errors of a difference in chance, at the default 10,000 simulations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,11 @@ class Assignment:
             within = np.isfinite(distances) & (distances <= (geometry.cutoff or np.inf))
             return within.astype(np.float64)
         return self.utilities if self.by_chance else (self.utilities > 0).astype(np.float64)
+
+    def changes_from(self, other: Assignment) -> Ints:
+        """1 for a user who is better off than under the other selection, -1 if worse off, else 0."""
+        gains = self.utilities - other.utilities
+        return (np.sign(gains) * (np.abs(gains) > _SIMULATION_NOISE * self.by_chance)).astype(np.int64)
 
     @property
     def by_chance(self) -> bool:

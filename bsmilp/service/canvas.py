@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,24 +13,39 @@ from instances.distances.globe import EARTH_RADIUS
 from instances.distances.points import HAVERSINE
 from instances.geometry import Geometry
 from instances.graphs import Graph
+from instances.instance import Instance
 
 _AROUND = np.linspace(0, 2 * np.pi, 121)
 _MOST_NODES_AS_LAID_OUT = 600
+_FINEST_DETAIL = 5e-5
+"""Of the map's width: a pixel, when it is zoomed twenty times."""
 
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """Rows of (x, y). `outlines` show the sites' reach, `borders` are polygons', and `edges` segments."""
+    """Rows of (x, y). `outlines` show the reach of sites, by index. `edges` are segments.
+
+    `borders` are the rings of polygons, and `border_users` says whose: -1 for a site's.
+    """
 
     users: Floats
     sites: Floats
     axis_names: tuple[str, str] | None = None
     aspect: float = 1.0
-    outlines: Sequence[Floats] = ()
+    outlines: Mapping[int, Floats] = field(default_factory=dict)
     edges: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
     borders: Sequence[Floats] = ()
+    border_users: Sequence[int] = ()
 
 
+def canvas_of(instance: Instance, selection: Sequence[int]) -> Canvas:
+    if instance.graph is not None:
+        return graph_canvas(instance.graph)
+    assert instance.geometry is not None
+    return point_canvas(instance.geometry, selection)
+
+
+@lru_cache(maxsize=1)  # the picture and the page of one answer share the layout, which takes seconds
 def graph_canvas(graph: Graph) -> Canvas:
     import networkx as nx
 
@@ -50,8 +66,10 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
     users, sites, radius = geometry.user_points, geometry.site_points, geometry.radius
     assert users is not None
     assert sites is not None
-    if geometry.metric == HAVERSINE:
-        return _globe_canvas(users, sites, selection, radius, _borders(geometry))
+    (rings, owners), system = _borders(geometry), geometry.distances.system
+    if geometry.metric == HAVERSINE or (system is not None and system.geographic):
+        metres = radius if geometry.metric == HAVERSINE else None
+        return replace(_globe_canvas(users, sites, selection, metres, rings), border_users=owners)
     if users.shape[1] == 1:
         return Canvas(np.pad(users, ((0, 0), (0, 1))), np.pad(sites, ((0, 0), (0, 1))), ("coordinate", ""))
     if users.shape[1] > 2:
@@ -59,24 +77,34 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
         plane = np.linalg.eigh((users - centre).T @ (users - centre))[1][:, [-1, -2]]
         names = f"first principal component of {users.shape[1]} features", "second principal component"
         return Canvas((users - centre) @ plane, (sites - centre) @ plane, names)
-    outlines = []
+    outlines = {}
     if radius and geometry.metric == "euclidean":
-        outlines = [sites[site] + radius * np.c_[np.cos(_AROUND), np.sin(_AROUND)] for site in selection]
+        outlines = {
+            site: sites[site] + radius * np.c_[np.cos(_AROUND), np.sin(_AROUND)] for site in selection
+        }
     names = "first coordinate", "second coordinate"
-    return Canvas(users, sites, names, outlines=outlines, borders=_borders(geometry))
+    return Canvas(users, sites, names, outlines=outlines, borders=rings, border_users=owners)
 
 
-def _borders(geometry: Geometry) -> list[Floats]:
-    """The rings of the users' and the sites' polygons, in the order of their points' coordinates."""
-    sides = {
-        id(shapes): shapes for shapes in (geometry.user_shapes, geometry.site_shapes) if shapes is not None
-    }
+def _borders(geometry: Geometry) -> tuple[list[Floats], list[int]]:
+    """The rings of all polygons, in the order of their points' coordinates, and the user of each."""
+    of_users, of_sites = geometry.user_shapes, geometry.site_shapes
+    sides = [
+        shapes for shapes in (of_users, None if of_sites is of_users else of_sites) if shapes is not None
+    ]
     if not sides:
-        return []
+        return [], []
     import shapely
 
-    rings = shapely.get_rings(shapely.get_parts(np.concatenate(list(sides.values()))))
-    return np.split(shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))[:-1])
+    shapes = np.concatenate(sides)
+    west, south, east, north = shapely.total_bounds(shapes)
+    # Normal form turns holes against their outer rings, so that they stay empty when filled.
+    shapes = shapely.normalize(shapely.simplify(shapes, max(east - west, north - south) * _FINEST_DETAIL))
+    parts, shape_of = shapely.get_parts(shapes, return_index=True)
+    rings, part_of = shapely.get_rings(parts, return_index=True)
+    owners = np.where(shape_of[part_of] < (0 if of_users is None else len(of_users)), shape_of[part_of], -1)
+    ends = np.cumsum(shapely.get_num_coordinates(rings))[:-1]
+    return np.split(shapely.get_coordinates(rings), ends), owners.tolist()
 
 
 def _globe_canvas(
@@ -86,12 +114,14 @@ def _globe_canvas(
     longitudes = np.unique((np.append(users[:, 1], sites[:, 1]) + 180) % 360 - 180)
     west = longitudes[np.diff(longitudes, prepend=longitudes[-1] - 360).argmax()] - 1e-6
     users, sites = (np.c_[(points[:, 1] - west) % 360 + west, points[:, 0]] for points in (users, sites))
-    circles = (_circle_on_globe(sites[site], radius / EARTH_RADIUS) for site in selection) if radius else ()
+    circles = (
+        {site: _circle_on_globe(sites[site], radius / EARTH_RADIUS) for site in selection} if radius else {}
+    )
     middle = np.radians(users[:, 1].min() + users[:, 1].max()) / 2
     aspect = 1 / max(np.cos(middle), 0.1)
     centre = (users[:, 0].min() + users[:, 0].max()) / 2
     borders = [np.c_[ring[:, 1] - 360 * np.round((ring[0, 1] - centre) / 360), ring[:, 0]] for ring in rings]
-    outlines = [circle for circle in circles if circle is not None]
+    outlines = {site: circle for site, circle in circles.items() if circle is not None}
     return Canvas(users, sites, ("longitude", "latitude"), aspect, outlines, borders=borders)
 
 

@@ -44,11 +44,7 @@ def plot_assignment(assignment: Assignment, ax: Axes | None = None) -> Axes:
     from bsmilp.output.figures import new_figure
     from bsmilp.service import canvas, marks
 
-    if instance.graph is None:
-        assert instance.geometry is not None
-        places = canvas.point_canvas(instance.geometry, assignment.selection)
-    else:
-        places = canvas.graph_canvas(instance.graph)
+    places = canvas.canvas_of(instance, assignment.selection)
     ax = new_figure(8, 6, managed=True).subplots() if ax is None else ax
     marks.draw(ax, places, assignment)
     return ax

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from instances.arrays import Bools
 from instances.population import Population
 
 _SHAPES = "os^Dv<>p"
+_LEFT_OUT = "#d62718"
+_LEAST_AREA_LEFT_OUT = 12
+_ROOM_BESIDE_THE_LEGEND = (0.8, 0.9)
 _MOST_LINKS = 5_000
 _MOST_NAMES = 30
 _LONGEST_NAME = 28
@@ -60,7 +64,9 @@ def _draw_lines(ax: Axes, canvas: Canvas, assignment: Assignment) -> None:
         ax.add_collection(
             LineCollection(canvas.borders, colors="0.7", linewidths=0.4, zorder=0.9, rasterized=many)
         )
-    ax.add_collection(LineCollection(canvas.outlines, colors="0.35", linewidths=0.8, linestyles="--"))
+    ax.add_collection(
+        LineCollection(list(canvas.outlines.values()), colors="0.35", linewidths=0.8, linestyles="--")
+    )
     if (
         assignment.instance.graph is None
         and assignment.sites is not None
@@ -72,26 +78,31 @@ def _draw_lines(ax: Axes, canvas: Canvas, assignment: Assignment) -> None:
 
 
 def _draw_users(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:
+    """Those who are not covered lie on top, and are never tiny."""
     people, covered, keys = assignment.instance.population, assignment.covered, []
-    usual = np.clip(8_000 / len(covered), 2, 60)
-    areas = np.clip(usual * people.weights / people.weights.mean(), usual / 8, 300)
-    for index, (name, members) in enumerate(_kinds_of_user(people)):
+    usual, kinds = np.clip(8_000 / len(covered), 2, 60), _kinds_of_user(people)
+    left_out = np.zeros(len(covered), bool) if assignment.by_chance else covered == 0
+    least = np.where(left_out, min(3 * usual, _LEAST_AREA_LEFT_OUT), usual / 8)
+    areas = np.clip(usual * people.weights / people.weights.mean(), least, 300)
+    warning = _LEFT_OUT if len(kinds) == 1 and left_out.any() else None
+    for index, (name, members) in enumerate(kinds):
         colour = COLOURS[index]
-        ax.scatter(
-            canvas.users[members, 0],
-            canvas.users[members, 1],
-            s=areas[members],
-            marker=_SHAPES[index],
-            facecolors=1 - np.outer(covered[members], 1 - np.array(to_rgb(colour))),
-            edgecolors=colour,
-            linewidths=min(0.9, usual / 15),
-            zorder=2,
-            rasterized=len(covered) > _MOST_VECTOR_MARKS,
-        )
+        for shown, on_top in ((members & ~left_out, False), (members & left_out, True)):
+            ax.scatter(
+                canvas.users[shown, 0],
+                canvas.users[shown, 1],
+                s=areas[shown],
+                marker=_SHAPES[index],
+                facecolors=1 - np.outer(covered[shown], 1 - np.array(to_rgb(colour))),
+                edgecolors=(on_top and warning) or colour,
+                linewidths=min(0.9, usual / (3 if on_top else 15)),
+                zorder=2 + on_top / 2,
+                rasterized=len(covered) > _MOST_VECTOR_MARKS,
+            )
         keys.append((name, _key(_SHAPES[index], color=colour)))
     if (covered < 1).any():
         name = "seldom reached" if assignment.by_chance else "not covered"
-        keys.append((name, _key("o", color="0.3", markerfacecolor="white")))
+        keys.append((name, _key("o", color=warning or "0.3", markerfacecolor="white")))
     return keys
 
 
@@ -130,25 +141,33 @@ def _draw_sites(ax: Axes, canvas: Canvas, assignment: Assignment) -> list[_Key]:
 
 
 def _name_sites(ax: Axes, canvas: Canvas, names: dict[int, str]) -> None:
-    """A name moves down a line at a time until it is clear. Sizes are estimates, in points."""
+    """Each name takes the nearest spot that is clear of stars and names. Sizes are estimates, in points."""
     stretch = np.array([1, canvas.aspect])
-    spans = np.ptp(np.vstack([canvas.users, canvas.sites, *canvas.outlines]), axis=0) * stretch
-    scale = 0.9 * np.min(np.array(ax.bbox.size) * 72 / ax.figure.dpi / np.maximum(spans, 1e-12))
-    taken: list[Bbox] = []
-    for site in sorted(names, key=lambda site: -canvas.sites[site, 1]):
-        (x, y), rise = canvas.sites[site] * stretch * scale, 6
-        while (box := Bbox.from_bounds(x, y + rise, 6 * len(names[site]), 10)).count_overlaps(taken):
-            rise -= 11
+    spans = np.ptp(np.vstack([canvas.users, canvas.sites, *canvas.outlines.values()]), axis=0) * stretch
+    room = np.array(ax.bbox.size) * 72 / ax.figure.dpi * _ROOM_BESIDE_THE_LEGEND
+    places = canvas.sites * stretch * np.min(room / np.maximum(spans, 1e-12))
+    taken = [Bbox.from_bounds(x - 7, y - 7, 14, 14) for x, y in places[list(names)]]
+    for site in sorted(names, key=lambda site: -places[site, 1]):
+        (x, y), width = places[site], 5.6 * len(names[site]) + 2
+        for rise, side in (
+            (sign * rise, side) for rise in count(0, 6) for side in (1, -1) for sign in (1, -1)
+        ):
+            box = Bbox.from_bounds(x + 9 if side > 0 else x - 9 - width, y + rise - 5, width, 10)
+            if not box.count_overlaps(taken):
+                break
         taken.append(box)
+        leader = {"arrowstyle": "-", "linewidth": 0.6, "relpos": (side < 0, 0.5), "shrinkA": 0}
         ax.annotate(
             names[site],
             tuple(canvas.sites[site]),
-            (9, rise),
+            (9 * side, rise),
             textcoords="offset points",
+            horizontalalignment="left" if side > 0 else "right",
+            verticalalignment="center",
             fontsize=8,
             fontweight="bold",
             path_effects=[patheffects.withStroke(linewidth=2.5, foreground="white")],
-            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "relpos": (0, 0.5)} if rise < -5 else None,
+            arrowprops=leader if abs(rise) > 6 else None,
             zorder=5,
         )
 

@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 
 from approx.problem import checked_instance
-from bsmilp.output.text import for_stdout, printable
+from bsmilp.output.text import for_stdout
 from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
-from bsmilp.service.wording import Section, group_section, site_section
+from bsmilp.service.wording import Section, group_section, item_section, site_section
 from instances.arrays import Selection
 from instances.instance import Estimate, Instance
 
@@ -82,9 +82,7 @@ class Service:
         if self._assignment.distances is not None and self.sites is not None and len(self.sites):
             sections.append(site_section(self._assignment, self.sites))
         if self.names and (len(sections) == 1 or len(sections[1].columns["site"]) < len(self.names)):
-            sections.append(
-                Section({"item": [*map(printable, self.items)], "name": [*map(printable, self.names)]}, [])
-            )
+            sections.append(item_section(self.items, self.names))
         return sections
 
     def __repr__(self) -> str:

@@ -23,14 +23,16 @@ def share(value: float) -> str:
     return f"{min(max(value, 0.001), 0.999):.1%}"
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """A table with its first column to the left and the others to the right. Nothing is cut or wrapped."""
+def aligned(rows: Sequence[Sequence[str]], left: Sequence[bool] = ()) -> str:
+    """A table with these columns to the left, by default the first. Nothing is cut or wrapped."""
+    left = left or [place == 0 for place in range(len(rows[0]))]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for first, *others in rows:
-        cells = [" " * (width - _width(cell)) + cell for cell, width in zip(others, widths[1:], strict=True)]
-        lines.append("  ".join([first + " " * (widths[0] - _width(first)), *cells]).rstrip())
-    return "\n".join(lines)
+
+    def padded(cell: str, width: int, to_left: bool) -> str:
+        space = " " * (width - _width(cell))
+        return cell + space if to_left else space + cell
+
+    return "\n".join("  ".join(map(padded, row, widths, left)).rstrip() for row in rows)
 
 
 def _width(text: str) -> int:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from bsmilp.output.text import printable
@@ -26,17 +27,19 @@ class Section:
     notes: list[str]
 
     def as_text(self) -> str:
-        return "\n".join([aligned([list(self.columns), *self._rows()]), *self.notes])
+        left = [place == 0 or name in ("name", "items") for place, name in enumerate(self.columns)]
+        return "\n".join([aligned([list(self.columns), *self.rows], left), *self.notes])
 
     def as_html(self) -> str:
         def tagged(tag: str, texts: Iterable[str]) -> str:
             return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
         head = f"<thead><tr>{tagged('th', self.columns)}</tr></thead>"
-        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self._rows())
+        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self.rows)
         return f"<table>{head}<tbody>{body}</tbody></table>{tagged('p', self.notes)}"
 
-    def _rows(self) -> list[tuple[str, ...]]:
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns.values(), strict=True))
 
 
@@ -78,10 +81,17 @@ def overlap_notes(instance: Instance) -> list[str]:
     return [f"The groups {' and '.join(causes)}, so they need not add up to everyone."] if causes else []
 
 
-def group_section(assignment: Assignment, groups: pd.DataFrame, overall: pd.Series[float]) -> Section:
-    """The worst-off groups first, then everyone."""
+def group_section(
+    assignment: Assignment,
+    groups: pd.DataFrame,
+    overall: pd.Series[float],
+    most_rows: int = _MOST_ROWS,
+    more_columns: Mapping[str, Sequence[str]] | None = None,
+) -> Section:
+    """The worst-off groups first, then everyone. `more_columns` go by group, and end with everyone."""
     several = len(groups) > 1
-    shown = groups.sort_values("mean_utility", kind="stable").head(_MOST_ROWS if several else 0)
+    order = np.argsort(groups["mean_utility"].to_numpy(), kind="stable")[: most_rows if several else 0]
+    shown = groups.iloc[order]
     figures = pd.DataFrame([*shown.to_numpy(), overall.to_numpy()], columns=groups.columns)
     utilities = [f"{value:.6g}" for value in figures["mean_utility"]]
     utilities[-1] = f"{'f' if several else 'f = g'} = {utilities[-1]}"
@@ -89,22 +99,30 @@ def group_section(assignment: Assignment, groups: pd.DataFrame, overall: pd.Seri
         utilities[0] = f"g = {utilities[0]}"
     columns = {
         "group": [*map(printable, shown.index), "everyone"],
+        **{name: [texts[at] for at in (*order, -1)] for name, texts in (more_columns or {}).items()},
         "people": [amount(people) for people in figures["people"]],
         **figure_columns(assignment, figures),
         "mean utility": utilities,
     }
-    cut = [f"These are the {_MOST_ROWS} worst off of {len(groups):,} groups."] * (len(groups) > _MOST_ROWS)
+    cut = [f"These are the {most_rows:,} worst off of {len(groups):,} groups."] * (len(groups) > most_rows)
     return Section(columns, cut + overlap_notes(assignment.instance) + column_notes(assignment, columns))
 
 
-def site_section(assignment: Assignment, sites: pd.DataFrame) -> Section:
+def site_section(assignment: Assignment, sites: pd.DataFrame, most_rows: int = _MOST_SITES) -> Section:
     """The busiest sites first."""
-    shown = sites.sort_values("people", ascending=False, kind="stable").head(_MOST_SITES)
+    shown = sites.sort_values("people", ascending=False, kind="stable").head(most_rows)
     columns = {
         "site": [printable(site) for site in shown.index],
         **({"name": [printable(name) for name in shown["name"]]} if "name" in shown else {}),
-        "nearest for": [amount(people) for people in shown["people"]],
+        "serves" if assignment.distances is None else "nearest for": [
+            amount(people) for people in shown["people"]
+        ],
         **figure_columns(assignment, shown),
     }
-    cut = [f"These are the {_MOST_SITES} busiest of {len(sites):,} sites."] * (len(sites) > _MOST_SITES)
+    cut = [f"These are the {most_rows:,} busiest of {len(sites):,} sites."] * (len(sites) > most_rows)
     return Section(columns, cut)
+
+
+def item_section(items: Sequence[Hashable], names: Sequence[str]) -> Section:
+    named = {"name": [*map(printable, names)]} if names else {}
+    return Section({"item": [*map(printable, items)], **named}, [])

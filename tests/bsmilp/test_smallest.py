@@ -145,7 +145,7 @@ def test_ctrl_c_leaves_a_cover_and_a_least_size(targets, method):
 
 
 def test_influence_is_judged_on_a_sample():
-    found = bsmilp.fewest(bsmilp.Influence(nx.karate_club_graph(), probability=0.1), min_f=0.2)
+    found = bsmilp.fewest(bsmilp.Influence(nx.karate_club_graph(), p=0.1), min_f=0.2)
     assert (found.status, found.sample_f >= 0.2) == ("optimal", True)
     assert found.f == pytest.approx(found.sample_f, abs=0.03)
 

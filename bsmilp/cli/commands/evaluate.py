@@ -6,7 +6,7 @@ from typer import Option
 
 from bsmilp.choices import checked_solver
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES
+from bsmilp.cli.answer import PLAN_SUFFIXES
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.lists import item_labels
 from bsmilp.cli.progress import working
@@ -44,7 +44,7 @@ def evaluate(
     from bsmilp.workspace import Workspace
 
     fairness, solver = flags.fairness(tau, min_g, max_group_distance, stretch), checked_solver(solver)
-    destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
@@ -58,7 +58,7 @@ def evaluate(
         floor = {} if compare else {name: getattr(fairness, name) for name in fairness.given if name != "tau"}
         evaluation = bsmilp.evaluate(instance, labels, time_limit=time_limit, **floor, **pinned)
         service = bsmilp.describe_service(instance, labels)
-        record, texts = evaluation.to_dict(), [repr(evaluation), repr(service)]
+        record, beside = evaluation.to_dict(), ""
         if compare:
             budget = Budget.start(time_limit, threads, status)
             with budget.stopping_on_interrupt():
@@ -67,5 +67,5 @@ def evaluate(
                 )
                 comparison = Comparison.of(instance, service, workspace, threshold, solver, budget)
             record |= comparison.to_dict()
-            texts.append(str(comparison))
-    selection_answer(instance, service, lambda: "\n\n".join(texts), lambda: record).deliver(json, destination)
+            beside = str(comparison)
+    selection_answer(instance, evaluation, service, record, beside).deliver(json, destination)

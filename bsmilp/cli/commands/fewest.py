@@ -6,7 +6,7 @@ from typer import Option
 
 from bsmilp.choices import FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES
+from bsmilp.cli.answer import PLAN_SUFFIXES
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.lists import item_labels
 from bsmilp.cli.progress import working
@@ -53,7 +53,7 @@ def fewest(
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     checked_choice("method", method, FEWEST_METHODS)
     checked_solver(solver)
-    destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
@@ -69,5 +69,4 @@ def fewest(
             progress=status,
         )
         service = service_of(instance, instance.indices_of(found.items), found.estimate)
-    answer = selection_answer(instance, service, lambda: f"{found!r}\n\n{service!r}", found.to_dict)
-    answer.deliver(json, destination)
+    selection_answer(instance, found, service, found.to_dict()).deliver(json, destination)

@@ -5,15 +5,20 @@ from typing import Annotated
 from typer import Option
 
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES, Answer
+from bsmilp.cli.answer import PLAN_SUFFIXES, Answer
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.lists import item_labels
 from bsmilp.cli.progress import working
+from bsmilp.cli.selection import check_drawable, plans_of
 from bsmilp.cli.source_flags import with_source
+from bsmilp.options import DEFAULT_TAU, checked_tau
 from instances.sources.loading import read
 from instances.sources.source import Source
 
-_OUT = "A folder for all files, or one file: .json, .csv or .xlsx (table), .png, .pdf or .svg (plot)."
+_OUT = (
+    "A folder for all files, or one file: .html (page with a slider), .json, .csv or .xlsx (table), "
+    ".geojson (for a GIS), .png, .pdf or .svg (plot)."
+)
 
 
 @with_source
@@ -35,12 +40,12 @@ def frontier(
 ) -> None:
     """List every best trade-off between utility and fairness."""
     import bsmilp
-    from bsmilp.options import checked_tau
 
     tau = None if tau is None else checked_tau(tau)
-    destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
     with working("reading") as status:
         instance = status.about(read(source).instance)
+        check_drawable(instance, destination, figures=())
         front = bsmilp.frontier(
             instance,
             k,
@@ -57,4 +62,5 @@ def frontier(
             record["at"] = result.to_dict()
             texts.append(repr(result))
     tables, figures = {"frontier": lambda: front.table}, {"frontier": front.plot}
-    Answer(lambda: "\n\n".join(texts), lambda: record, tables, figures).deliver(json, destination)
+    plans = plans_of(instance, front, DEFAULT_TAU if tau is None else tau)
+    Answer(lambda: "\n\n".join(texts), lambda: record, tables, figures, plans).deliver(json, destination)

@@ -6,7 +6,7 @@ from typer import Option
 
 from bsmilp.choices import METHODS, OBJECTIVES, checked_choice
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES
+from bsmilp.cli.answer import PLAN_SUFFIXES
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.lists import item_labels
 from bsmilp.cli.progress import working
@@ -53,7 +53,7 @@ def solve(
     check_mip_gap(mip_gap)
     fairness = flags.fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
-    destination = None if out is None else Destination.checked(out, SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
@@ -73,5 +73,4 @@ def solve(
             result.to_dict(),
             service_of(instance, instance.indices_of(result.items), result.estimate),
         )
-    answer = selection_answer(instance, service, lambda: f"{result!r}\n\n{service!r}", lambda: record)
-    answer.deliver(json, destination)
+    selection_answer(instance, result, service, record).deliver(json, destination)

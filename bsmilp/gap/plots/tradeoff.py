@@ -8,14 +8,19 @@ import pandas as pd
 
 from bsmilp.gap.plots.looks import WIDTH, Looks, add_legend, as_points, compared
 from bsmilp.gap.records import FrontierPoints
-from bsmilp.output.figures import INK, MUTED, new_figure, style_axes
+from bsmilp.output.figures import INK, MUTED, new_figure
+from bsmilp.report.terms import Terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_tradeoff(table: pd.DataFrame, k: int, frontier: FrontierPoints | None, looks: Looks) -> Figure:
+def plot_tradeoff(
+    table: pd.DataFrame, k: int, frontier: FrontierPoints | None, looks: Looks, terms: Terms
+) -> Figure:
     """Short of a complete frontier, the steps join the best selections known."""
+    from bsmilp.report.axes import style_tradeoff
+
     rows = compared(table[(table["k"] == k) & (table["size"] == k)])
     points = list(zip(frontier.f, frontier.g, strict=True)) if frontier else []
     complete = bool(frontier and frontier.complete)
@@ -33,7 +38,7 @@ def plot_tradeoff(table: pd.DataFrame, k: int, frontier: FrontierPoints | None, 
     ax.plot([left, g[0]], [f[0], f[0]], "-" if complete else "--", color=INK, lw=1.2)
     ax.set(xlim=(left, right), ylim=(bottom, top))
     sampled = ", on the sample" * bool(rows["sample_f"].notna().any())
-    style_axes(ax, "g: worst-off group", "f: mean utility", f"k = {k}{sampled}")
+    style_tradeoff(ax, terms, f"k = {k}{sampled}")
     add_legend(figure)
     return figure
 

@@ -50,7 +50,7 @@ def test_titles_side_by_side_stay_apart_and_on_the_page(columns, layout):
 
 def test_the_radius_is_a_true_circle_on_the_globe():
     instance = bsmilp.Coverage.from_points([[60, 10], [61, 11]], radius=300_000, metric="haversine")
-    (outline,) = point_canvas(instance.geometry, [0]).outlines
+    (outline,) = point_canvas(instance.geometry, [0]).outlines.values()
     rim = bsmilp.Coverage.from_points(outline[:, ::-1], [[60, 10]], radius=1, metric="haversine")
     assert rim.geometry.distances_to([0]) == pytest.approx(300_000)
 

@@ -1,0 +1,101 @@
+"""`save_plan`: an answer as a page with a map, or as GeoJSON."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from approx.problem import checked_instance
+from bsmilp.files import write_files
+from bsmilp.frontiers import Frontier
+from bsmilp.options import DEFAULT_TAU
+from bsmilp.report import geojson
+from bsmilp.report.plan_page import Plan, plan_html
+from bsmilp.results import Evaluation
+from bsmilp.service.summary import describe_service, service_of
+from instances.errors import InputError
+from instances.instance import Instance
+
+_SAID_IN_WORDS = {
+    "floor": "The floor: {}.",
+    "targets": "The targets: {}.",
+    "status": "Status: {}.",
+    "note": "Note: {}.",
+}
+
+
+def save_plan(
+    instance: Instance,
+    answer: Evaluation | Frontier,
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    tau: float = DEFAULT_TAU,
+) -> None:
+    """Write what `solve`, `fewest`, `evaluate` or `frontier` returned for this instance.
+
+    Parameters
+    ----------
+    path
+        Ending in .html, a page with the answer in words, a map and each group's figures; for a frontier, a
+        slider moves through the proven plans. Ending in .geojson, the sites and the users.
+    title
+        The page's heading.
+    tau
+        For a frontier, the plan that the page opens at, and whose users the GeoJSON has.
+    """
+    plans, suffix = Plans(checked_instance(instance), answer, tau), Path(path).suffix.lower()
+    if not isinstance(answer, Evaluation | Frontier):
+        raise InputError("save_plan takes what solve, fewest, evaluate or frontier returned")
+    if suffix not in (".html", ".geojson"):
+        raise InputError(f"cannot write {path}: end a plan's name in .html or .geojson")
+    write_files({Path(path): plans.page(title) if suffix == ".html" else plans.geojson()})
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """An answer's selections, and the files that show them."""
+
+    instance: Instance
+    answer: Evaluation | Frontier
+    tau: float = DEFAULT_TAU
+
+    def page(self, title: str | None = None) -> bytes:
+        usual = "Every best trade-off" if isinstance(self.answer, Frontier) else "The plan"
+        return plan_html(title or usual, self._plans, self._first).encode(errors="backslashreplace")
+
+    def geojson(self, *, sites: bool = True, users: bool = True) -> bytes:
+        if reason := geojson.geojson_obstacle(self.instance):
+            raise InputError(reason)
+        services = [plan.service for plan in self._plans]
+        number = self._first + 1 if len(services) > 1 else None
+        parts = [geojson.site_features(services)] if sites else []
+        parts += [geojson.user_features(services[self._first], number)] if users else []
+        return geojson.collection(*parts)
+
+    @cached_property
+    def _plans(self) -> list[Plan]:
+        instance, answer = self.instance, self.answer
+        if isinstance(answer, Evaluation):
+            rows, selection = answer._rows(), instance.indices_of(answer.items)
+            estimate = getattr(answer, "estimate", None) or instance.estimate(selection)
+            verdict = [_SAID_IN_WORDS[name].format(text) for name, text in rows if name in _SAID_IN_WORDS]
+            return [Plan(service_of(instance, selection, estimate), verdict, rows)]
+        points = answer.table
+        if proven := bool(points["proven"].any()):
+            points = points[points["proven"]]
+        verdict = [
+            "It is proven that no plan is better both on average and for the worst-off group."
+        ] * proven
+        verdict += [] if answer.complete else [answer._headline()]
+        return [Plan(describe_service(instance, items), verdict) for items in points["items"]]
+
+    @cached_property
+    def _first(self) -> int:
+        if isinstance(self.answer, Evaluation):
+            return 0
+        g = self.answer.at(self.tau)
+        below = self.answer.table["g"] < (g.g if g.sample_g is None else g.sample_g)
+        return min(int(below.sum()), len(self._plans) - 1)

@@ -1,0 +1,29 @@
+"""A frontier's points as a table that leads with people or distances."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from bsmilp.report.lead import named_items
+from bsmilp.report.terms import Terms
+from bsmilp.service.wording import Section
+from instances.instance import Instance
+
+_MOST_ROWS = 60
+
+
+def frontier_section(instance: Instance, points: pd.DataFrame) -> Section:
+    """A long frontier shows its two ends."""
+    terms, names, hidden = Terms.of(instance), instance.marks.names, len(points) - _MOST_ROWS
+    shown = pd.concat([points.head(_MOST_ROWS // 2), points.tail(_MOST_ROWS // 2)]) if hidden > 0 else points
+    columns = {"plan": [str(place + 1) for place in shown.index]}
+    for name, fairness in (("f", False), ("g", True)) if terms.known else ():
+        heading = terms.axis(fairness)[0].partition(" (")[0]
+        columns[heading] = [terms.figure(value, fairness) for value in shown[name]]
+    columns |= {name: [f"{value:.7g}" for value in shown[name]] for name in "fg"}
+    columns["proven"] = ["yes" if proven else "no" for proven in shown["proven"]]
+    columns["items"] = [
+        ", ".join(named_items(items, [names[item] for item in instance.indices_of(items) if names]))
+        for items in shown["items"]
+    ]
+    return Section(columns, [f"{hidden:,} plans in the middle are left out."] * (hidden > 0))

@@ -1,0 +1,75 @@
+"""One plan, or a frontier's, as an HTML page that loads nothing from outside."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bsmilp.output.text import printable
+from bsmilp.report import plan_words
+from bsmilp.report.plan_map import map_data
+from bsmilp.report.rendering import rendered
+from bsmilp.report.result_text import Rows
+from bsmilp.service.drawing import obstacle
+from bsmilp.service.summary import Service
+from bsmilp.service.wording import Section, group_section, item_section, site_section
+
+_MOST_ROWS = 40_000
+"""Of each kind of table, over all plans."""
+_MOST_ROWS_A_TABLE = 1000
+_MOST_USERS_DRAWN = 250_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`verdict` says what is proven of it, and `rows` are the printed answer."""
+
+    service: Service
+    verdict: Sequence[str] = ()
+    rows: Rows = field(default_factory=list)
+
+
+def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
+    """`first` is the plan that shows when the page opens."""
+    assignments = [plan.service._assignment for plan in plans]
+    instance, geometry = assignments[0].instance, assignments[0].instance.geometry
+    reason = obstacle(instance)
+    if instance.n_users > _MOST_USERS_DRAWN:
+        reason = reason or f"a page draws at most {_MOST_USERS_DRAWN:,} users"
+    note = "A dot's area shows its people." * (geometry is None or geometry.user_shapes is None)
+    if geometry is not None and geometry.user_points is not None and geometry.user_points.shape[1] > 2:
+        note += (
+            " Points lie on their first two principal components, where distances look shorter than they are."
+        )
+    most = max(10, min(_MOST_ROWS_A_TABLE, _MOST_ROWS // len(plans)))
+    return rendered(
+        "plan.html",
+        ("page.css", "plan.css"),
+        "plan.js",
+        title=printable(title),
+        noun=plan_words.noun(assignments[0]),
+        plans=[_shown(plan, plans[0], most) for plan in plans],
+        first=first,
+        map=None if reason else map_data(assignments),
+        map_note=reason or note,
+    )
+
+
+def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
+    service, own, base = plan.service, plan.service._assignment, first.service._assignment
+    groups, sentences = service.groups, plan_words.worst_group(own)
+    changes = {}
+    if plan is not first:
+        sentences += plan_words.against_first(own, base)
+        changes = {"against plan 1": plan_words.changes_by_group(own, base)}
+    sites: Section = item_section(service.items, service.names)
+    if service.sites is not None and len(service.sites):
+        sites = site_section(own, service.sites, most_rows)
+    return {
+        "headline": plan_words.headline(own),
+        "sentences": [*sentences, *plan.verdict],
+        "groups": group_section(own, groups, service.overall, most_rows, changes),
+        "sites": sites,
+        "rows": plan.rows,
+    }

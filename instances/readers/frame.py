@@ -180,7 +180,7 @@ def _drop_footnotes(file: FileReading, cells: Cells, kept: Bools, width: int) ->
     first = len(cells)
     while first > len(cells) - MOST_TITLES and first > 1 and kept[first - 2] and width > 1:
         texts = list(filter(None, cells.row(first - 1)))
-        if len(texts) > 1 or not words.is_word(texts[0]):
+        if len(texts) != 1 or not words.is_word(texts[0]):
             break
         first -= 1
     if first < len(cells) and (

@@ -59,7 +59,8 @@ def read_numbers(table: Table, cells: Offsets, advice: str = "", may_be_times: b
         part = long[start : start + _CHUNK]
         padded = np.zeros((len(part), scanner.LONGEST_NUMBER), np.uint8)
         scanner.copy_numbers(*held.spans, cells[part], padded)
-        values[part] = padded.view(f"S{scanner.LONGEST_NUMBER}").ravel().astype(np.float64)
+        with np.errstate(over="ignore"):  # too large is infinite, as in `parse`
+            values[part] = padded.view(f"S{scanner.LONGEST_NUMBER}").ravel().astype(np.float64)
     codes, texts = held.coded(cells[by_hand])
     parsed = [parse(text, mark) for text in texts]
     if may_be_times and None in parsed:

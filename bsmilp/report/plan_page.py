@@ -11,6 +11,7 @@ from bsmilp.report import plan_words
 from bsmilp.report.plan_map import map_data
 from bsmilp.report.rendering import rendered
 from bsmilp.report.result_text import Rows
+from bsmilp.report.terms import Terms
 from bsmilp.service.drawing import obstacle
 from bsmilp.service.summary import Service
 from bsmilp.service.wording import Section, group_section, item_section, site_section
@@ -66,10 +67,13 @@ def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
     sites: Section = item_section(service.items, service.names)
     if service.sites is not None and len(service.sites):
         sites = site_section(own, service.sites, most_rows)
+    by_group = group_section(own, groups, service.overall, most_rows, changes)
+    if Terms.of(own.instance).known:  # the other columns say the same in people or distances
+        del by_group.columns["mean utility"]
     return {
         "headline": plan_words.headline(own),
         "sentences": [*sentences, *plan.verdict],
-        "groups": group_section(own, groups, service.overall, most_rows, changes),
+        "groups": by_group,
         "sites": sites,
         "rows": plan.rows,
     }

@@ -39,7 +39,9 @@ def evaluation_rows(found: Evaluation) -> Rows:
 
 def selection_rows(found: Evaluation, problem: str | None = None) -> Rows:
     lowest = sorted(found.group_values.items(), key=lambda pair: pair[1])[:_MOST_GROUPS_SHOWN]
-    groups = ", ".join(f"{printable(group)}: {value:.6g}" for group, value in lowest)
+    groups = ", ".join(
+        f"{printable(group)}: {found._lead.terms.figure(value, True)}" for group, value in lowest
+    )
     if hidden := len(found.group_values) - len(lowest):
         groups += f" and {hidden:,} better off"
     rows = [
@@ -140,8 +142,7 @@ def _verdict(result: Result) -> str:
         return "optimal (proven)"
     terms, fairness = result._lead.terms, result.objective == "fairness"
     if result.status == "infeasible":
-        why = f", since {terms.bound(result.opt_g_bound or 0.0, True)}" * terms.known
-        return f"infeasible (proven): no selection meets the floor{why}; this is the fairest one found"
+        return "infeasible (proven): no selection meets the floor; this is the fairest one found"
     if result.feasible is False:
         return f"{result.status}; this selection misses the floor, but another may meet it"
     if result.settled and result.simulations_cut_at:

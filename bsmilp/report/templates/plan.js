@@ -22,7 +22,7 @@ function planMap(data) {
   const INK = "#1b1f24";
   const CHANGES = [
     { name: "no change", colour: "#c9ced4" },
-    { name: "gains", colour: "#009e73", urgent: true },
+    { name: "gains", colour: "#0072b2", urgent: true },
     { name: "pays", colour: "#d62718", urgent: true },
   ];
   const view = { x: 0, y: 0, scale: 1, fitted: 1, width: 0, height: 0 };
@@ -108,7 +108,7 @@ function planMap(data) {
     pen.transform(view.scale, 0, 0, view.scale, view.x, view.y);
     const roomy = (view.scale / view.fitted) ** 2 * 5000 > users.x.length;
     for (const layer of layers) {
-      pen.fillStyle = layer.colour;
+      pen.fillStyle = `${layer.colour}b0`;
       pen.fill(layer.area);
       if (roomy) stroke(layer.area, "#ffffffb0", 0.6);
     }

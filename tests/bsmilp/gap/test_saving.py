@@ -14,6 +14,7 @@ from matplotlib import pyplot
 import bsmilp
 from bsmilp.gap.plots.overall import profile_steps
 from bsmilp.gap.saving import save_reports
+from tests.bsmilp.browsing import opened
 
 ITEM = '<img src=x onerror="window.hit=1">'
 GROUP = "</svg><i>$\\a$ & _b"
@@ -160,20 +161,6 @@ def test_the_notebook_output_escapes_labels(report):
     html = report._repr_html_()
     assert "&lt;marquee&gt;" in html
     assert not any(tag in html for tag in ("<img", "<u>", "<marquee", "</script"))
-
-
-def opened(browser, page):
-    """Open the page, and check that it is quiet, asks for nothing and holds no markup of a label."""
-    browser.get("about:blank")
-    browser.get_log("performance")
-    browser.get(page.as_uri())
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"}
-    assert {url for url in asked if not url.startswith(("data:", "chrome:"))} == {page.as_uri()}
-    assert browser.get_log("browser") == []
-    assert browser.find_elements("css selector", "img, i, u, s, b, marquee, a, [src]") == []
-    assert browser.execute_script("return window.hit") is None
-    return browser.execute_script("return document.body.textContent")
 
 
 def column(browser, name):

@@ -1,3 +1,6 @@
+"""Pages in headless Chromium."""
+
+import json
 import os
 import shutil
 
@@ -25,7 +28,15 @@ def start_chromium(profile):
     return webdriver.Chrome(options, webdriver.ChromeService(driver))
 
 
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    with start_chromium(tmp_path_factory.mktemp("profile")) as chromium:
-        yield chromium
+def opened(browser, page):
+    """Open the page, and check that it is quiet, asks for nothing and holds no markup of a label."""
+    browser.get("about:blank")
+    browser.get_log("performance")
+    browser.get(page.as_uri())
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"}
+    assert {url for url in asked if not url.startswith(("data:", "chrome:"))} == {page.as_uri()}
+    assert browser.get_log("browser") == []
+    assert browser.find_elements("css selector", "img, i, u, s, b, marquee, a, [src]") == []
+    assert browser.execute_script("return window.hit") is None
+    return browser.execute_script("return document.body.textContent")

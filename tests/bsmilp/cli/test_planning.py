@@ -1,0 +1,59 @@
+"""Floors, `fewest`, and the plan's files, from the command line."""
+
+from pathlib import Path
+
+import pytest
+
+
+def test_fewest(cli, towns):
+    found = cli(f"fewest {towns} --radius 2.5 --min-g 0.8 --json --out plan/").json
+    assert (found["status"], found["k"], found["k_bound"], found["min_g"]) == ("optimal", 2, 2, 0.8)
+    assert {"plan.html", "sites.geojson", "assignments.geojson"} < {
+        path.name for path in Path("plan").iterdir()
+    }
+    assert cli(f"fewest {towns} --radius 2.5 --json").json["k"] == 3
+
+
+def test_a_target_out_of_reach_is_an_answer(cli, towns):
+    ran = cli(f"fewest {towns} --radius 2.5 --min-f 1 --forbidden [bold]far")
+    assert ran.code == 0
+    assert "infeasible" in ran.out
+    assert "'[bold]far'" in ran.out
+
+
+def test_floors(cli, towns):
+    """The east travels 8 to 007, and 5 to 7, where the west travels 3.4375."""
+    solve = f"solve {towns} --kernel kmedian -k 1 --json"
+    assert "--stretch below" in cli(solve).json["notes"][0]
+    found = cli(f"{solve} --max-group-distance 5").json
+    assert (found["items"], found["status"], found["tau"]) == (["7"], "optimal", None)
+    found = cli(f"{solve} --max-group-distance 4").json
+    assert (found["status"], found["feasible"], found["gap"]) == ("infeasible", False, None)
+    assert cli(f"export {towns} --kernel kmedian -k 1 --max-group-distance 5 --json").json[
+        "floor"
+    ] == pytest.approx(17)
+
+
+@pytest.mark.parametrize("more", ["", "--no-compare"])
+def test_evaluate_takes_a_floor(cli, towns, more):
+    evaluate = f"evaluate {towns} --kernel kmedian {more}"
+    for floor in ("--max-group-distance 5", "--stretch 1", "--min-g 17"):
+        assert [
+            cli(f"{evaluate} {floor} --json --items {site}").json["feasible"] for site in ("007", "7")
+        ] == [False, True]
+    assert "miss" in cli(f"{evaluate} --max-group-distance 1 --items 7").out
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("solve -k 1 --tau 0.8 --min-g 0.5", "give only one"),
+        ("solve -k 1 --stretch 1.2", "--kernel kmedian"),
+        ("fewest --max-mean-distance 3", "--kernel kmedian"),
+        ("frontier -k 1 --out plan.geojson", "two coordinates"),
+    ],
+)
+def test_errors(cli, words, cause):
+    ran = cli(f"{words} --example karate")
+    assert (ran.code, ran.out) == (2, "")
+    assert cause in ran.err

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from approx.budget import Budget
 from approx.goal import UTILITY, just_above
-from approx.thresholds import THRESHOLD_SLACK, Threshold
+from approx.thresholds import BLUR, THRESHOLD_SLACK, Stretch, Threshold
 from bsmilp.optima import Optima, Optimum
 from bsmilp.proof import OPTIMALITY_GAP
 from bsmilp.report import notes
@@ -41,17 +43,45 @@ def judged(
     threshold: Threshold,
     selection: Selection,
     feasible: bool | None,
-    fairest: Selection | None = None,
+    opt_g: Optimum | None = None,
 ) -> Verdict:
-    """`feasible` is what the values say. `fairest` is the selection that stands for OPT_g, if any."""
-    if not threshold.on_distance or feasible is False:
+    """`feasible` is what the values say, and `opt_g` what they rest on, if anything."""
+    if not threshold.on_distance:
         return feasible, ()
-    basis = None if fairest is None or threshold.fixed else Assignment(instance, fairest)
-    least = math.inf if basis is None else float(basis.mean_distances[:-1].max())
-    real, said = in_real_distances(instance, selection, threshold.most_distance(least))
-    if real and basis is not None and basis.shortened.any():
-        said = (notes.SHORTENED_FAIREST,)
-    return feasible if real else real, said
+    least = most = math.inf  # the ends of the least possible real distance of the worst group
+    said: tuple[str, ...] = ()
+    if opt_g is not None and not threshold.fixed:
+        cutoff, most = instance.kmedian_cutoff or 0.0, worst_distance(instance, opt_g.selection)
+        said = (notes.SHORTENED_FAIREST,) * is_flattered(instance, opt_g.selection)
+        least = most if opt_g.optimal and not said else max(cutoff * (1 - BLUR) - opt_g.bound, 0.0)
+    if feasible is False and not said:
+        return False, ()
+    real, on_trips = in_real_distances(instance, selection, threshold.most_distance(most))
+    if not real:
+        return real, said if feasible is False else on_trips
+    within = worst_distance(instance, selection) <= threshold.most_distance(least) * (1 + THRESHOLD_SLACK)
+    return True if feasible and within else None, said
+
+
+def worst_distance(instance: Instance, selection: Selection) -> float:
+    """The worst group's real mean distance."""
+    return float(Assignment(instance, selection).mean_distances[:-1].max())
+
+
+def is_flattered(instance: Instance, selection: Selection) -> bool:
+    """Whether the k-median cutoff makes the worst group's distance look shorter than it is."""
+    assignment, people = Assignment(instance, selection), instance.population
+    counted = (
+        people.levels(np.minimum(assignment.trips, instance.kmedian_cutoff or 0.0)) / people.level_weights
+    )
+    return bool(assignment.mean_distances[:-1].max() > counted[:-1].max() * (1 + THRESHOLD_SLACK))
+
+
+def loosest_floor(instance: Instance, threshold: Threshold, fairest: Selection) -> float:
+    """No selection that really meets the threshold has a lower g. Any selection may stand for the fairest."""
+    if isinstance(threshold, Stretch) and is_flattered(instance, fairest):
+        return threshold.floor(threshold.cutoff - worst_distance(instance, fairest))
+    return threshold.floor(instance.score(fairest).g)
 
 
 def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, budget: Budget) -> Verdict:
@@ -63,7 +93,7 @@ def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, budge
     optima.decide(threshold, score, budget)
     opt_g = optima.opt_g
     loose, sure = (score.g >= threshold.floor(end) for end in (opt_g.lo, opt_g.top(problem)))
-    return judged(problem.instance, threshold, selection, sure or (None if loose else False), opt_g.selection)
+    return judged(problem.instance, threshold, selection, sure or (None if loose else False), opt_g)
 
 
 def idle_floor_notes(

@@ -1,5 +1,6 @@
 """What a call asks for, checked before any work."""
 
+import math
 import numbers
 import sys
 from dataclasses import dataclass
@@ -94,8 +95,8 @@ class Demands:
     def on_distance(self) -> bool:
         return self.max_mean_distance is not None or self.max_group_distance is not None
 
-    def targets(self, cutoff: float | None) -> Targets | None:
-        """None if none is given. `cutoff` is the instance's, under k-median."""
+    def targets(self, cutoff: float | None, longest: float = math.inf) -> Targets | None:
+        """None if none is given. `cutoff` is that of k-median, and no real trip exceeds `longest`."""
 
         def least(value_name: str, distance_name: str) -> float:
             value, distance = getattr(self, value_name), getattr(self, distance_name)
@@ -103,7 +104,8 @@ class Demands:
             if distance is None:
                 return by_value
             return max(
-                by_value, least_value(float(distance), needed_cutoff(distance_name, cutoff, value_name))
+                by_value,
+                least_value(min(float(distance), longest), needed_cutoff(distance_name, cutoff, value_name)),
             )
 
         if self == Demands():

@@ -22,6 +22,7 @@ from bsmilp.report.lead import Lead
 from bsmilp.report.result_text import Rows, fewest_rows
 from bsmilp.results import Evaluation, Status, json_label
 from bsmilp.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
+from instances.benefits import REACH_EVERYONE
 from instances.instance import Estimate, Instance
 from instances.kernels import clock
 from instances.labels import plain
@@ -118,12 +119,12 @@ def fewest(
     checked_choice("method", method, FEWEST_METHODS)
     checked_solver(solver)
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
-    asked = demands.targets(checked_instance(instance).kmedian_cutoff)
+    asked = demands.targets(checked_instance(instance).kmedian_cutoff, _longest_trip(instance))
     with budget.stopping_on_interrupt():
         problem = _problem(instance, required, forbidden, asked, budget)
         sample = problem.instance
         posed, targets = (problem, asked) if asked else all_that_can_be_given(problem)
-        least = max(len(problem.required), demands.on_distance)  # with no site, no trip has a length
+        least = max(len(problem.required), int(demands.on_distance))  # with no site, no trip has a length
         solving = budget.share(SHARE_BEFORE_SIMULATING if sample.accuracy else 1).named("fewest", "size")
         cover = find_fewest(posed, targets, least, method, solver, solving)
         selection = tuple(sorted(cover.selection if cover else greedy_cover(posed, targets, solving)))
@@ -142,6 +143,8 @@ def fewest(
         status = "stopped" if stopped else "approximate"
     elif cover and cover.proven and verdict:
         status = "optimal"
+    elif cover and not (said or stopped or time_limit is not None):
+        said = (notes.UNDECIDED,)
     if sample.accuracy and sample.accuracy.cut_short:
         status, said = "stopped", (*said, notes.SAMPLE_CUT_SHORT)
     score = sample.score(selection)
@@ -159,6 +162,12 @@ def fewest(
         estimate=estimate,
         _demands=demands,
     )
+
+
+def _longest_trip(instance: Instance) -> float:
+    """Under `reach_everyone`, a limit no higher than this is one that stranding anyone breaks."""
+    geometry = instance.geometry
+    return geometry.distances.largest() if geometry and geometry.cutoff_rule == REACH_EVERYONE else math.inf
 
 
 def _problem(

@@ -11,6 +11,7 @@ from bsmilp.choices import OBJECTIVES, checked_choice
 from bsmilp.floors import idle_floor_notes, judged, verdict_on
 from bsmilp.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
 from bsmilp.report.lead import Lead
+from bsmilp.report.notes import UNDECIDED
 from bsmilp.results import Evaluation, Result
 from bsmilp.service.stranding import warn_if_stranded
 from bsmilp.workspace import Workspace
@@ -93,6 +94,8 @@ def solve(
             best = instance.indices_of(result.items)
             idle = idle_floor_notes(exact, threshold, best, fairest, result.seconds, budget)
             result = replace(result, notes=result.notes + idle)
+        elif result.status == "stopped" and result.feasible is False and time_limit is None:
+            result = replace(result, notes=result.notes or (UNDECIDED,) * (not budget.expired))
     warn_if_stranded(instance, lambda: [result.items])
     return workspace.worded(result)
 

@@ -8,14 +8,14 @@ from functools import partial
 from typing import Any
 
 from approx.budget import Budget
-from approx.certificate import upper_bound
+from approx.certificate import submodular_bound, upper_bound
 from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.outcome import Run
 from approx.problem import Problem
 from approx.thresholds import NO_FLOOR, Tau, Threshold
 from bsmilp.approximations import Approximations
 from bsmilp.choices import EXACT_METHODS
-from bsmilp.floors import judged
+from bsmilp.floors import judged, loosest_floor
 from bsmilp.optima import Optima, Optimum
 from bsmilp.options import Options
 from bsmilp.report.lead import Lead
@@ -86,11 +86,17 @@ class Workspace:
             opt_g = None
         feasible, notes = None, tuple[str, ...]()
         if objective == "bsm":
-            fairest = opt_g.selection if opt_g else None
-            feasible, notes = judged(
-                self.problem.instance, threshold, found.selection, found.feasible, fairest
-            )
-            if not feasible:
+            instance = self.problem.instance
+            feasible, notes = judged(instance, threshold, found.selection, found.feasible, opt_g)
+            if (
+                opt_g
+                and threshold.on_distance
+                and loosest_floor(instance, threshold, opt_g.selection) < threshold.floor(opt_g.score.g)
+            ):
+                # What was proven holds under too high a floor.
+                bound = submodular_bound(self.problem, UTILITY, found.selection, Budget().limited(0))
+                found = replace(found, bound=bound, optimal=False, settled=False)
+            elif not feasible:
                 found = replace(found, optimal=False, settled=False)
         result = Result(
             **self._shared_fields(found.selection, found.score, found.seconds, method, objective, threshold),
@@ -188,7 +194,7 @@ class Workspace:
         if objective == "bsm" and threshold != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower threshold only raises the bound.
             fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, budget).outcome
-            goal = Goal(floor=threshold.floor(fairest.score.g))
+            goal = Goal(floor=loosest_floor(problem.instance, threshold, fairest.selection))
             if not goal.allows(problem.instance.score(start)):
                 goal, start = (goal, fairest.selection) if goal.allows(fairest.score) else (UTILITY, start)
         return upper_bound(problem, goal, start, budget)

@@ -20,8 +20,10 @@ from bsmilp.exact.shrinking import shrunk
 from bsmilp.exact.smallest_cover import smallest_cover
 from bsmilp.ilp.encoding import matrix_instance
 from bsmilp.ilp.fewest import cover_by_solver, fewest_by_ilp
-from instances.arrays import Bools, Selection
+from instances.arrays import Bools, Floats, Ints, Selection
 from instances.coverage import Coverage
+from instances.distances.base import ROUNDING
+from instances.geometry import Geometry
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 from instances.population import Population
@@ -37,10 +39,15 @@ def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
         needy = counted & (np.bincount(best_pairs.indices, minlength=instance.n_users) > 0)
         if not needy.any():
             return problem, Targets()
-        stand_in: Instance = Coverage.assemble(_one_each(instance, needy), instance.items, best_pairs)
+        stand_in: Instance = Coverage.assemble(
+            _one_group(instance, needy.astype(np.float64)), instance.items, best_pairs
+        )
         return replace(problem, instance=stand_in), Targets(f=1.0)
-    stand_in = copy.copy(instance)
-    stand_in.population = _one_each(instance, counted)
+    best, stand_in = problem.best_utilities(), copy.copy(instance)
+    if not (needy := counted & (best > problem.faint)).any():
+        return problem, Targets()
+    # Each counts by their share of their own best, so that the slack hides nobody's.
+    stand_in.population = _one_group(instance, np.divide(1.0, best, out=np.zeros(len(best)), where=needy))
     everything = stand_in.score(problem.allowed).f
     return replace(problem, instance=stand_in), Targets(f=everything * (1 - THRESHOLD_SLACK))
 
@@ -117,12 +124,21 @@ def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:
     lists = [
         np.flatnonzero((instance.utilities([v]) >= best) & is_allowed[v]) for v in range(instance.n_items)
     ]
+    if instance.geometry is not None and instance.kmedian_cutoff is not None:
+        lists = _nearest_only(instance.geometry, lists, instance.n_users)
     starts, users = np.cumsum([0, *map(len, lists)]), np.concatenate(lists)
     return sparse.csc_array((np.ones(len(users), bool), users, starts), shape=(len(best), len(lists)))
 
 
-def _one_each(instance: Instance, users: Bools) -> Population:
-    """One group, in which these users weigh 1 and the others nothing."""
-    return Population(
-        instance.users, pd.RangeIndex(1), np.zeros(len(users), np.int32), users.astype(np.float64)
-    )
+def _nearest_only(geometry: Geometry, lists: list[Ints], n_users: int) -> list[Ints]:
+    """Under a vast cutoff, benefits tie where distances do not."""
+    trips = [
+        geometry.distances_to([v])[users, 0] if len(users) else np.empty(0) for v, users in enumerate(lists)
+    ]
+    nearest = np.full(n_users, np.inf)
+    np.minimum.at(nearest, np.concatenate(lists), np.concatenate(trips))
+    return [users[own <= nearest[users] * ROUNDING] for users, own in zip(lists, trips, strict=True)]
+
+
+def _one_group(instance: Instance, weights: Floats) -> Population:
+    return Population(instance.users, pd.RangeIndex(1), np.zeros(len(weights), np.int32), weights)

@@ -10,9 +10,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.budget import Budget
-from bsmilp.exact.reduction import undominated
+from bsmilp.exact.reduction import equal_rows, undominated
 from bsmilp.solvers import Model, Termination, run_model
 from instances.arrays import Bools, Ints
+
+_MOST_PAIRS_AT_ONCE = 2**22
+"""Of users, which take about 100 MB."""
+_MOST_WORK_TO_COMPARE = 3e8
+"""About a second, in which the clock is not looked at. Beyond, implied users stay in the question."""
 
 
 def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> Ints | Termination:
@@ -42,15 +47,16 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
         return np.empty(0, np.int64), []
     covers, items = _core(covers)
     rows = covers.tocsr()
-    alone = np.diff(rows.indptr) == 1  # all others that its item covers were implied
-    sure, rows, parts = items[rows.indices[rows.indptr[:-1][alone]]], rows[~alone], []
-    if rows.shape[0]:
-        count, part_of = connected_components(rows @ rows.T, directed=False)
-        for part in np.argsort(np.bincount(part_of, minlength=count), kind="stable"):
+    sure = np.unique(rows.indices[rows.indptr[:-1][np.diff(rows.indptr) == 1]])
+    rows, parts = rows[rows @ np.isin(np.arange(len(items)), sure) == 0], []
+    if users := rows.shape[0]:
+        _, labels = connected_components(sparse.block_array([[None, rows], [rows.T, None]]), directed=False)
+        part_of = np.unique(labels[:users], return_inverse=True)[1]
+        for part in np.argsort(np.bincount(part_of), kind="stable"):
             block = rows[part_of == part]
             used = np.unique(block.indices)
             parts.append((block[:, used], items[used]))
-    return sure, parts
+    return items[sure], parts
 
 
 def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, budget: Budget) -> bool:
@@ -75,18 +81,31 @@ def _model(covers: Any, most: int) -> Model:
 def _core(covers: sparse.csc_array[Any]) -> tuple[sparse.csc_array[Any], Ints]:
     """Drop dominated items and implied users until there are none. Also gives the items that are left."""
     covers, items = covers.astype(np.int32), np.arange(covers.shape[1])
+    if _work_to_compare(covers) > _MOST_PAIRS_AT_ONCE:
+        covers = covers[equal_rows(covers.tocsr())[0]]
     while True:
         kept = undominated(covers)
         covers, items = covers[:, kept], items[kept]
-        implied = _implied(covers.tocsr())
-        if not implied.any():
+        if (
+            _work_to_compare(covers) > _MOST_WORK_TO_COMPARE
+            or not (implied := _implied(covers.tocsr())).any()
+        ):
             return covers, items
         covers = covers[~implied]
 
 
+def _work_to_compare(covers: sparse.csc_array[Any]) -> float:
+    return float(np.square(np.diff(covers.indptr), dtype=np.float64).sum())
+
+
 def _implied(rows: sparse.csr_array[Any]) -> Bools:
     """The users who are covered whenever a certain other one is. Of equal users, all but the first."""
-    sizes, common = np.diff(rows.indptr), (rows @ rows.T).tocoo()
-    inner, outer = common.row, common.col
-    within = (common.data == sizes[inner]) & ((sizes[inner] < sizes[outer]) | (inner < outer))
-    return np.bincount(outer[within], minlength=len(sizes)) > 0
+    sizes, columns = np.diff(rows.indptr), rows.T.tocsr()
+    implied, step = np.zeros(len(sizes), bool), max(1, _MOST_PAIRS_AT_ONCE // len(sizes))
+    for first in range(0, len(sizes), step):
+        common = ((rows if step >= len(sizes) else rows[first : first + step]) @ columns).tocoo()
+        inner, outer = common.row + first, common.col
+        implied[outer[(common.data == sizes[inner]) & ((sizes[inner] < sizes[outer]) | (inner < outer))]] = (
+            True
+        )
+    return implied

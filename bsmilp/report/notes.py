@@ -86,7 +86,11 @@ TOO_CLOSE = (
     "this selection misses the limit on distance by less than the vast cutoff lets a proof tell; "
     "lower --cutoff (cutoff=), or move the limit a little"
 )
+UNDECIDED = (
+    "the limit is nearer to the best possible than floating point can decide; move it a little, or lower a "
+    "vast --cutoff (cutoff=)"
+)
 SHORTENED_FAIREST = (
     "the cutoff shortens trips of the fairest selection, so the stretch starts from too short a distance; "
-    "raise --cutoff (cutoff=)"
+    "raise --cutoff (cutoff=), or use --reach-everyone"
 )

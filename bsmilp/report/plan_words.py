@@ -54,7 +54,7 @@ def against_first(plan: Assignment, first: Assignment) -> list[str]:
     if not plan.by_chance:
         changes, weights = plan.changes_from(first), instance.population.weights
         gain, pay = (amount(float(weights[changes == sign].sum())) for sign in (1, -1))
-        sentences.append(f"Against plan 1, {gain} people gain and {pay} pay.")
+        sentences.append(f"{gain} people gain and {pay} pay, against plan 1.")
     gains = _gains(plan, first)[:-1]
     for group, sign, verb in ((int(gains.argmax()), 1, "gains"), (int(gains.argmin()), -1, "pays")):
         if sign * gains[group] > 0:

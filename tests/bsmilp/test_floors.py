@@ -1,6 +1,7 @@
 """min_g, max_group_distance and stretch, against brute force."""
 
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -183,3 +184,31 @@ def test_sweden(data):
     assert result.status == "optimal"
     assert bsmilp.describe_service(towns, result.items).groups["mean_distance"].max() <= 177_936
     assert str(result).startswith("mean distance")
+
+
+@pytest.mark.parametrize("method", ["exact", "ilp", "bsm-polish"])
+def test_a_stretch_of_a_shortened_distance_proves_nothing(method):
+    """The cutoff makes site 0 look fairest, at 4. Really site 1 is, at 5, and then site 2 is best, at 3."""
+    distances, people = [[4, 3, 1], [0, 5, 7], [100, 5, 7]], {"groups": list("abb"), "weights": [10, 3, 2]}
+    short = bsmilp.FacilityLocation.from_distances(distances, cutoff=10, **people)
+    result = bsmilp.solve(short, 1, stretch=1.45, method=method)
+    assert not result.settled
+    assert result.bound >= 10 - 3
+    doubted = bsmilp.evaluate(short, [2], stretch=1.45)
+    assert (doubted.feasible, "--cutoff" in doubted.notes[0]) == (None, True)
+    assert bsmilp.solve(
+        bsmilp.FacilityLocation.from_distances(distances, **people), 1, stretch=1.45
+    ).items == (2,)
+
+
+@pytest.mark.parametrize("limit", [{}, {"mip_gap": 0}, {"time_limit": 0}])
+def test_a_cutoff_that_drowns_the_distances_lets_no_unfair_selection_pass(limit):
+    distances, groups = np.random.default_rng(2).random((8, 6)) * 10, np.arange(8) % 3
+
+    def worst(items):
+        trips = distances[:, list(items)].min(axis=1)
+        return max(trips[groups == group].mean() for group in range(3))
+
+    instance = bsmilp.FacilityLocation.from_distances(distances, groups, cutoff=1e15)
+    result = bsmilp.solve(instance, 2, stretch=1, **limit)
+    assert not result.feasible or worst(result.items) == min(map(worst, combinations(range(6), 2)))

@@ -1,5 +1,6 @@
 """`fewest`, against brute force and known answers."""
 
+import json
 import math
 import os
 import pickle
@@ -11,6 +12,7 @@ import pytest
 
 import bsmilp
 from bsmilp import InputError
+from bsmilp.exact import set_cover
 from tests.bsmilp.solvers.programs import every_solver
 from tests.floor_oracles import SLACK, least_size, near_the_edges, random_trips, selections
 from tests.oracles import random_case
@@ -171,3 +173,34 @@ def test_known_answers(data, method):
     found = [bsmilp.fewest(stores, min_f=share, method=method) for share in (None, 1, 0.95, 0.9)]
     found.append(bsmilp.fewest(bsmilp.load(sets=data / "orlib-scp/scpe1.txt.gz"), method=method))
     assert [(one.status, one.k) for one in found] == [("optimal", k) for k in (8, 8, 5, 4, 5)]
+
+
+def test_no_user_is_too_small_to_get_their_best():
+    benefits = np.array([[1e10, 0], [0, 1]])
+    assert bsmilp.fewest(bsmilp.CustomUtility(lambda items: benefits[:, list(items)].max(axis=1), 2)).k == 2
+    assert bsmilp.fewest(bsmilp.FacilityLocation.from_distances([[1, 2], [2, 1]], cutoff=1e18)).k == 2
+
+
+@pytest.mark.parametrize("limit", [6, 30])
+def test_a_loose_limit_still_reaches_everyone(limit):
+    islands = bsmilp.FacilityLocation.from_distances([[5, np.inf], [np.inf, 5]], reach_everyone=True)
+    found = bsmilp.fewest(islands, max_mean_distance=limit)
+    assert (found.status, found.k) == ("optimal", 2)
+
+
+def test_the_least_size_is_a_number():
+    found = bsmilp.fewest(bsmilp.FacilityLocation.from_distances([[1, 2], [2, 1]]), max_mean_distance=2)
+    assert json.dumps(found.to_dict()["k_bound"]) == "1"
+
+
+@pytest.mark.parametrize(
+    ("pairs", "work"), [(2**22, 3e8), (50, 3e8), (50, 0)], ids=["whole", "in blocks", "unreduced"]
+)
+def test_many_users_with_few_sites(monkeypatch, pairs, work):
+    monkeypatch.setattr(set_cover, "_MOST_PAIRS_AT_ONCE", pairs)
+    monkeypatch.setattr(set_cover, "_MOST_WORK_TO_COMPARE", work)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        instance = bsmilp.Coverage.from_points(rng.random((3000, 2)), rng.random((40, 2)), radius=0.25)
+        found = bsmilp.fewest(instance)
+        assert (found.status, found.k) == ("optimal", bsmilp.fewest(instance, method="ilp").k)

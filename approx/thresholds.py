@@ -113,6 +113,10 @@ class Targets:
         return score.f >= self.f and score.g >= self.g
 
 
+EVERYONE = Targets(f=1.0)
+"""Under coverage, with no slack."""
+
+
 def least_value(distance: float, cutoff: float) -> float:
     """Under k-median, every selection whose mean distance is at most this has at least the value returned."""
     return max(cutoff * (1 - 1.5 * BLUR) - distance * (1 + THRESHOLD_SLACK), 0.0)

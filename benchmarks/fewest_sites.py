@@ -11,7 +11,7 @@ import bsmilp
 from benchmarks.harness import Settings, figure, table, timed
 from benchmarks.spopt_peer import RADIUS, ROADS
 
-SECONDS = 60
+SECONDS = 20
 TOWNS = [("NL", 15, 0.8), ("SE", 30, 0.9), ("GB", 30, 0.7), ("NL", 15, None), ("PL", 30, None)]
 
 
@@ -32,13 +32,12 @@ def _beside_spopt(settings: Settings) -> str:
         return found.k
 
     def theirs(solver: Any) -> int:
-        return round(
-            LSCP.from_cost_matrix(metres, RADIUS).solve(solver, results=False).problem.objective.value()
-        )
+        model = LSCP.from_cost_matrix(metres, RADIUS).solve(solver, results=False)
+        return sum(variable.value() > 0.5 for variable in model.fac_vars)
 
     ours()  # compiles
     solvers = pulp.PULP_CBC_CMD(msg=False), pulp.HiGHS(msg=False)
-    runs = [timed(work, 21) for work in (ours, *(partial(theirs, solver) for solver in solvers))]
+    runs = [timed(ours, 21), *(timed(partial(theirs, solver), 21) for solver in solvers)]
     (size,), (own, cbc, highs) = {size for _, size in runs}, (seconds for seconds, _ in runs)
     header = ["problem", "optimum, from all three", "bsmilp s", "spopt on CBC s", "on HiGHS s", "×"]
     return table(header, [["LSCP: everyone within 5,000 m", size, own, cbc, highs, min(cbc, highs) / own]])

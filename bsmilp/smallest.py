@@ -12,7 +12,7 @@ import numpy as np
 from approx.budget import Budget, Progress
 from approx.greedy_cover import greedy_cover
 from approx.problem import Problem, checked_instance
-from approx.thresholds import Targets
+from approx.thresholds import EVERYONE, Targets
 from bsmilp.choices import FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.exact.fewest import all_that_can_be_given, find_fewest
 from bsmilp.floors import in_real_distances
@@ -181,7 +181,7 @@ def _problem(
     problem = Problem.of_any_size(instance, required, forbidden, budget.threads)
     if (first := instance.for_run(1, budget)) is instance:
         return problem
-    size = len(greedy_cover(replace(problem, instance=first), targets or Targets(f=1.0), budget))
+    size = len(greedy_cover(replace(problem, instance=first), targets or EVERYONE, budget))
     return replace(problem, instance=first if budget.expired else instance.for_run(max(size, 1), budget))
 
 

@@ -108,7 +108,7 @@ def evaluate(
     min_g: float | None = None,
     max_group_distance: float | None = None,
     stretch: float | None = None,
-    time_limit: float | None = None,
+    time_limit: float | None = 60,
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
 ) -> Evaluation:

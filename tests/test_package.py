@@ -21,7 +21,9 @@ def test_wheel_holds_every_file_of_the_packages(tmp_path):
         if path.is_file() and "__pycache__" not in path.parts
     }
     assert (
-        {"bsmilp/py.typed", "bsmilp/gap/templates/page.html", "instances/data/karate.txt"} <= needed <= packed
+        {"bsmilp/py.typed", "bsmilp/report/templates/page.html", "instances/data/karate.txt"}
+        <= needed
+        <= packed
     )
     assert Path(wheel).name.startswith(f"bsmilp-{bsmilp.__version__}-")
 

@@ -15,7 +15,7 @@ from approx.certificate import submodular_bound
 from approx.cover import Cover, bounded, target_levels
 from approx.greedy_cover import greedy_cover
 from approx.problem import Problem
-from approx.thresholds import THRESHOLD_SLACK, Targets
+from approx.thresholds import EVERYONE, THRESHOLD_SLACK, Targets
 from bsmilp.exact.shrinking import shrunk
 from bsmilp.exact.smallest_cover import smallest_cover
 from bsmilp.ilp.encoding import matrix_instance
@@ -42,7 +42,7 @@ def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
         stand_in: Instance = Coverage.assemble(
             _one_group(instance, needy.astype(np.float64)), instance.items, best_pairs
         )
-        return replace(problem, instance=stand_in), Targets(f=1.0)
+        return replace(problem, instance=stand_in), EVERYONE
     best, stand_in = problem.best_utilities(), copy.copy(instance)
     if not (needy := counted & (best > problem.faint)).any():
         return problem, Targets()
@@ -81,6 +81,8 @@ def _needed_users(problem: Problem, targets: Targets) -> Bools | None:
     if not (isinstance(instance, MatrixInstance) and instance.binary):
         return None
     people, reached = instance.population, problem.best_utilities()
+    if targets == EVERYONE:
+        return people.weights > 0
     everything = people.levels(reached)
     spare = (
         everything
@@ -99,7 +101,9 @@ def _covering(
     problem: Problem, needed: Bools, cover: Cover, method: str, solver: str, budget: Budget
 ) -> Cover:
     instance, free, given = matrix_instance(problem), np.flatnonzero(problem.free), len(problem.required)
-    covers = instance.columns[:, free][needed & (instance.utilities(problem.required) == 0)]
+    covers, waiting = instance.columns, needed & (instance.utilities(problem.required) == 0)
+    if len(free) < instance.n_items or not waiting.all():
+        covers = covers[:, free][waiting]
 
     def with_required(news: Progress) -> None:
         budget.report(*(None if size is None else size + given for size in (news.value, news.bound)))
@@ -121,7 +125,7 @@ def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:
         return instance.columns
     best, is_allowed = problem.best_utilities().copy(), np.isin(np.arange(instance.n_items), problem.allowed)
     best[best == 0] = np.inf
-    lists = [
+    lists: list[Ints] = [
         np.flatnonzero((instance.utilities([v]) >= best) & is_allowed[v]) for v in range(instance.n_items)
     ]
     if instance.geometry is not None and instance.kmedian_cutoff is not None:

@@ -10,14 +10,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.budget import Budget
-from bsmilp.exact.reduction import equal_rows, undominated
+from bsmilp.exact.reduction import undominated
 from bsmilp.solvers import Model, Termination, run_model
 from instances.arrays import Bools, Ints
-
-_MOST_PAIRS_AT_ONCE = 2**22
-"""Of users, which take about 100 MB."""
-_MOST_WORK_TO_COMPARE = 3e8
-"""About a second, in which the clock is not looked at. Beyond, implied users stay in the question."""
+from instances.kernels.jit import compiled
 
 
 def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> Ints | Termination:
@@ -43,20 +39,19 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
 
     The blocks share no row or column, and the smallest comes first. Each row must have a column.
     """
-    if not covers.shape[0]:
-        return np.empty(0, np.int64), []
-    covers, items = _core(covers)
     rows = covers.tocsr()
-    sure = np.unique(rows.indices[rows.indptr[:-1][np.diff(rows.indptr) == 1]])
-    rows, parts = rows[rows @ np.isin(np.arange(len(items)), sure) == 0], []
-    if users := rows.shape[0]:
+    lists = (part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices))
+    sure, users, items = (np.flatnonzero(kept) for kept in _core(*lists))
+    parts = []
+    if len(users):
+        rows = rows[users][:, items]
         _, labels = connected_components(sparse.block_array([[None, rows], [rows.T, None]]), directed=False)
-        part_of = np.unique(labels[:users], return_inverse=True)[1]
+        part_of = np.unique(labels[: len(users)], return_inverse=True)[1]
         for part in np.argsort(np.bincount(part_of), kind="stable"):
             block = rows[part_of == part]
             used = np.unique(block.indices)
             parts.append((block[:, used], items[used]))
-    return items[sure], parts
+    return sure, parts
 
 
 def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, budget: Budget) -> bool:
@@ -78,34 +73,64 @@ def _model(covers: Any, most: int) -> Model:
     return Model.of(-ones).with_rows(covers, lower=1).with_rows(ones[None], upper=most)
 
 
-def _core(covers: sparse.csc_array[Any]) -> tuple[sparse.csc_array[Any], Ints]:
-    """Drop dominated items and implied users until there are none. Also gives the items that are left."""
-    covers, items = covers.astype(np.int32), np.arange(covers.shape[1])
-    if _work_to_compare(covers) > _MOST_PAIRS_AT_ONCE:
-        covers = covers[equal_rows(covers.tocsr())[0]]
-    while True:
-        kept = undominated(covers)
-        covers, items = covers[:, kept], items[kept]
-        if (
-            _work_to_compare(covers) > _MOST_WORK_TO_COMPARE
-            or not (implied := _implied(covers.tocsr())).any()
-        ):
-            return covers, items
-        covers = covers[~implied]
+@compiled
+def _core(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> tuple[Bools, Bools, Bools]:
+    """Drop implied users and dominated items until there are none.
+
+    Gives the items that are then someone's only one, and the users and items that are still in question.
+    """
+    open_items, open_users = np.ones(len(item_starts) - 1, np.bool_), np.ones(len(user_starts) - 1, np.bool_)
+    dropped = 1
+    while dropped:
+        _drop_nested(user_starts, items, item_starts, users, open_users, open_items, True)
+        dropped = _drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
+    sure = np.zeros(len(open_items), np.bool_)
+    for user in range(len(open_users)):
+        if open_users[user] and _count(user_starts, items, open_items, user) == 1:
+            open_users[user] = False  # all others that its item covers were implied
+            for item in items[user_starts[user] : user_starts[user + 1]]:
+                if open_items[item]:
+                    sure[item], open_items[item] = True, False
+    return sure, open_users, open_items
 
 
-def _work_to_compare(covers: sparse.csc_array[Any]) -> float:
-    return float(np.square(np.diff(covers.indptr), dtype=np.float64).sum())
+@compiled
+def _drop_nested(
+    starts: Ints, members: Ints, owner_starts: Ints, owners: Ints, kept: Bools, counted: Bools, outer: bool
+) -> int:
+    """Where one kept set lies within another, drop the `outer` one or else the inner. Returns how many."""
+    sizes, marked_by, dropped = np.zeros(len(kept), np.int64), np.full(len(counted), -1), 0
+    for own in range(len(kept)):
+        sizes[own] = _count(starts, members, counted, own) if kept[own] else 0
+    for place in range(len(kept)):
+        own, rarest, fewest = place if outer else len(kept) - 1 - place, -1, len(kept) + 1  # the first stays
+        if not kept[own]:
+            continue
+        for member in members[starts[own] : starts[own + 1]]:
+            marked_by[member] = own
+            if counted[member] and owner_starts[member + 1] - owner_starts[member] < fewest:
+                rarest, fewest = member, owner_starts[member + 1] - owner_starts[member]
+        if rarest < 0:
+            kept[own], dropped = False, dropped + 1
+            continue
+        for other in owners[owner_starts[rarest] : owner_starts[rarest + 1]]:
+            spare = sizes[other] - sizes[own]
+            if other == own or not kept[other] or spare < 0:
+                continue
+            for member in members[starts[other] : starts[other + 1]]:
+                spare -= counted[member] and marked_by[member] != own
+                if spare < 0:
+                    break
+            if spare >= 0:
+                kept[other if outer else own], dropped = False, dropped + 1
+                if not outer:
+                    break
+    return dropped
 
 
-def _implied(rows: sparse.csr_array[Any]) -> Bools:
-    """The users who are covered whenever a certain other one is. Of equal users, all but the first."""
-    sizes, columns = np.diff(rows.indptr), rows.T.tocsr()
-    implied, step = np.zeros(len(sizes), bool), max(1, _MOST_PAIRS_AT_ONCE // len(sizes))
-    for first in range(0, len(sizes), step):
-        common = ((rows if step >= len(sizes) else rows[first : first + step]) @ columns).tocoo()
-        inner, outer = common.row + first, common.col
-        implied[outer[(common.data == sizes[inner]) & ((sizes[inner] < sizes[outer]) | (inner < outer))]] = (
-            True
-        )
-    return implied
+@compiled
+def _count(starts: Ints, members: Ints, counted: Bools, own: int) -> int:
+    count = 0
+    for member in members[starts[own] : starts[own + 1]]:
+        count += counted[member]
+    return count

@@ -14,14 +14,13 @@ from approx.goal import FAIRNESS
 from approx.greedy_cover import greedy_cover
 from approx.problem import Problem
 from approx.swaps.search import LocalSearch
-from approx.thresholds import Targets
+from approx.thresholds import EVERYONE
 from bsmilp.exact.set_cover import independent_parts
 from bsmilp.exact.shrinking import without_least_useful
 from bsmilp.ilp.fewest import cover_by_solver
 from instances.arrays import Ints
 from instances.coverage import Coverage
 
-_EVERYONE = Targets(f=1.0)
 _ROUNDS_A_USER, _MOST_WORK_OF_SWAPS = 50, 1e9
 """For each size. A cover that swaps miss is left to the solver, which is far slower to find one."""
 _SHARE_OF_SWAPS = 0.4
@@ -62,7 +61,7 @@ def _first_cover(covers: sparse.csr_array[Any], budget: Budget) -> Cover:
         items = covers.indices[covers.indptr[user] : covers.indptr[user + 1]]
         if not used[items].any():
             used[items], apart = True, apart + 1
-    return Cover(greedy_cover(Problem(Coverage(covers), covers.shape[1]), _EVERYONE, budget), apart)
+    return Cover(greedy_cover(Problem(Coverage(covers), covers.shape[1]), EVERYONE, budget), apart)
 
 
 def _by_swaps(covers: sparse.csr_array[Any], cover: Cover, budget: Budget) -> Cover:
@@ -70,7 +69,7 @@ def _by_swaps(covers: sparse.csr_array[Any], cover: Cover, budget: Budget) -> Co
         return cover
     plain, each = (Problem(Coverage(covers, groups), covers.shape[1]) for groups in (None, "each"))
     while not (cover.proven or budget.expired):
-        start = without_least_useful(plain, _EVERYONE, cover.selection)
+        start = without_least_useful(plain, EVERYONE, cover.selection)
         swaps = LocalSearch(each.of_size(len(start)), FAIRNESS, start)
         if not swaps.value:
             swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, budget)

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
+from bsmilp.gap.table import COLUMN_TYPES
 from bsmilp.output.text import csv_text
 from instances.labels import did_you_mean
 from instances.readers.encodings import as_text
@@ -172,7 +173,7 @@ def _by_field(file: FileReading, place: str, pairs: list[tuple[str, Any]]) -> di
             _refuse(file, place, f"has more than one {field}")
         if field:
             row[field] = value
-    for name in (name for name, _ in pairs if not _field(name)):
+    for name in (name for name, _ in pairs if not _field(name) and name not in COLUMN_TYPES):
         if hint := did_you_mean(name, {"tau", "method", "instance", "seconds"} - {*row}):
             file.warn(f"{name!r} is not read{hint}")
     if "items" not in row and "item" not in row:

@@ -13,7 +13,7 @@ from bsmilp.gap.intervals import meets, narrowed
 from bsmilp.gap.records import Attempt, Known, Records, Reference, References
 from bsmilp.proof import near_in_distance
 
-_TYPES = {
+COLUMN_TYPES = {
     "k": "int64",
     "tau": "float64",
     "method": "object",
@@ -56,19 +56,21 @@ def gap_table(records: Records) -> pd.DataFrame:
                     _row(attempt, references, at, records.subject.cutoff) | {"is_reference": place == 0}
                 )
     return pd.DataFrame(
-        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in _TYPES.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in COLUMN_TYPES.items()}
     )
 
 
 def joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The tables of several instances as one, with their names in a first column, `instance`."""
     table = pd.concat([table.assign(instance=name) for name, table in tables.items()], ignore_index=True)
-    return table[["instance", *_TYPES]]
+    return table[["instance", *COLUMN_TYPES]]
 
 
 def _row(attempt: Attempt, references: References, at: Reference, cutoff: float | None) -> dict[str, object]:
     opt_f, opt_g, best, tau = references.opt_f, references.opt_g, at.optimum, attempt.tau
-    row: dict[str, object] = {name: value for name, value in vars(attempt).items() if name in _TYPES} | {
+    row: dict[str, object] = {
+        name: value for name, value in vars(attempt).items() if name in COLUMN_TYPES
+    } | {
         "size": len(attempt.items),
         "optimal": False,
         "mark": attempt.status,

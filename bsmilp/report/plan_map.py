@@ -119,9 +119,9 @@ def _kinds(plan: Assignment, ends: Floats | None, terms: Terms) -> Kinds:
 
 def _kind_of(plan: Assignment, ends: Floats | None) -> Ints:
     if ends is not None and plan.distances is not None:
-        return np.where(np.isinf(plan.distances), len(ends) + 1, np.searchsorted(ends, plan.distances))
+        return np.asarray(np.searchsorted(ends, plan.distances) + np.isinf(plan.distances), np.int64)
     if plan.by_chance:
-        return np.searchsorted(-np.array(_CHANCE_ENDS), -plan.covered, "right")
+        return np.asarray(np.searchsorted(-np.array(_CHANCE_ENDS), -plan.covered, "right"), np.int64)
     return (plan.covered == 0).astype(np.int64)
 
 

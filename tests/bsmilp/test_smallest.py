@@ -12,7 +12,6 @@ import pytest
 
 import bsmilp
 from bsmilp import InputError
-from bsmilp.exact import set_cover
 from tests.bsmilp.solvers.programs import every_solver
 from tests.floor_oracles import SLACK, least_size, near_the_edges, random_trips, selections
 from tests.oracles import random_case
@@ -193,12 +192,7 @@ def test_the_least_size_is_a_number():
     assert json.dumps(found.to_dict()["k_bound"]) == "1"
 
 
-@pytest.mark.parametrize(
-    ("pairs", "work"), [(2**22, 3e8), (50, 3e8), (50, 0)], ids=["whole", "in blocks", "unreduced"]
-)
-def test_many_users_with_few_sites(monkeypatch, pairs, work):
-    monkeypatch.setattr(set_cover, "_MOST_PAIRS_AT_ONCE", pairs)
-    monkeypatch.setattr(set_cover, "_MOST_WORK_TO_COMPARE", work)
+def test_many_users_with_few_sites():
     for seed in range(4):
         rng = np.random.default_rng(seed)
         instance = bsmilp.Coverage.from_points(rng.random((3000, 2)), rng.random((40, 2)), radius=0.25)

@@ -63,7 +63,7 @@ def test_known_optima_at_a_thousand_points(data):
         ({"tau": float("nan")}, "tau must be"),
         ({"objective": "fair"}, "did you mean 'fairness'"),
         ({"method": "gredy"}, "did you mean 'greedy'"),
-        ({"solver": "gurobi"}, "unknown solver"),
+        ({"solver": "cplex"}, "unknown solver"),
         ({"time_limit": -1}, "time_limit"),
         ({"threads": 0}, "threads"),
         ({"epsilon": 1}, "epsilon"),

@@ -21,6 +21,7 @@ PAPER = "--example paper -k 2"
     ("name", "function"),
     [
         ("solve", "bsmilp:solve"),
+        ("fewest", "bsmilp:fewest"),
         ("frontier", "bsmilp:frontier"),
         ("gap", "bsmilp:gap_report"),
         ("evaluate", "bsmilp:evaluate"),
@@ -70,7 +71,11 @@ def test_solve_speaks_of_people(cli, towns):
 def test_solve_writes_a_folder(cli, towns):
     ran = cli(f"solve {towns} --radius 3 -k 1 --objective utility --json --out a/b")
     names = {"result.json", "assignments.csv", "by_group.csv", "by_site.csv", "map.png"}
-    assert {file.name for file in Path("a/b").iterdir()} == names
+    assert {file.name for file in Path("a/b").iterdir()} == names | {
+        "plan.html",
+        "sites.geojson",
+        "assignments.geojson",
+    }
     assert json.loads(Path("a/b/result.json").read_text()) == ran.json
     table = pd.read_csv("a/b/assignments.csv", dtype=str)
     assert table["user"].tolist() == ["007", "'=1+1", "7", "Upper, East", "[bold]far"]

@@ -67,7 +67,7 @@ def test_a_method_keeps_its_own_parameters():
         ({"methods": ["no_such_module:f"]}, "cannot load"),
         ({"methods": ["math:sqr"]}, "did you mean 'sqrt'"),
         ({"reference": "greedy"}, "unknown reference"),
-        ({"solver": "gurobi"}, "unknown solver"),
+        ({"solver": "cplex"}, "unknown solver"),
         ({"epsilon": 0}, "epsilon"),
         ({"time_limit": -1}, "time_limit"),
         ({"threads": 0}, "threads"),

@@ -117,6 +117,7 @@ def test_unclear_files_are_refused(graded, content, message):
 
 
 @pytest.mark.parametrize("name", ["gap.csv", "gap.json"])
+@pytest.mark.filterwarnings("error::bsmilp.InputWarning")
 def test_a_saved_table_is_a_file_of_selections(tmp_path, name):
     methods = ["greedy", bsmilp.Method(lambda instance, k, tau: LABELS[-k:], name="=last")]
     first = bsmilp.gap_report(NAMED, [1, 3], [0, 1], methods)

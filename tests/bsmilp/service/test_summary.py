@@ -69,9 +69,9 @@ def test_the_farthest_user_counts_as_served_under_the_default_cutoff():
     assert "covered" not in repr(service)
 
 
-def test_haversine_is_shown_in_metres():
+def test_haversine_is_shown_in_kilometres():
     instance = bsmilp.FacilityLocation.from_points([[0, 0], [0, 1]], kernel="kmedian", metric="haversine")
-    assert "111,195 m" in repr(bsmilp.describe_service(instance, [0]))
+    assert "111.2 km" in repr(bsmilp.describe_service(instance, [0]))
 
 
 @pytest.mark.parametrize("held", [np.array, sparse.csr_array])

@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-_TOOLS = ("dev", "bench")
+_TOOLS = ("dev", "fuzz", "bench")
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
 extras = [wanted for name, wanted in project["optional-dependencies"].items() if name not in _TOOLS]

@@ -93,10 +93,18 @@ class Stretch(Threshold):
     on_distance = True
 
     def floor(self, opt_g: float) -> float:
-        return least_value(self.most_distance(max(self.cutoff - opt_g, 0.0)), self.cutoff)
+        return least_value(self.most_distance(max(self.cutoff - opt_g, 0.0)) + self._blur, self.cutoff)
 
     def highest_opt_g(self, g: float) -> float:
-        return self.cutoff - (least_value(0, self.cutoff) - g) / (self.value * (1 + THRESHOLD_SLACK))
+        return (
+            self.cutoff
+            - ((least_value(0, self.cutoff) - g) / (1 + THRESHOLD_SLACK) - self._blur) / self.value
+        )
+
+    @property
+    def _blur(self) -> float:
+        """The stretch multiplies OPT_g's rounding too."""
+        return (self.value - 1) * BLUR * self.cutoff
 
     def most_distance(self, least_possible: float) -> float:
         return self.value * least_possible

@@ -42,3 +42,9 @@ def test_a_users_file_that_hides_our_package_is_named(tmp_path):
         text=True,
     )
     assert "instances.py hides bsmilp's own package" in ran.stderr
+
+
+def test_every_dependency_declares_its_lowest_version():
+    ran = subprocess.run([sys.executable, ".ci/lowest_versions.py"], cwd=ROOT, capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "")
+    assert "typer==0.18" in ran.stdout

@@ -212,3 +212,11 @@ def test_a_cutoff_that_drowns_the_distances_lets_no_unfair_selection_pass(limit)
     instance = bsmilp.FacilityLocation.from_distances(distances, groups, cutoff=1e15)
     result = bsmilp.solve(instance, 2, stretch=1, **limit)
     assert not result.feasible or worst(result.items) == min(map(worst, combinations(range(6), 2)))
+
+
+@pytest.mark.parametrize("cutoff", [1e12, 1e15, 1e18])
+def test_a_large_stretch_does_not_multiply_a_rounding_into_a_proof(cutoff):
+    distances = [[1.00005, 1000.04], [1.00005, 0]]
+    instance = bsmilp.FacilityLocation.from_distances(distances, "each", cutoff=cutoff, weights=[1, 1e4])
+    assert bsmilp.solve(instance, 1, stretch=1000).items == (1,)
+    assert bsmilp.evaluate(instance, [1], stretch=1000).feasible

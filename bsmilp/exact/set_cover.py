@@ -45,7 +45,8 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
     parts = []
     if len(users):
         rows = rows[users][:, items]
-        _, labels = connected_components(sparse.block_array([[None, rows], [rows.T, None]]), directed=False)
+        corners: Any = [[None, rows], [rows.T, None]]
+        _, labels = connected_components(sparse.block_array(corners), directed=False)
         part_of = np.unique(labels[: len(users)], return_inverse=True)[1]
         for part in np.argsort(np.bincount(part_of), kind="stable"):
             block = rows[part_of == part]

@@ -122,7 +122,7 @@ def _kind_of(plan: Assignment, ends: Floats | None) -> Ints:
         return np.asarray(np.searchsorted(ends, plan.distances) + np.isinf(plan.distances), np.int64)
     if plan.by_chance:
         return np.asarray(np.searchsorted(-np.array(_CHANCE_ENDS), -plan.covered, "right"), np.int64)
-    return (plan.covered == 0).astype(np.int64)
+    return np.asarray(plan.covered == 0, np.int64)
 
 
 def _differences(

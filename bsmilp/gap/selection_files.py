@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from bsmilp.gap.table import COLUMN_TYPES
 from bsmilp.output.text import csv_text
+from instances.errors import InputError
 from instances.labels import did_you_mean
 from instances.readers.encodings import as_text
 from instances.readers.limits import MOST_DOCUMENT_BYTES
@@ -81,6 +82,10 @@ def _json_rows(file: FileReading, text: str) -> list[tuple[str, dict[str, Any]]]
         file.refuse(f"not valid JSON: {error.msg}", error.lineno, str(error.colno))
     except RecursionError:
         file.refuse("the JSON is nested too deeply")
+    except InputError:
+        raise
+    except ValueError:
+        file.refuse("holds a number with too many digits")
     found = values[0] if len(values) == 1 else values
     if isinstance(found, dict):
         found = next((found[name] for name in ("selections", "table", "rows") if name in found), [found])

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.outcome import Outcome, Run
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.outcome import Outcome, Run
+from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 
 _CHEAP_ROUNDS, _CHEAP_WORK = 200, 4e6

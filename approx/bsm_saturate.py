@@ -2,12 +2,12 @@
 
 import math
 
-from approx.bisection import bisect_alpha
-from approx.budget import Budget
+from approx.base.bisection import bisect_alpha
+from approx.base.deadline import Budget
+from approx.base.outcome import Outcome
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated
 from approx.greedy import Pass, maximise
-from approx.outcome import Outcome
-from approx.problem import Problem
-from approx.truncated import Truncated
 
 
 def bsm_saturate(

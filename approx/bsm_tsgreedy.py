@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
+from approx.base.origin import add_items
+from approx.base.outcome import Outcome, Run
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated
 from approx.greedy import describe, maximise
-from approx.origin import add_items
-from approx.outcome import Outcome, Run
-from approx.problem import Problem
-from approx.truncated import Truncated
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 
 
 def bsm_tsgreedy(problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, budget: Budget) -> Outcome:

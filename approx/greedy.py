@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from approx.budget import Budget
-from approx.lazy import Path, extend
-from approx.outcome import Outcome, Run
-from approx.problem import Problem
-from approx.truncated import Truncated
-from instances.arrays import Floats, Selection
+from approx.base.deadline import Budget
+from approx.base.lazy_greedy import Path, extend
+from approx.base.outcome import Outcome, Run
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated
+from instances.base.arrays import Floats, Selection
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,11 @@
 """Greedy for submodular cover (Wolsey 1982): within a logarithmic factor of the fewest items."""
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
+from approx.base.problem import Problem
+from approx.base.thresholds import THRESHOLD_SLACK, Targets
+from approx.base.truncated import Truncated
 from approx.greedy import maximise
-from approx.problem import Problem
-from approx.thresholds import THRESHOLD_SLACK, Targets
-from approx.truncated import Truncated
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 
 _FIRST_ROOM = 32
 """Steps to make room for. Room for every item would take a row of levels each."""

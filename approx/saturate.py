@@ -1,11 +1,11 @@
 """Saturate (Krause, McMahan, Guestrin and Gupta 2008), held to k items."""
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
+from approx.base.lazy_greedy import TIE
+from approx.base.outcome import Outcome, Run
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated
 from approx.greedy import Pass, maximise
-from approx.lazy import TIE
-from approx.outcome import Outcome, Run
-from approx.problem import Problem
-from approx.truncated import Truncated
 
 MOST_PROBES = 40
 """A bisection that never accepts would never end."""

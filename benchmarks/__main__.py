@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 
 from benchmarks.harness import Settings, note
-from bsmilp.files import write_text
+from bsmilp.base.files import write_text
 from instances.errors import InputWarning
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"

@@ -10,8 +10,8 @@ import numpy as np
 
 import bsmilp
 from benchmarks.harness import Settings, note, table, timed
-from instances.arrays import Floats, Ints
-from instances.paper_data import paper_instance
+from bsmilp.paper.data_sets import paper_instance
+from instances.base.arrays import Floats, Ints
 
 CASCADES, K = 10_000, 5
 PROBABILITIES = (0.01, 0.03)

@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.harness import Settings, note, table
-from instances.paper_data import SWEEP_INSTANCES
+from bsmilp.paper.data_sets import SWEEP_INSTANCES
 
 _ROOT = Path(__file__).parents[1]
 _COMMIT = "75bc8e5"
@@ -21,7 +21,7 @@ _SWEEPS = """
 import json, sys, warnings
 from pathlib import Path
 from benchmarks import harness, sweeps
-from instances.paper_data import SWEEP_INSTANCES, paper_instance
+from benchmarks.sweeps import SWEEP_INSTANCES, paper_instance
 
 warnings.simplefilter("ignore")
 seconds = {}

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 import bsmilp
 from benchmarks.harness import Settings, note, table, timed
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.kernels import clock
 
 SIZE, K = 5000, 50

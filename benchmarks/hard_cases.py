@@ -11,8 +11,8 @@ import pandas as pd
 
 import bsmilp
 from benchmarks.harness import ANSWERS, Settings, note, table, timed
+from bsmilp.paper.data_sets import paper_instance
 from instances.instance import Instance
-from instances.paper_data import paper_instance
 
 TIME_LIMIT = 300
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import pulp
 
-from approx.budget import Budget, Progress
-from approx.goal import FAIRNESS
-from approx.problem import Problem
+from approx.base.deadline import Budget, Progress
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
 from benchmarks.harness import Settings, in_new_process, note, table, timed
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program
+from bsmilp.paper.data_sets import paper_instance
 from bsmilp.solvers import Model, highs, run_model
-from instances.paper_data import paper_instance
 
 INSTANCE, K = "fl-adult-gender", 5
 

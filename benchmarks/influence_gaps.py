@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bsmilp
 from benchmarks.harness import Settings, note, table
-from instances.paper_data import PAPER_INSTANCES, paper_instance
+from bsmilp.paper.data_sets import PAPER_INSTANCES, paper_instance
 
 TAU, TIME_LIMIT = 0.8, 30
 

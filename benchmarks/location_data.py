@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import bsmilp
 from benchmarks.harness import timed
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 
 _CITY_SPHERE = 6_378_100.0
 """The radius in metres that the published answers use."""

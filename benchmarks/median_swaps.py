@@ -11,7 +11,7 @@ import pandas as pd
 import bsmilp
 from benchmarks.harness import ANSWERS, Settings, note, table
 from benchmarks.location_data import median_distances, timed_median, total_distance
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 
 def run(settings: Settings) -> str:

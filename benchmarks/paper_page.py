@@ -9,16 +9,16 @@ from pathlib import Path
 import pandas as pd
 from PIL import Image
 
-from bsmilp.files import write_text
-from bsmilp.gap.cells import percent, summary_sheet
-from bsmilp.gap.documents import read_study_records
-from bsmilp.gap.plots.values import plot_values
+from bsmilp.base.files import write_text
 from bsmilp.gap.summary import summarise
-from bsmilp.output.figures import write_figure
-from bsmilp.output.tables import as_markdown
-from bsmilp.study.claims import compare_with_paper
-from bsmilp.study.epsilon_plot import plot_epsilon
-from bsmilp.study.experiments import with_sweeps
+from bsmilp.paper.claims import compare_with_paper
+from bsmilp.paper.experiments import with_sweeps
+from bsmilp.report.figures.style import write_figure
+from bsmilp.report.gap.documents import read_study_records
+from bsmilp.report.gap.plots.epsilon import plot_epsilon
+from bsmilp.report.gap.plots.values import plot_values
+from bsmilp.report.gap.sheets import percent, summary_sheet
+from bsmilp.report.tables import as_markdown
 from bsmilp.study.report import StudyReport
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -12,9 +12,9 @@ from scipy import sparse
 import bsmilp
 from benchmarks.harness import Settings, in_new_process, note, table, timed
 from benchmarks.stand_in import stand_in
-from instances.arrays import Ints
+from instances.base.arrays import Ints
+from instances.base.labels import as_index
 from instances.graphs import Graph
-from instances.labels import as_index
 
 K, TAU, P, EPSILON = 100, 0.8, 0.01, 0.25
 GROUPINGS = {"gender": 2, "age": 6}

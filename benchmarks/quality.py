@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import bsmilp
-from approx.budget import Budget
-from approx.thresholds import Tau
+from approx.base.deadline import Budget
+from approx.base.thresholds import Tau
 from benchmarks.harness import Settings, note, table, timed
-from bsmilp.workspace import Workspace
+from bsmilp.methods.workspace import Workspace
+from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 from instances.instance import Instance
-from instances.paper_data import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 
 TAUS = [tenths / 10 for tenths in range(1, 10)]
 _SEEDS = range(101, 105)

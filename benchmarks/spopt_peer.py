@@ -11,7 +11,7 @@ import pandas as pd
 
 import bsmilp
 from benchmarks.harness import Settings, table, timed
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 ROADS = "spopt-sf/SF_network_distance_candidateStore_16_censusTract_205_new.csv"
 K, RADIUS = 4, 5000

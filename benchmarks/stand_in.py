@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 
 NODES, EDGES = 1_632_803, 30_622_564
 GENDER_SHARES = (0.51, 0.49)

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 import bsmilp
-from approx.budget import Budget
-from approx.thresholds import Tau
+from approx.base.deadline import Budget
+from approx.base.thresholds import Tau
 from benchmarks.harness import ANSWERS, Settings, in_new_process, note, table, timed
 from benchmarks.quality import TAUS, Tally
-from bsmilp.workspace import Workspace
+from bsmilp.methods.workspace import Workspace
+from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 from instances.instance import Instance
-from instances.paper_data import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bsmilp.errors import SolverError as SolverError
+    from bsmilp.formulations import Formulation as Formulation
+    from bsmilp.formulations import formulate as formulate
     from bsmilp.frontiers import Frontier as Frontier
     from bsmilp.frontiers import frontier as frontier
     from bsmilp.gap.methods import Method as Method
-    from bsmilp.gap.report import GapReport as GapReport
-    from bsmilp.gap.report import gap_report as gap_report
-    from bsmilp.ilp.formulation import Formulation as Formulation
-    from bsmilp.ilp.formulation import formulate as formulate
+    from bsmilp.gap_reports import GapReport as GapReport
+    from bsmilp.gap_reports import gap_report as gap_report
     from bsmilp.plans import save_plan as save_plan
+    from bsmilp.report.figures.selection import plot_selection as plot_selection
     from bsmilp.results import Evaluation as Evaluation
     from bsmilp.results import Result as Result
-    from bsmilp.service.drawing import plot_selection as plot_selection
     from bsmilp.service.summary import Service as Service
     from bsmilp.service.summary import describe_service as describe_service
     from bsmilp.smallest import Fewest as Fewest
@@ -52,9 +52,9 @@ _HOMES = {
     "Evaluation": "bsmilp.results",
     "FacilityLocation": "instances.facility",
     "Fewest": "bsmilp.smallest",
-    "Formulation": "bsmilp.ilp.formulation",
+    "Formulation": "bsmilp.formulations",
     "Frontier": "bsmilp.frontiers",
-    "GapReport": "bsmilp.gap.report",
+    "GapReport": "bsmilp.gap_reports",
     "Influence": "instances.influence.model",
     "InputError": "instances.errors",
     "InputWarning": "instances.errors",
@@ -69,13 +69,13 @@ _HOMES = {
     "evaluate": "bsmilp.solving",
     "example": "instances.examples",
     "fewest": "bsmilp.smallest",
-    "formulate": "bsmilp.ilp.formulation",
+    "formulate": "bsmilp.formulations",
     "frontier": "bsmilp.frontiers",
-    "gap_report": "bsmilp.gap.report",
+    "gap_report": "bsmilp.gap_reports",
     "gaussian_blobs": "instances.generators",
     "inapproximable": "instances.generators",
     "load": "instances.sources.loading",
-    "plot_selection": "bsmilp.service.drawing",
+    "plot_selection": "bsmilp.report.figures.selection",
     "run_study": "bsmilp.study.running",
     "save_plan": "bsmilp.plans",
     "solve": "bsmilp.solving",

@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 import pandas as pd
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from approx.thresholds import NO_FLOOR, Tau
-from bsmilp.choices import OBJECTIVES, checked_choice
-from bsmilp.files import replacing
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import NO_FLOOR, Tau
+from bsmilp.base.choices import OBJECTIVES, checked_choice
+from bsmilp.base.files import replacing
+from bsmilp.base.options import DEFAULT_TAU, Fairness, check_amount
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
-from bsmilp.options import DEFAULT_TAU, Fairness, check_amount
-from bsmilp.output.text import Printable, for_stdout
+from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
 from instances.instance import Instance
@@ -245,7 +245,7 @@ def formulate(
 
 
 def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:
-    from bsmilp.optima import Optima
+    from bsmilp.exact.optima import Optima
 
     budget = Budget.start(time_limit)
     with budget.stopping_on_interrupt():

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from approx.budget import Budget, Progress
-from approx.thresholds import Tau
-from bsmilp.choices import checked_solver
+from approx.base.deadline import Budget, Progress
+from approx.base.thresholds import Tau
+from bsmilp.base.choices import checked_solver
+from bsmilp.base.options import checked_tau
 from bsmilp.exact.staircase import Staircase, climb
-from bsmilp.options import checked_tau
-from bsmilp.output.text import for_stdout
-from bsmilp.report.frontier_text import frontier_section
-from bsmilp.report.terms import Terms
+from bsmilp.methods.workspace import Workspace
+from bsmilp.report.text.escaping import for_stdout
+from bsmilp.report.text.frontier import frontier_section
+from bsmilp.report.text.sections import Section
+from bsmilp.report.text.stranding import warn_if_stranded
+from bsmilp.report.text.terms import Terms
 from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
-from bsmilp.service.stranding import warn_if_stranded
-from bsmilp.service.wording import Section
-from bsmilp.workspace import Workspace
 from instances.instance import Accuracy, Instance
 from instances.kernels import clock
 
@@ -74,7 +74,7 @@ class Frontier:
 
         With a radius or under k-median the ticks are in people or distances, and the data stay g and f.
         """
-        from bsmilp.frontier_plot import plot_frontier
+        from bsmilp.report.figures.frontier import plot_frontier
 
         return plot_frontier(
             self.table, self.k, self.complete, results, ax, Terms.of(self._workspace.problem.instance)

@@ -13,22 +13,22 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from approx.budget import Budget, Progress
-from approx.problem import checked_instance
-from bsmilp.choices import APPROXIMATIONS, EXACT_METHODS, checked_choice
+from approx.base.deadline import Budget, Progress
+from approx.base.problem import checked_instance
+from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, checked_choice
+from bsmilp.base.options import Options
 from bsmilp.gap.arguments import check_methods_apply, checked_ks, checked_taus
-from bsmilp.gap.cells import summary_sheet, table_sheet
-from bsmilp.gap.documents import read_records, report_document
-from bsmilp.gap.finding import finding
 from bsmilp.gap.measuring import describe_subject, measure_frontier, measure_method, measure_references
 from bsmilp.gap.methods import MethodLike, as_methods, check_names_differ, default_methods
+from bsmilp.gap.precompiling import warm_workspace
 from bsmilp.gap.records import Attempt, FrontierPoints, Records, References
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table
-from bsmilp.gap.warming import warm_workspace
-from bsmilp.options import Options
-from bsmilp.output.text import Printable, for_stdout
-from bsmilp.service.stranding import warn_if_stranded
+from bsmilp.report.gap.documents import read_records, report_document
+from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.sheets import summary_sheet, table_sheet
+from bsmilp.report.text.escaping import Printable, for_stdout
+from bsmilp.report.text.stranding import warn_if_stranded
 from instances.instance import Instance
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class GapReport:
         against
             "tau" or "k"; by default the one that has more values. Each value of the other gets a row.
         """
-        from bsmilp.gap.plots.values import plot_values
+        from bsmilp.report.gap.plots.values import plot_values
 
         return plot_values(self.table, against, managed=True)
 
@@ -93,7 +93,7 @@ class GapReport:
         frontier_time_limit
             Seconds for the frontier that the page shows. 0 leaves only the report's own optima on it.
         """
-        from bsmilp.gap.saving import check_destination, needs_frontier, save_reports
+        from bsmilp.report.gap.saving import check_destination, needs_frontier, save_reports
 
         Budget().limited(frontier_time_limit)
         check_destination(path)
@@ -119,7 +119,7 @@ class GapReport:
         return for_stdout("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
-        from bsmilp.gap.page import notebook_html
+        from bsmilp.report.gap.page import notebook_html
 
         return notebook_html(self.table, [self._records])
 

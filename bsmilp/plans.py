@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from approx.problem import checked_instance
-from bsmilp.files import write_files
+from approx.base.problem import checked_instance
+from bsmilp.base.files import write_files
+from bsmilp.base.options import DEFAULT_TAU
 from bsmilp.frontiers import Frontier
-from bsmilp.options import DEFAULT_TAU
-from bsmilp.report import geojson
-from bsmilp.report.plan_page import Plan, plan_html
+from bsmilp.report.plan import geojson
+from bsmilp.report.plan.page import Plan, plan_html
 from bsmilp.results import Evaluation
 from bsmilp.service.summary import describe_service, service_of
 from instances.errors import InputError

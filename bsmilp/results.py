@@ -9,10 +9,10 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
-from approx.thresholds import BLUR, Threshold
-from bsmilp.output.text import for_stdout
-from bsmilp.report.lead import Lead
-from bsmilp.report.result_text import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
+from approx.base.thresholds import BLUR, Threshold
+from bsmilp.report.text.escaping import for_stdout
+from bsmilp.report.text.lead import Lead
+from bsmilp.report.text.results import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
 from instances.instance import Estimate, Instance, Score
 
 Status = Literal["optimal", "stopped", "approximate", "infeasible"]

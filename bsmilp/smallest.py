@@ -9,23 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from approx.budget import Budget, Progress
+from approx.base.deadline import Budget, Progress
+from approx.base.problem import Problem, checked_instance
+from approx.base.thresholds import EVERYONE, Targets
 from approx.greedy_cover import greedy_cover
-from approx.problem import Problem, checked_instance
-from approx.thresholds import EVERYONE, Targets
-from bsmilp.choices import FEWEST_METHODS, checked_choice, checked_solver
-from bsmilp.exact.fewest import all_that_can_be_given, find_fewest
-from bsmilp.floors import in_real_distances
-from bsmilp.options import Demands
-from bsmilp.report import notes
-from bsmilp.report.lead import Lead
-from bsmilp.report.result_text import Rows, fewest_rows
+from bsmilp.base.choices import FEWEST_METHODS, checked_choice, checked_solver
+from bsmilp.base.options import Demands
+from bsmilp.exact.fewest.finding import all_that_can_be_given, find_fewest
+from bsmilp.methods.floors import in_real_distances
+from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
+from bsmilp.report.text import notes
+from bsmilp.report.text.lead import Lead
+from bsmilp.report.text.results import Rows, fewest_rows
 from bsmilp.results import Evaluation, Status, json_label
-from bsmilp.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
+from instances.base.labels import plain
 from instances.benefits import REACH_EVERYONE
 from instances.instance import Estimate, Instance
 from instances.kernels import clock
-from instances.labels import plain
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
-from approx.budget import Budget, Progress
-from approx.problem import checked_instance
-from bsmilp.choices import OBJECTIVES, checked_choice
-from bsmilp.floors import idle_floor_notes, judged, verdict_on
-from bsmilp.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
-from bsmilp.report.lead import Lead
-from bsmilp.report.notes import UNDECIDED
+from approx.base.deadline import Budget, Progress
+from approx.base.problem import checked_instance
+from bsmilp.base.choices import OBJECTIVES, checked_choice
+from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
+from bsmilp.methods.floors import idle_floor_notes, judged, verdict_on
+from bsmilp.methods.workspace import Workspace
+from bsmilp.report.text.lead import Lead
+from bsmilp.report.text.notes import UNDECIDED
+from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.results import Evaluation, Result
-from bsmilp.service.stranding import warn_if_stranded
-from bsmilp.workspace import Workspace
 from instances.instance import Instance
 
 

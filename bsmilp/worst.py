@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.thresholds import Tau
-from bsmilp.choices import OBJECTIVES, checked_choice
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.thresholds import Tau
+from bsmilp.base.choices import OBJECTIVES, checked_choice
+from bsmilp.base.options import Options, checked_tau
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method, MethodLike
-from bsmilp.options import Options, checked_tau
-from bsmilp.output.text import for_stdout
+from bsmilp.gap.small_cases import LARGEST_BENEFIT, SmallCase, anneal, shrunk
+from bsmilp.methods.workspace import Workspace
+from bsmilp.report.text.escaping import for_stdout
 from bsmilp.results import Evaluation, Result
-from bsmilp.small_cases import LARGEST_BENEFIT, SmallCase, anneal, shrunk
-from bsmilp.workspace import Workspace
-from instances.checks import whole_number
+from instances.base.checks import whole_number
 from instances.errors import InputError
 from instances.instance import Instance
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.graphs import Graph
 from instances.kernels.jit import compiled, in_parallel
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Floats
-from instances.checks import real_number
+from instances.base.arrays import Floats
+from instances.base.checks import real_number
+from instances.base.labels import did_you_mean
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import in_parallel
-from instances.labels import did_you_mean
 from instances.matrix import dense_layout, empty_benefits
 from instances.population import Population
 

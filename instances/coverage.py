@@ -6,16 +6,16 @@ from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 from instances.adjacency import neighbourhoods
-from instances.checks import real_number
+from instances.base.checks import real_number
 from instances.distances.base import Distances
 from instances.distances.paths import PathDistances
 from instances.distances.points import UNSTATED, PointDistances
 from instances.distances.table import DistanceTable
 from instances.geometry import Geometry
 from instances.graphs import WEIGHT, Graph, as_graph
+from instances.inputs.sets import membership
 from instances.matrix import MatrixInstance
 from instances.population import PerUser, Population
-from instances.sets import membership
 
 
 class Coverage(MatrixInstance):

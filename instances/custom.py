@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Floats
-from instances.checks import real_array, whole_number
+from instances.base.arrays import Floats
+from instances.base.checks import real_array, whole_number
+from instances.base.labels import as_index, distinct_labels, plain
 from instances.errors import InputError
+from instances.inputs.spot_check import spot_check
 from instances.instance import Instance
 from instances.kernels.calls import CallLayout
 from instances.kernels.layout import Layout
-from instances.labels import as_index, distinct_labels, plain
 from instances.population import PerUser, Population, in_user_order
-from instances.spot_check import spot_check
 
 
 class CustomUtility(Instance):

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from instances.base.labels import as_index, did_you_mean
 from instances.coverage import Coverage
 from instances.errors import InputError
 from instances.generators import gaussian_blobs, inapproximable, stochastic_block_model
 from instances.graphs import Graph
 from instances.instance import Instance
-from instances.labels import as_index, did_you_mean
 
 
 def _paper() -> Coverage:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Ints
-from instances.checks import real_number, whole_number
+from instances.base.arrays import Ints
+from instances.base.checks import real_number, whole_number
+from instances.base.labels import as_index
+from instances.base.memory import require_memory
 from instances.coverage import Coverage
 from instances.errors import InputError
 from instances.facility import FacilityLocation
 from instances.graphs import Graph
-from instances.labels import as_index
-from instances.memory import require_memory
 
 if TYPE_CHECKING:
     from instances.influence.model import Influence

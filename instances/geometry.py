@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats
 from instances.distances.base import Distances, Shapes
 
 

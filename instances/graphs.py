@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
+from instances.base.labels import Labels, as_index, did_you_mean, plain, some
 from instances.errors import InputError
-from instances.labels import Labels, as_index, did_you_mean, plain, some
 from instances.population import EACH, PerUser, Population
 
 WEIGHT = "weight"

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
+from instances.base.hashing import digest
+from instances.base.labels import Labels, plain, positions
+from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.geometry import Geometry
 from instances.graphs import Graph
-from instances.hashing import digest
 from instances.kernels.layout import Layout
-from instances.labels import Labels, plain, positions
-from instances.limits import UNLIMITED, Limits
 from instances.marks import Marks, refuse_mask
 from instances.population import Population
 

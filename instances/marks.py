@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Selection
+from instances.base.arrays import Selection
+from instances.base.labels import Labels
 from instances.errors import InputError, warn
-from instances.labels import Labels
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from instances.arrays import Floats, read_only
-from instances.checks import real_array
+from instances.base.arrays import Floats, read_only
+from instances.base.checks import real_array
+from instances.base.labels import Labels, distinct_labels, plain
+from instances.base.memory import require_memory
 from instances.errors import InputError
 from instances.geometry import Geometry
 from instances.graphs import Graph
@@ -23,8 +25,6 @@ from instances.kernels.jit import in_parallel
 from instances.kernels.layout import Layout
 from instances.kernels.marks import mark_layout
 from instances.kernels.sparse import sparse_layout
-from instances.labels import Labels, distinct_labels, plain
-from instances.memory import require_memory
 from instances.population import PerUser, Population
 
 _EXACT_IN_A_FLOAT = 2.0**52

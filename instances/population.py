@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Bools, Floats, Ints, read_only
+from instances.base.arrays import Bools, Floats, Ints, read_only
+from instances.base.labels import Labels, as_index, distinct_labels, natural_order, some
+from instances.base.spellings import look_like_counts
 from instances.errors import InputError, warn
-from instances.head_counts import head_counts
-from instances.labels import Labels, as_index, distinct_labels, natural_order, some
-from instances.readers.words import look_like_counts
+from instances.inputs.head_counts import head_counts
 
 PerUser: TypeAlias = "Iterable[Any] | Mapping[Any, Any] | pd.Series[Any] | None"
 """A value for each user: a sequence in user order, or a Series or mapping by user label.

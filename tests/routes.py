@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from approx.budget import Budget
-from bsmilp.exact.center import Center
-from bsmilp.exact.core import Core
-from bsmilp.exact.covering import TightenedIlp
-from bsmilp.exact.cuts.tree import BranchAndCut
+from approx.base.deadline import Budget
 from bsmilp.exact.engine import ExactProver
-from bsmilp.exact.lagrangian import Lagrangian
-from bsmilp.exact.search import Search
+from bsmilp.exact.routes.center import Center
+from bsmilp.exact.routes.core import Core
+from bsmilp.exact.routes.cuts.tree import BranchAndCut
+from bsmilp.exact.routes.lagrangian import Lagrangian
+from bsmilp.exact.routes.search import Search
+from bsmilp.exact.routes.tightened_ilp import TightenedIlp
 
 
 class CoreThenTree(Core):

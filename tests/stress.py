@@ -30,13 +30,16 @@ def forced(route, as_if_large=0):
         "bsmilp.exact.engine.ExactProver": lambda *given: ExactProver(*given, forced=route and ROUTES[route]),
         "approx.swaps.search.LocalSearch.descend_from": lambda *_: None,
         "approx.swaps.search.LocalSearch.perturb": lambda *_: None,
-        "approx.relaxation.Relaxation.solve_root": one_step_at_the_root,
-        "bsmilp.optima._SECONDS_FOR_A_LATE_BOUND": 0,
+        "approx.bounds.relaxation.Relaxation.solve_root": one_step_at_the_root,
+        "bsmilp.exact.optima._SECONDS_FOR_A_LATE_BOUND": 0,
     }
     if as_if_large:
-        replacements |= {"approx.equal_users._LEAST_USERS": 0, "approx.problem._MOST_ENTRIES_TO_KEEP": 0}
+        replacements |= {
+            "approx.bounds.equal_users._LEAST_USERS": 0,
+            "approx.base.problem._MOST_ENTRIES_TO_KEEP": 0,
+        }
     if as_if_large == 2:
-        replacements["approx.relaxation.MOST_WHOLE_ENTRIES"] = 0
+        replacements["approx.bounds.relaxation.MOST_WHOLE_ENTRIES"] = 0
     with ExitStack() as stack:
         for name, replacement in replacements.items():
             stack.enter_context(patch(name, replacement))

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
+from approx.base.lazy_greedy import TIE
+from approx.base.outcome import Run
 from approx.greedy import Pass
-from approx.lazy import TIE
-from approx.outcome import Run
 from approx.saturate import MOST_PROBES
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 
 
 def bisect_alpha(

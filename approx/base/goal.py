@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from approx.problem import Problem
-from approx.thresholds import Tau
-from instances.arrays import Floats
+from approx.base.problem import Problem
+from approx.base.thresholds import Tau
+from instances.base.arrays import Floats
 from instances.instance import Score
 
 LEAST_IMPROVEMENT = 1e-10

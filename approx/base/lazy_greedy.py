@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.origin import Origin, add_items, take
-from approx.problem import Problem
-from approx.truncated import Truncated, bound_gains, counted_gain, find_room
-from instances.arrays import Floats, Ints
+from approx.base.deadline import Budget
+from approx.base.origin import Origin, add_items, take
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
+from instances.base.arrays import Floats, Ints
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import compiled, in_parallel, portable
 from instances.kernels.layout import Layout, State, item_gains, over_layouts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import in_parallel, portable
 from instances.kernels.layout import Layout, State, add_item, item_gains, over_layouts
 

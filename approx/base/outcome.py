@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from approx.problem import Problem
-from instances.arrays import Floats, Selection
+from approx.base.problem import Problem
+from instances.base.arrays import Floats, Selection
 from instances.instance import Score
 
 

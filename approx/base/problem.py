@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from approx.origin import Origin, add_items, build_origin
-from approx.user_lists import UserLists
-from instances.arrays import Bools, Floats, Ints, Selection
+from approx.base.origin import Origin, add_items, build_origin
+from approx.base.user_lists import UserLists
+from instances.base.arrays import Bools, Floats, Ints, Selection
+from instances.base.labels import some
+from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels.dense import DenseLayout
-from instances.labels import some
-from instances.limits import UNLIMITED, Limits
 from instances.matrix import MatrixInstance
 
 _ITEMS_AT_ONCE = 256

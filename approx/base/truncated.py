@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.problem import Problem
-from approx.thresholds import THRESHOLD_SLACK
-from instances.arrays import Floats
+from approx.base.problem import Problem
+from approx.base.thresholds import THRESHOLD_SLACK
+from instances.base.arrays import Floats
 from instances.kernels.jit import portable
 
 

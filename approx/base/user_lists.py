@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import compiled, in_parallel
 from instances.matrix import MatrixInstance

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.origin import add_items, gain_table
-from approx.problem import Problem
-from approx.relaxation import Relaxation
-from approx.subgradient import ROUNDING
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.origin import add_items, gain_table
+from approx.base.problem import Problem
+from approx.bounds.relaxation import Relaxation
+from approx.bounds.subgradient import ROUNDING
 from approx.swaps.search import LocalSearch
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
 _ANCHORS = 5

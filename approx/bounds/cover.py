@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS, Goal, least_levels
-from approx.problem import Problem
-from approx.thresholds import Targets
-from instances.arrays import Floats, Selection
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, Goal, least_levels
+from approx.base.problem import Problem
+from approx.base.thresholds import Targets
+from instances.base.arrays import Floats, Selection
 
 Bound = Callable[[Problem, Goal, Selection, Budget], float]
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from approx.user_lists import UserLists
-from instances.arrays import Ints
+from approx.base.user_lists import UserLists
+from instances.base.arrays import Ints
 from instances.kernels.jit import compiled
 from instances.matrix import MatrixInstance
 from instances.population import Members

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.equal_users import merged
-from approx.subgradient import Aim, Point, descend_dual
+from approx.base.deadline import Budget
+from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
+from approx.bounds.equal_users import merged
+from approx.bounds.subgradient import Aim, Point, descend_dual
 from approx.swaps.search import LocalSearch
-from approx.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
 _ROOT_STEPS, _LATE_ROOT_STEPS = 60, 200

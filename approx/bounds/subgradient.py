@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.user_lists import FREE, IN, OUT, Fixings, ShortLists
-from instances.arrays import Floats, Ints
+from approx.base.user_lists import FREE, IN, OUT, Fixings, ShortLists
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 ROUNDING = 1e-11

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
 from approx.swaps.record import Record
 from approx.swaps.weighting import Cover, Lists, keep_above, seek_cover
-from instances.arrays import Bools, Ints
+from instances.base.arrays import Bools, Ints
 from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
 

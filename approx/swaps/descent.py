@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.problem import Problem
+from approx.base.problem import Problem
 from approx.swaps.links import Links, Shares, span
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, list_users, spread, swap
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 NOISE = 1e-11

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from approx.problem import Problem
-from approx.user_lists import top_rows
-from instances.arrays import Floats, Ints
+from approx.base.problem import Problem
+from approx.base.user_lists import top_rows
+from instances.base.arrays import Floats, Ints
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import portable
 from instances.matrix import MatrixInstance

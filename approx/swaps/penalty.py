@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from approx.swaps.record import Record
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.kernels.jit import compiled, portable
 
 _LEAST_PRICE, _MOST_PRICE = 0.1, 1e3

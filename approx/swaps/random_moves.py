@@ -11,7 +11,7 @@ from approx.swaps.links import Links, Shares
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, list_users, swap
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
 from instances.influence.streams import uniform
 from instances.kernels.jit import portable
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.goal import Goal
-from approx.problem import Problem
-from instances.arrays import Floats, Ints, Selection
+from approx.base.goal import Goal
+from approx.base.problem import Problem
+from instances.base.arrays import Floats, Ints, Selection
 
 
 class Record(NamedTuple):

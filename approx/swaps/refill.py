@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from approx.lazy import TIE
-from approx.origin import Origin, take
+from approx.base.lazy_greedy import TIE
+from approx.base.origin import Origin, take
+from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
 from approx.swaps.record import Record
-from approx.truncated import Truncated, bound_gains, counted_gain, find_room
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import portable
 from instances.kernels.layout import Layout, item_gains, over_layouts
 

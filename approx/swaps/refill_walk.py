@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
+from approx.base.truncated import Truncated
 from approx.swaps.record import Record
 from approx.swaps.refill import descend
-from approx.truncated import Truncated
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 
 _WORK_A_SLICE = 20_000_000
 _BACK_TO_THE_BEST = 0.8

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Protocol
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
 from approx.swaps.center_walk import CenterWalk
 from approx.swaps.record import Record
 from approx.swaps.refill_walk import RefillWalk
 from approx.swaps.table_walk import TableWalk
-from instances.arrays import Ints, Selection
+from instances.base.arrays import Ints, Selection
 
 
 class Walk(Protocol):

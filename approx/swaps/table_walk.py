@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
 from approx.swaps.descent import NOISE, Scratch, descend
 from approx.swaps.links import Links, Shares, is_dense
 from approx.swaps.penalty import Penalty, aim, is_for_g, reprice
@@ -16,7 +16,7 @@ from approx.swaps.random_moves import Chance
 from approx.swaps.record import Record
 from approx.swaps.rounds import run_rounds
 from approx.swaps.tables import Tables, fill
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.matrix import MatrixInstance
 
 _WORK_A_SLICE = 20_000_000

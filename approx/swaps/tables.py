@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approx.swaps.links import Links, Shares, is_dense, span
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.influence.streams import uniform
 from instances.kernels.jit import compiled, portable
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.outcome import Outcome
+from approx.base.problem import Problem
+from approx.base.thresholds import NO_FLOOR, Tau, Threshold
+from approx.bsm_polish import polish
 from approx.bsm_saturate import bsm_saturate, theorem_size
 from approx.bsm_tsgreedy import bsm_tsgreedy
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
 from approx.greedy import greedy
-from approx.outcome import Outcome
-from approx.polish import polish
-from approx.problem import Problem
 from approx.saturate import saturate
 from approx.smsc import smsc
-from approx.thresholds import NO_FLOOR, Tau, Threshold
-from bsmilp.options import Options
+from bsmilp.base.options import Options
 from instances.kernels import clock
 
 

@@ -5,8 +5,8 @@ import numbers
 import sys
 from dataclasses import dataclass
 
-from approx.thresholds import MaxGroupDistance, MinG, Stretch, Targets, Tau, Threshold, least_value
-from bsmilp.choices import EXACT_METHODS, METHODS, checked_choice, checked_solver
+from approx.base.thresholds import MaxGroupDistance, MinG, Stretch, Targets, Tau, Threshold, least_value
+from bsmilp.base.choices import EXACT_METHODS, METHODS, checked_choice, checked_solver
 from instances.errors import InputError
 
 

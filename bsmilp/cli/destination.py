@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from bsmilp.files import check_writable
+from bsmilp.base.files import check_writable
 from instances.errors import InputError
 
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from bsmilp.choices import OBJECTIVES, SOLVERS
-from bsmilp.options import DEFAULT_TAU, Fairness
+from bsmilp.base.choices import OBJECTIVES, SOLVERS
+from bsmilp.base.options import DEFAULT_TAU, Fairness
 
 
 def out_flag(text: str) -> Any:

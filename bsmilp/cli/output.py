@@ -49,7 +49,7 @@ class Answer:
             show(as_json(self.record()) if json else self.text())
 
     def _save(self, out: Destination) -> None:
-        from bsmilp.files import write_files
+        from bsmilp.base.files import write_files
 
         makers: dict[str, Callable[[str], bytes]] = {
             "result.json": lambda _: f"{as_json(self.record())}\n".encode()
@@ -76,7 +76,7 @@ def tell_written(place: Path, files: Sequence[Path]) -> None:
 
 def _plan_files(plans: Plans, apart: bool) -> dict[str, Callable[[str], bytes]]:
     """In a folder, sites and users are files `apart`, since a GIS styles a layer as a whole."""
-    from bsmilp.report.geojson import geojson_obstacle
+    from bsmilp.report.plan.geojson import geojson_obstacle
 
     files: dict[str, Callable[[str], bytes]] = {"plan.html": lambda _: plans.page()}
     if not apart:
@@ -88,13 +88,13 @@ def _plan_files(plans: Plans, apart: bool) -> dict[str, Callable[[str], bytes]]:
 
 
 def _table(table: Callable[[], pd.DataFrame], suffix: str) -> bytes:
-    from bsmilp.output.tables import table_bytes
+    from bsmilp.report.tables import table_bytes
 
     return table_bytes(table(), suffix)
 
 
 def _figure(draw: Callable[[Axes], object], suffix: str) -> bytes:
-    from bsmilp.output.figures import figure_bytes, new_figure
+    from bsmilp.report.figures.style import figure_bytes, new_figure
 
     figure = new_figure(7, 5.25)
     draw(figure.subplots())

@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from bsmilp.cli.terminal import tell
-from bsmilp.output.text import printable
-from bsmilp.report.terms import Terms
+from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.terms import Terms
 
 if TYPE_CHECKING:
-    from approx.budget import Progress
+    from approx.base.deadline import Progress
     from instances.instance import Instance
 
 COMPILING = "Compiling the code that this problem needs. It is kept, so later runs start quickly."

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bsmilp.cli.answer import FIGURES, Answer
+from bsmilp.base.options import DEFAULT_TAU
 from bsmilp.cli.destination import Destination
-from bsmilp.options import DEFAULT_TAU
+from bsmilp.cli.output import FIGURES, Answer
 from instances.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,8 +27,8 @@ OUT_HELP = (
 def check_drawable(instance: Instance, out: Destination | None, figures: Sequence[str] = FIGURES) -> None:
     """Refuse, before any long work, a map that cannot be made. The suffixes `figures` ask for one."""
     if out is not None and out.suffix in (*figures, ".geojson"):
-        from bsmilp.report.geojson import geojson_obstacle
-        from bsmilp.service.drawing import obstacle
+        from bsmilp.report.figures.selection import obstacle
+        from bsmilp.report.plan.geojson import geojson_obstacle
 
         if reason := (geojson_obstacle if out.suffix == ".geojson" else obstacle)(instance):
             raise InputError(reason)
@@ -49,7 +49,7 @@ def selection_answer(
     instance: Instance, found: Evaluation, service: Service, record: Mapping[str, Any], more: str = ""
 ) -> Answer:
     """`more` is printed last."""
-    from bsmilp.service.drawing import obstacle, plot_assignment
+    from bsmilp.report.figures.selection import obstacle, plot_assignment
 
     tables = {"assignments": lambda: service.assignments, "by_group": lambda: service.groups}
     if (sites := service.sites) is not None:

@@ -14,7 +14,7 @@ from typing import Any
 
 import typer
 
-from bsmilp.output.text import SPELL_OUT, printable
+from bsmilp.report.text.escaping import SPELL_OUT, printable
 from instances.errors import InputError
 
 CLOSED_PIPE = 141  # what a shell reports of a process that SIGPIPE ended

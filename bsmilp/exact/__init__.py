@@ -1,1 +1,1 @@
-"""The fastest proofs that we know: a route for each shape of instance."""
+"""Proofs and optima. `schedule.py` says which of the `routes/` runs when."""

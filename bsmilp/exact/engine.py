@@ -7,21 +7,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from approx.budget import Budget, Progress
-from approx.certificate import ceiling_bound
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget, Progress
+from approx.base.goal import Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import NO_FLOOR
+from approx.bounds.certificate import ceiling_bound
 from approx.swaps.search import LocalSearch
-from approx.thresholds import NO_FLOOR
-from bsmilp.approximations import Approximations
-from bsmilp.enumeration import selection_count
+from bsmilp.base.approximations import Approximations
+from bsmilp.base.options import Options
 from bsmilp.exact import schedule
+from bsmilp.exact.enumeration import selection_count
+from bsmilp.exact.proof import Proof
 from bsmilp.exact.reduction import Reduction
-from bsmilp.exact.route import Route, Standing
-from bsmilp.exact.simple_routes import SubmodularBound
-from bsmilp.options import Options
-from bsmilp.proof import Proof
-from instances.arrays import Selection
+from bsmilp.exact.routes.route import Route, Standing
+from bsmilp.exact.routes.swaps import SubmodularBound
+from instances.base.arrays import Selection
 from instances.matrix import MatrixInstance
 
 

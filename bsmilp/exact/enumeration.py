@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.origin import take
-from approx.problem import Problem
-from bsmilp.proof import Proof
-from instances.arrays import Floats, Ints, Selection
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.origin import take
+from approx.base.problem import Problem
+from bsmilp.exact.proof import Proof
+from instances.base.arrays import Floats, Ints, Selection
 from instances.errors import InputError
 from instances.kernels.layout import Layout, State, item_gains, over_layouts
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.budget import Budget, Progress
-from approx.goal import TOLERANCE, Goal, just_above, least_levels
-from approx.problem import Problem
+from approx.base.deadline import Budget, Progress
+from approx.base.goal import TOLERANCE, Goal, just_above, least_levels
+from approx.base.problem import Problem
+from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.ilp.program import Program, paper_program, value_of_everything, with_levels
-from bsmilp.proof import OPTIMALITY_GAP, Proof
 from bsmilp.solvers import Termination, allowance, run_model
-from instances.arrays import Bools, Floats, Selection
+from instances.base.arrays import Bools, Floats, Selection
 
 MARGIN = 1e-7
 """Rows ask this much less, relatively, so that a solver cannot lose a selection that is just on the edge."""

@@ -10,17 +10,17 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
-from approx.budget import Budget
-from approx.certificate import submodular_bound, upper_bound
-from approx.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, just_above
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, just_above
+from approx.base.problem import Problem
+from approx.base.thresholds import BLUR, NO_FLOOR, Threshold
+from approx.bounds.certificate import submodular_bound, upper_bound
 from approx.swaps.search import LocalSearch
-from approx.thresholds import BLUR, NO_FLOOR, Threshold
-from bsmilp.approximations import Approximations
+from bsmilp.base.approximations import Approximations
+from bsmilp.base.options import Options
+from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover
 from bsmilp.exact.vast_cutoffs import InDistances, deciding, is_vast
-from bsmilp.options import Options
-from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Score
 from instances.kernels import clock
 from instances.matrix import MatrixInstance
@@ -351,11 +351,11 @@ def _tolerance(mip_gap: float | None) -> float:
 
 def _prover(method: str, solver: str, approximations: Approximations) -> Prover:
     if method == "enumerate":
-        from bsmilp.enumeration import prove_by_enumeration
+        from bsmilp.exact.enumeration import prove_by_enumeration
 
         return prove_by_enumeration
     if method == "ilp":
-        from bsmilp.ilp.prover import prove_by_ilp
+        from bsmilp.exact.ilp_prover import prove_by_ilp
 
         return partial(prove_by_ilp, solver=solver)
     from bsmilp.exact.engine import ExactProver

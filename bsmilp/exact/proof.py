@@ -8,11 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal, just_above
-from approx.problem import Problem
-from approx.thresholds import BLUR
-from instances.arrays import Selection
+from approx.base.deadline import Budget
+from approx.base.goal import Goal, just_above
+from approx.base.problem import Problem
+from approx.base.thresholds import BLUR
+from instances.base.arrays import Selection
 from instances.custom import CustomUtility
 from instances.errors import InputError
 from instances.instance import Score

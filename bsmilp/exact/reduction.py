@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from approx.problem import Problem
-from instances.arrays import Bools, Ints, Selection
+from approx.base.problem import Problem
+from instances.base.arrays import Bools, Ints, Selection
 from instances.kernels.jit import compiled
 from instances.matrix import MatrixInstance
 

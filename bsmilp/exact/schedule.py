@@ -11,16 +11,16 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from approx.budget import Budget
-from bsmilp.exact.lagrangian import Lagrangian
-from bsmilp.exact.route import Route, Standing
-from bsmilp.exact.search import Search
-from bsmilp.exact.simple_routes import Enumeration, Polish, SubmodularBound, Swaps
-from instances.arrays import Selection
+from approx.base.deadline import Budget
+from bsmilp.exact.routes.lagrangian import Lagrangian
+from bsmilp.exact.routes.route import Route, Standing
+from bsmilp.exact.routes.search import Search
+from bsmilp.exact.routes.swaps import Enumeration, Polish, SubmodularBound, Swaps
+from instances.base.arrays import Selection
 from instances.matrix import MatrixInstance
 
 if TYPE_CHECKING:
-    from bsmilp.exact.core import Core
+    from bsmilp.exact.routes.core import Core
 
 
 class Turn(NamedTuple):
@@ -84,7 +84,7 @@ def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterat
     if search and not matrix:
         yield Turn(search)
     elif standing.goal.fairness and problem.instance.population.one_user_a_group:
-        from bsmilp.exact.center import Center
+        from bsmilp.exact.routes.center import Center
 
         yield Turn(Center(standing))
     else:
@@ -103,7 +103,7 @@ class _Linear:
 
     @cached_property
     def core(self) -> Core:
-        from bsmilp.exact.core import Core
+        from bsmilp.exact.routes.core import Core
 
         return Core(self._standing)
 
@@ -128,8 +128,8 @@ def _race(
     coverage = isinstance(instance, MatrixInstance) and instance.binary
     yield Turn(lagrangian, _FIRST_TURN)
     # These load solvers and much of scipy, which a quick proof is spared.
-    from bsmilp.exact.covering import TightenedIlp
-    from bsmilp.exact.cuts.tree import BranchAndCut
+    from bsmilp.exact.routes.cuts.tree import BranchAndCut
+    from bsmilp.exact.routes.tightened_ilp import TightenedIlp
 
     cuts = BranchAndCut(standing) if BranchAndCut.suits(standing) else None
     if not cuts and TightenedIlp.suits(standing):

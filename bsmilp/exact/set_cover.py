@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
 from bsmilp.exact.reduction import undominated
 from bsmilp.solvers import Model, Termination, run_model
-from instances.arrays import Bools, Ints
+from instances.base.arrays import Bools, Ints
 from instances.kernels.jit import compiled
 
 

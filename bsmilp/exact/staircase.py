@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
-from approx.problem import Problem
-from approx.thresholds import Tau
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
+from approx.base.problem import Problem
+from approx.base.thresholds import Tau
+from bsmilp.exact.optima import Optima, Optimum, best_known
+from bsmilp.exact.proof import Proof, distance, near_in_distance
 from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
-from bsmilp.optima import Optima, Optimum, best_known
-from bsmilp.proof import Proof, distance, near_in_distance
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Score
 
 _SHARE_OF_OPT_G = 0.4

@@ -10,12 +10,12 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import cast
 
-from approx.budget import Budget
-from approx.goal import TOLERANCE, Goal
-from approx.problem import Problem
-from approx.thresholds import BLUR
-from bsmilp.proof import OPTIMALITY_GAP, Proof, Prover, distance
-from instances.arrays import Selection
+from approx.base.deadline import Budget
+from approx.base.goal import TOLERANCE, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import BLUR
+from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance
+from instances.base.arrays import Selection
 from instances.facility import FacilityLocation
 
 _VAST = 4096

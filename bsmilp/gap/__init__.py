@@ -1,1 +1,1 @@
-"""The gap report: `measuring` makes `records`, `table` compares them, and the rest shows the result."""
+"""Measuring methods against optima, up to the table, and the search for worst cases."""

@@ -4,9 +4,9 @@ import math
 import numbers
 from collections.abc import Iterable, Sequence
 
-from bsmilp.enumeration import MOST_SELECTIONS
+from bsmilp.base.options import checked_tau
+from bsmilp.exact.enumeration import MOST_SELECTIONS
 from bsmilp.gap.methods import Method
-from bsmilp.options import checked_tau
 from instances.errors import InputError
 from instances.instance import Instance
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from instances.base.labels import did_you_mean
 from instances.errors import InputError
-from instances.labels import did_you_mean
 
 
 def find_function(address: str) -> Callable[..., Any]:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from approx.goal import Goal
+from approx.base.goal import Goal
+from bsmilp.exact.proof import OPTIMALITY_GAP, near_in_distance
 from bsmilp.gap.records import Attempt, Known, References, Subject
-from bsmilp.proof import OPTIMALITY_GAP, near_in_distance
 from instances.errors import InputWarning
 
 

@@ -9,20 +9,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from approx.budget import Budget
-from approx.thresholds import THRESHOLD_SLACK, Tau
-from bsmilp.choices import EXACT_METHODS
+from approx.base.deadline import Budget
+from approx.base.thresholds import THRESHOLD_SLACK, Tau
+from bsmilp.base.choices import EXACT_METHODS
+from bsmilp.base.options import Options
+from bsmilp.exact.optima import Optimum
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
-from bsmilp.optima import Optimum
-from bsmilp.options import Options
+from bsmilp.methods.workspace import Workspace
 from bsmilp.results import Evaluation, Result, json_label
-from bsmilp.workspace import Workspace
+from instances.base.labels import plain, some
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock
-from instances.labels import plain, some
 
 _LONGEST_ERROR = 500
 

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from bsmilp.choices import APPROXIMATIONS, EXACT_METHODS, METHODS, checked_choice
+from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, METHODS, checked_choice
+from bsmilp.base.options import Options
 from bsmilp.gap.functions import find_function
-from bsmilp.options import Options
+from instances.base.labels import did_you_mean, some
 from instances.errors import InputError
-from instances.labels import did_you_mean, some
 
 MethodLike: TypeAlias = "Method | str | Callable[..., Any]"
 

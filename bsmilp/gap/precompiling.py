@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from approx.budget import Budget
-from approx.problem import Problem
-from approx.thresholds import Tau
-from bsmilp.approximations import Approximations
-from bsmilp.choices import APPROXIMATIONS
-from bsmilp.options import Options
-from bsmilp.workspace import Workspace
+from approx.base.deadline import Budget
+from approx.base.problem import Problem
+from approx.base.thresholds import Tau
+from bsmilp.base.approximations import Approximations
+from bsmilp.base.choices import APPROXIMATIONS
+from bsmilp.base.options import Options
+from bsmilp.methods.workspace import Workspace
 from instances.instance import Instance
 
 _ITEMS_REHEARSED = 8

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from bsmilp.gap.table import COLUMN_TYPES
-from bsmilp.output.text import csv_text
+from bsmilp.report.text.escaping import csv_text
+from instances.base.labels import did_you_mean
 from instances.errors import InputError
-from instances.labels import did_you_mean
-from instances.readers.encodings import as_text
+from instances.readers.bytes.encodings import as_text
+from instances.readers.bytes.storage import read_bytes
 from instances.readers.limits import MOST_DOCUMENT_BYTES
-from instances.readers.storage import read_bytes
 from instances.readers.understanding import FileReading
 
 _FIELDS = {name: name for name in ("instance", "method", "k", "tau", "items", "item", "seconds")}

@@ -16,12 +16,12 @@ from typing import Any
 from bsmilp.gap.measuring import measure_selection
 from bsmilp.gap.records import Attempt
 from bsmilp.gap.selection_files import Entry, read_entries
-from bsmilp.output.text import csv_text
+from bsmilp.methods.workspace import Workspace
+from bsmilp.report.text.escaping import csv_text
 from bsmilp.results import json_label
-from bsmilp.workspace import Workspace
+from instances.base.labels import plain, some
 from instances.errors import InputError, InputWarning
 from instances.instance import Instance
-from instances.labels import plain, some
 from instances.readers.understanding import FileReading
 
 _SAME_TAU = 1e-6

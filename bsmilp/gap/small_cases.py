@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from approx.budget import Budget
-from instances.arrays import Ints
+from approx.base.deadline import Budget
+from instances.base.arrays import Ints
 from instances.coverage import Coverage
 from instances.facility import FacilityLocation
 from instances.instance import Instance

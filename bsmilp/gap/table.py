@@ -8,10 +8,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from approx.thresholds import BLUR
+from approx.base.thresholds import BLUR
+from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets, narrowed
 from bsmilp.gap.records import Attempt, Known, Records, Reference, References
-from bsmilp.proof import near_in_distance
 
 COLUMN_TYPES = {
     "k": "int64",

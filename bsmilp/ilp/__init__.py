@@ -1,1 +1,1 @@
-"""The paper's integer programs: building, solving, printing and exporting them."""
+"""The paper's integer programs, as arrays and as algebra."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from approx.goal import Goal
+from approx.base.goal import Goal
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.names import variable_names
 

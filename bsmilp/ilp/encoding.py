@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.problem import Problem
+from approx.base.problem import Problem
 from bsmilp.solvers.model import Model
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.errors import InputError
 from instances.matrix import MatrixInstance
 

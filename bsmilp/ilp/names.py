@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 
-from approx.goal import Goal
+from approx.base.goal import Goal
 from bsmilp.ilp.encoding import Encoding
-from instances.labels import Labels, plain
+from instances.base.labels import Labels, plain
 
 
 def variable_names(encoding: Encoding, goal: Goal) -> list[str]:

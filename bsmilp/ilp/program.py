@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.goal import Goal
+from approx.base.problem import Problem
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.solvers.model import Model
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 
 _ROW_SIZE = 1e3
 """What a scaled row's sum comes to, at least."""

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import UTILITY, just_above
-from approx.thresholds import BLUR, THRESHOLD_SLACK, Stretch, Threshold
-from bsmilp.optima import Optima, Optimum
-from bsmilp.proof import OPTIMALITY_GAP
-from bsmilp.report import notes
-from bsmilp.report.terms import Terms
+from approx.base.deadline import Budget
+from approx.base.goal import UTILITY, just_above
+from approx.base.thresholds import BLUR, THRESHOLD_SLACK, Stretch, Threshold
+from bsmilp.exact.optima import Optima, Optimum
+from bsmilp.exact.proof import OPTIMALITY_GAP
+from bsmilp.report.text import notes
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 

@@ -7,20 +7,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from approx.budget import Budget
-from approx.certificate import submodular_bound, upper_bound
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.outcome import Run
-from approx.problem import Problem
-from approx.thresholds import NO_FLOOR, Tau, Threshold
-from bsmilp.approximations import Approximations
-from bsmilp.choices import EXACT_METHODS
-from bsmilp.floors import judged, loosest_floor
-from bsmilp.optima import Optima, Optimum
-from bsmilp.options import Options
-from bsmilp.report.lead import Lead
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.outcome import Run
+from approx.base.problem import Problem
+from approx.base.thresholds import NO_FLOOR, Tau, Threshold
+from approx.bounds.certificate import submodular_bound, upper_bound
+from bsmilp.base.approximations import Approximations
+from bsmilp.base.choices import EXACT_METHODS
+from bsmilp.base.options import Options
+from bsmilp.exact.optima import Optima, Optimum
+from bsmilp.methods.floors import judged, loosest_floor
+from bsmilp.report.text.lead import Lead
 from bsmilp.results import Evaluation, Result
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bsmilp.gap.cells import percent
 from bsmilp.gap.intervals import meets
-from bsmilp.study.experiments import with_sweeps
+from bsmilp.paper.experiments import with_sweeps
+from bsmilp.report.gap.sheets import percent
 
 _NAMES = {"bsm-saturate": "BSM-Saturate", "bsm-tsgreedy": "BSM-TSGreedy"}
 _APPLICATIONS = {"mc": "coverage", "fl": "facility location", "im": "influence"}

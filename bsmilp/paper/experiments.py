@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_source
 from instances.errors import InputError
-from instances.paper_data import PAPER_INSTANCES, SWEEP_INSTANCES, paper_source
 
 Keys = dict[str, Any]
 

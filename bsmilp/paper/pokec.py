@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bsmilp.files import replacing
-from bsmilp.study.store import file_digest
+from bsmilp.base.files import replacing
+from bsmilp.study.stored.store import file_digest
 from instances.errors import InputError, InputWarning
 
 _ID, _GENDER, _AGE = 0, 3, 7

@@ -8,22 +8,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from approx.budget import Progress
-from bsmilp.files import write_files
+from approx.base.deadline import Progress
+from bsmilp.base.files import write_files
 from bsmilp.gap.records import Records
-from bsmilp.gap.saving import single_suffix
-from bsmilp.output.figures import FIGURE_SUFFIXES, figure_bytes
-from bsmilp.output.tables import table_bytes
-from bsmilp.output.text import for_stdout
-from bsmilp.study.claims import compare_with_paper
-from bsmilp.study.epsilon_plot import plot_epsilon
-from bsmilp.study.experiments import data_folder, full_experiments, pokec_experiments, quick_experiments
-from bsmilp.study.pokec import pokec_sources
+from bsmilp.paper.claims import compare_with_paper
+from bsmilp.paper.experiments import data_folder, full_experiments, pokec_experiments, quick_experiments
+from bsmilp.paper.pokec import pokec_sources
+from bsmilp.report.figures.style import FIGURE_SUFFIXES, figure_bytes
+from bsmilp.report.gap.plots.epsilon import plot_epsilon
+from bsmilp.report.gap.saving import single_suffix
+from bsmilp.report.tables import table_bytes
+from bsmilp.report.text.escaping import for_stdout
+from bsmilp.study.asked.settings import read_settings
 from bsmilp.study.publishing import publish
 from bsmilp.study.report import StudyReport
 from bsmilp.study.running import PathLike, Workers, carry_out, store_for
-from bsmilp.study.settings import read_settings
-from instances.checks import real_number
+from instances.base.checks import real_number
 from instances.errors import InputError
 
 _TITLE = "Balancing Utility and Fairness in Submodular Maximization"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bsmilp.output.text import csv_text, latex_text, markdown_text, printable
+from bsmilp.report.text.escaping import csv_text, latex_text, markdown_text, printable
 from instances.errors import InputError
 
 FORMAT_VERSION = 1

@@ -1,1 +1,1 @@
-"""A selection in the user's terms: people, distances, who goes where, and a map."""
+"""A selection in people and distances, up to its tables. It neither words nor draws."""

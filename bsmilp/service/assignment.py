@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from instances.arrays import Bools, Floats, Ints, Selection
+from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.distances.base import ROUNDING
 from instances.instance import Estimate, Instance, Score
 from instances.matrix import MatrixInstance

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from approx.problem import checked_instance
-from bsmilp.output.text import for_stdout
+from approx.base.problem import checked_instance
+from bsmilp.report.text.escaping import for_stdout
+from bsmilp.report.text.sections import Section, group_section, item_section, site_section
 from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
-from bsmilp.service.wording import Section, group_section, item_section, site_section
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Estimate, Instance
 
 

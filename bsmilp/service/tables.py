@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import sparse
 
 from bsmilp.service.assignment import NO_SITE, Assignment
-from instances.arrays import Floats
-from instances.labels import Labels
+from instances.base.arrays import Floats
+from instances.base.labels import Labels
 
 
 def totals(assignment: Assignment, people_in: sparse.csr_array[Any], parts: Labels) -> pd.DataFrame:

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bsmilp.choices import SOLVERS, checked_solver
+from bsmilp.base.choices import SOLVERS, checked_solver
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Check, Job, run_here
 from bsmilp.solvers.model import Model, Outcome, Termination
 from bsmilp.solvers.worker import run_apart
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 if TYPE_CHECKING:
-    from approx.budget import Budget
+    from approx.base.deadline import Budget
 
 __all__ = [
     "SOLVERS",

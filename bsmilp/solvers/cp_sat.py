@@ -12,7 +12,7 @@ from bsmilp.errors import SolverError
 from bsmilp.solvers.integers import WholeModel
 from bsmilp.solvers.job import Job
 from bsmilp.solvers.model import INFEASIBLE, Model, Outcome, Termination
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 _MOST_FOR_PRESOLVE = 1e6
 _FEWEST_WORKERS = 8

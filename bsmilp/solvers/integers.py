@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from bsmilp.solvers.model import Model
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 _STEP_BITS = 28
 _SUM_BITS = 50

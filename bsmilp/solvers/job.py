@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from types import ModuleType
 
 from bsmilp.solvers.model import Model, Outcome
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 POLL_SECONDS = 0.05
 

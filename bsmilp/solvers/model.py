@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from instances.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ import time
 from collections.abc import Callable
 from typing import IO
 
+from bsmilp.base.processes import end_child, pipes_to_parent, start_child
 from bsmilp.errors import SolverError
-from bsmilp.processes import end_child, pipes_to_parent, start_child
 from bsmilp.solvers.job import POLL_SECONDS, Job, load_adapter, run_here
 from bsmilp.solvers.model import Outcome
 

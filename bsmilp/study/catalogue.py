@@ -11,23 +11,23 @@ from functools import partial
 import numpy as np
 
 from bsmilp import __version__
-from bsmilp.cli.lists import item_labels
+from bsmilp.base.lists import item_labels
 from bsmilp.gap.arguments import check_methods_apply, checked_ks
 from bsmilp.gap.measuring import describe_subject
 from bsmilp.gap.methods import Method
 from bsmilp.gap.selections import read_selections
-from bsmilp.study.identity import Identity
-from bsmilp.study.jobs import Parcel
-from bsmilp.study.pieces import InstanceNote
-from bsmilp.study.settings import Entry
-from bsmilp.study.shipping import packed
-from bsmilp.study.store import Store, file_digest, key_of
+from bsmilp.study.asked.identity import Identity
+from bsmilp.study.asked.settings import Entry
+from bsmilp.study.stored.pieces import InstanceNote
+from bsmilp.study.stored.store import Store, file_digest, key_of
 from bsmilp.study.work import Goods
+from bsmilp.study.workers.jobs import Parcel
+from bsmilp.study.workers.shipping import packed
+from instances.base.labels import some
 from instances.errors import InputError, InputWarning
 from instances.facility import FacilityLocation
 from instances.influence.model import Influence
 from instances.instance import Instance
-from instances.labels import some
 from instances.readers.geography.sidecars import sidecars
 from instances.sources.loading import read
 from instances.sources.source import Source

@@ -9,15 +9,15 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
-from approx.budget import Progress
+from approx.base.deadline import Progress
 from bsmilp.gap.methods import Method, check_names_differ
+from bsmilp.study.asked.keys import naming
+from bsmilp.study.asked.settings import Entry, Settings
 from bsmilp.study.catalogue import Catalogue
-from bsmilp.study.jobs import Job, Parcel, Pool, Reply
-from bsmilp.study.keys import naming
-from bsmilp.study.pieces import FrontierPiece, MethodPiece, Piece
 from bsmilp.study.plan import Need, Plan
-from bsmilp.study.settings import Entry, Settings
-from bsmilp.study.store import Store
+from bsmilp.study.stored.pieces import FrontierPiece, MethodPiece, Piece
+from bsmilp.study.stored.store import Store
+from bsmilp.study.workers.jobs import Job, Parcel, Pool, Reply
 from instances.errors import InputWarning
 
 _OF_THE_MACHINE = re.compile(

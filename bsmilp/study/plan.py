@@ -7,17 +7,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, cast
 
-from bsmilp.choices import EXACT_METHODS
+from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.gap.intervals import narrowest
 from bsmilp.gap.records import Attempt, Records
 from bsmilp.study import work
+from bsmilp.study.asked.graded import Graded
+from bsmilp.study.asked.settings import Entry, Settings
 from bsmilp.study.catalogue import selections_key
-from bsmilp.study.graded import Graded
-from bsmilp.study.jobs import Parcel
-from bsmilp.study.old_proofs import rechecked
-from bsmilp.study.pieces import FrontierPiece, InstanceNote, MethodPiece, OptimaPiece, Piece, ReferencePiece
-from bsmilp.study.settings import Entry, Settings
-from bsmilp.study.store import key_of
+from bsmilp.study.stored.old_proofs import rechecked
+from bsmilp.study.stored.pieces import (
+    FrontierPiece,
+    InstanceNote,
+    MethodPiece,
+    OptimaPiece,
+    Piece,
+    ReferencePiece,
+)
+from bsmilp.study.stored.store import key_of
+from bsmilp.study.workers.jobs import Parcel
 
 Pieces = Mapping[str, Piece]
 

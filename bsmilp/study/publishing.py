@@ -9,10 +9,10 @@ from pathlib import Path
 
 from bsmilp import __version__
 from bsmilp.gap.records import Records, to_json
-from bsmilp.gap.saving import save_reports
-from bsmilp.study.drawing import draw_on
-from bsmilp.study.pieces import ReportNote, WrittenFile
-from bsmilp.study.store import Store, key_of
+from bsmilp.report.gap.saving import save_reports
+from bsmilp.study.stored.pieces import ReportNote, WrittenFile
+from bsmilp.study.stored.store import Store, key_of
+from bsmilp.study.workers.drawing import draw_on
 
 
 def publish(records: Mapping[str, Records], title: str | None, out: Path, store: Store, jobs: int) -> None:

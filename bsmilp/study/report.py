@@ -11,14 +11,14 @@ from typing import Any
 
 import pandas as pd
 
-from bsmilp.gap.cells import summary_sheet
-from bsmilp.gap.documents import read_study_records, report_document
-from bsmilp.gap.finding import finding
 from bsmilp.gap.records import Records
-from bsmilp.gap.report import GapReport
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import joined
-from bsmilp.output.text import Printable, for_stdout, printable
+from bsmilp.gap_reports import GapReport
+from bsmilp.report.gap.documents import read_study_records, report_document
+from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.sheets import summary_sheet
+from bsmilp.report.text.escaping import Printable, for_stdout, printable
 from instances.kernels.jit import available_threads
 
 
@@ -64,8 +64,8 @@ class StudyReport:
 
     def save(self, path: str | os.PathLike[str], *, title: str | None = None) -> list[Path]:
         """Write the page, the tables and the figures, as `GapReport.save` does, and return their paths."""
-        from bsmilp.gap.saving import save_reports
-        from bsmilp.study.drawing import draw_on
+        from bsmilp.report.gap.saving import save_reports
+        from bsmilp.study.workers.drawing import draw_on
 
         draw_all = partial(draw_on, available_threads())
         return save_reports(self._records, path, title=title or self._title, draw_all=draw_all)
@@ -87,6 +87,6 @@ class StudyReport:
         return for_stdout("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
-        from bsmilp.gap.page import notebook_html
+        from bsmilp.report.gap.page import notebook_html
 
         return notebook_html(self.table, self._records.values())

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from approx.budget import Progress
+from approx.base.deadline import Progress
 from bsmilp.gap.records import Records
-from bsmilp.gap.saving import check_destination, single_suffix
-from bsmilp.study.campaign import Campaign
+from bsmilp.report.gap.saving import check_destination, single_suffix
+from bsmilp.study.asked.settings import Settings, read_settings
 from bsmilp.study.catalogue import Catalogue
-from bsmilp.study.jobs import Pool
-from bsmilp.study.local import LocalPool
+from bsmilp.study.dispatch import Campaign
 from bsmilp.study.publishing import publish
 from bsmilp.study.report import StudyReport
-from bsmilp.study.settings import Settings, read_settings
-from bsmilp.study.store import Store
-from instances.checks import whole_number
+from bsmilp.study.stored.store import Store
+from bsmilp.study.workers.jobs import Pool
+from bsmilp.study.workers.local import LocalPool
+from instances.base.checks import whole_number
 from instances.errors import InputError
 from instances.kernels.jit import available_threads
 
@@ -103,7 +103,7 @@ class Workers:
     def pool(self, threads: int | None) -> Pool:
         if self.scheduler is None:
             return LocalPool(self.jobs, threads or max(1, available_threads() // self.jobs))
-        from bsmilp.study.cluster import ClusterPool
+        from bsmilp.study.workers.cluster import ClusterPool
 
         return ClusterPool(self.scheduler, threads or 1)
 

@@ -12,18 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from bsmilp.choices import EXACT_METHODS
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from bsmilp.base.choices import EXACT_METHODS
+from bsmilp.base.options import Options
+from bsmilp.exact.optima import Optima
 from bsmilp.gap.measuring import measure_frontier, measure_method, measure_references
+from bsmilp.gap.precompiling import warm_workspace
 from bsmilp.gap.records import Known
 from bsmilp.gap.selections import FiledMethod
-from bsmilp.gap.warming import warm_workspace
-from bsmilp.optima import Optima
-from bsmilp.options import Options
-from bsmilp.study.pieces import FrontierPiece, MethodPiece, OptimaPiece, ReferencePiece
-from bsmilp.study.recall import RecalledOptima, incumbent
-from bsmilp.workspace import Workspace
+from bsmilp.methods.workspace import Workspace
+from bsmilp.study.stored.pieces import FrontierPiece, MethodPiece, OptimaPiece, ReferencePiece
+from bsmilp.study.stored.resuming import RecalledOptima, incumbent
 from instances.instance import Instance
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from instances.labels import plain
+from instances.base.labels import plain
 
 
 def digest(parts: Iterable[object]) -> str:

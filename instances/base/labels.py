@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Ints, Selection
+from instances.base.arrays import Ints, Selection
 from instances.errors import InputError
 
 Labels: TypeAlias = "pd.Index[Any]"

@@ -1,1 +1,1 @@
-"""Where distances between users and sites come from: a table, coordinates, or a graph."""
+"""Where distances between users and sites come from: a table, coordinates in any system, or a graph."""

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
+from instances.base.labels import Labels
+from instances.base.memory import require_memory
+from instances.distances.systems import System
 from instances.errors import warn
-from instances.labels import Labels
-from instances.memory import require_memory
 from instances.population import PerUser, Population
-from instances.readers.geography.systems import System
 
 Shapes: TypeAlias = NDArray[np.object_]
 """A shapely geometry for each place."""

@@ -8,9 +8,9 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from instances.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats
+from instances.base.labels import Labels, plain
 from instances.errors import InputError, warn
-from instances.labels import Labels, plain
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius in metres."""

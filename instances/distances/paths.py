@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from instances.adjacency import Adjacency, adjacency
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
 from instances.graphs import WEIGHT, Graph, as_graph
+from instances.inputs.parallel_edges import LAST, SHORTEST, ParallelEdges, checked_rule
 from instances.kernels.jit import compiled
-from instances.parallel_edges import LAST, SHORTEST, ParallelEdges, checked_rule
 
 _PAIRS_A_SEARCH = 2**20
 

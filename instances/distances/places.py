@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
+from instances.base.labels import Labels, some
 from instances.distances import globe
 from instances.distances.base import Shapes
+from instances.distances.shapes import NO_PLACE, stand_points
+from instances.distances.systems import WGS84, System, geo_library
 from instances.errors import InputError
-from instances.labels import Labels, some
-from instances.readers.geography.shapes import NO_PLACE, stand_points
-from instances.readers.geography.systems import WGS84, System, geo_library
 
 _MOST_DISTORTION = 0.02
 """National grids and our sphere are each off by about 0.5% at most. Web Mercator is by this at 11° north."""

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Floats, Ints, read_only
-from instances.checks import real_array
+from instances.base.arrays import Floats, Ints, read_only
+from instances.base.checks import real_array
+from instances.base.labels import Labels, did_you_mean, distinct_labels, some
 from instances.distances import globe
 from instances.distances.base import Distances
+from instances.distances.places import Places, in_one_system, is_geo_frame
 from instances.errors import InputError, warn
-from instances.labels import Labels, did_you_mean, distinct_labels, some
-from instances.readers.geography.places import Places, in_one_system, is_geo_frame
 
 HAVERSINE = globe.HAVERSINE
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from instances.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats
 from instances.distances.base import Shapes
-from instances.readers.geography.systems import geo_library
+from instances.distances.systems import geo_library
 
 NO_PLACE = "is neither a point nor a polygon, so it has no one place"
 

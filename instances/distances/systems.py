@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.errors import InputError
 
 _WGS84 = re.compile(

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
+from instances.base.labels import plain
+from instances.base.memory import require_memory
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
-from instances.labels import plain
 from instances.matrix import labelled_matrix
-from instances.memory import require_memory
 
 
 class DistanceTable(Distances):

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from instances.adjacency import Adjacency, adjacency
-from instances.arrays import Floats
-from instances.checks import real_array, real_number
+from instances.base.arrays import Floats
+from instances.base.checks import real_array, real_number
+from instances.base.labels import plain
 from instances.errors import InputError, InputWarning
 from instances.graphs import Graph, as_graph
 from instances.influence.walks import Edges
-from instances.labels import plain
 
 MODELS = ("ic", "wc", "lt")
 DEFAULT_P = 0.1

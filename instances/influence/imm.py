@@ -8,10 +8,10 @@ from itertools import count
 
 import numpy as np
 
+from instances.base.limits import Limits
 from instances.influence.diffusion import Diffusion
 from instances.influence.reverse import Roots, Sets, as_rows, draw
 from instances.influence.streams import SIZING, family
-from instances.limits import Limits
 
 _GREEDY = 1 - 1 / math.e
 _LEAST_ODDS = 100  # IMM may fail once in n runs, which says little on a small graph

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.influence.reverse import Roots, Sets
 from instances.influence.streams import start_stream
 from instances.kernels.jit import compiled, portable

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from instances.arrays import Floats
-from instances.checks import real_number, whole_number
+from instances.base.arrays import Floats
+from instances.base.checks import real_number, whole_number
+from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.influence.diffusion import DEFAULT_P, Diffusion
 from instances.influence.sample import InfluenceSample
 from instances.influence.simulation import Simulator
 from instances.instance import Estimate, Instance, Score
 from instances.kernels.layout import Layout
-from instances.limits import UNLIMITED, Limits
 from instances.population import PerUser
 
 _MOST_MEMBERS_KEPT = 10_000_000

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
+from instances.base.limits import Limits
+from instances.base.memory import require_memory
 from instances.influence.diffusion import Diffusion
 from instances.influence.streams import start_stream, uniform
 from instances.influence.walks import Edges, cascade, walk_back
 from instances.kernels.jit import compiled, in_parallel
-from instances.limits import Limits
-from instances.memory import require_memory
 
 _MEMBERS_A_CALL = 2**20
 _SETS_A_CALL = 2**18  # with the members, this keeps looks at the clock some hundredths of a second apart

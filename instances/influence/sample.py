@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Floats, Ints, read_only
+from instances.base.arrays import Floats, Ints, read_only
+from instances.base.labels import as_index
+from instances.base.limits import UNLIMITED, Limits, Unlimited
 from instances.coverage import Coverage
 from instances.influence.imm import sample_size
 from instances.influence.merging import distinct_sets
@@ -16,8 +18,6 @@ from instances.influence.reverse import Roots, Sets, as_rows, draw, require_room
 from instances.influence.simulation import Simulator
 from instances.influence.streams import SAMPLE, family
 from instances.instance import Accuracy, Estimate
-from instances.labels import as_index
-from instances.limits import UNLIMITED, Limits, Unlimited
 from instances.population import Population
 
 _LEAST_SETS = 16  # a group gets about so many whatever the time: fewer return sooner, and say less

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.arrays import Floats, Ints, Selection, read_only
+from instances.base.arrays import Floats, Ints, Selection, read_only
+from instances.base.limits import Limits
 from instances.influence.diffusion import Diffusion
 from instances.influence.streams import SIMULATION, family, start_stream
 from instances.influence.walks import Edges, cascade, cross_thresholds
 from instances.instance import Estimate, Score, score_utilities
 from instances.kernels.jit import compiled, in_parallel
-from instances.limits import Limits
 from instances.population import Members, Population
 
 _BLOCKS = 16  # sums of floats are taken block by block, so their order is the same on any number of threads

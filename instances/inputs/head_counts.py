@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Floats
-from instances.checks import real_array
+from instances.base.arrays import Floats
+from instances.base.checks import real_array
+from instances.base.labels import Labels, as_index, distinct_labels, natural_order, plain, some
 from instances.errors import InputError
-from instances.labels import Labels, as_index, distinct_labels, natural_order, plain, some
 
 
 def head_counts(table: pd.DataFrame, users: Labels) -> tuple[Labels, sparse.csr_array[Any]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.errors import InputError
 from instances.graphs import Graph
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from instances.base.labels import Labels, as_index, distinct_labels, natural_key, some
 from instances.errors import InputError
-from instances.labels import Labels, as_index, distinct_labels, natural_key, some
 from instances.population import PerUser
 
 

@@ -7,9 +7,9 @@ import warnings
 
 import numpy as np
 
+from instances.base.labels import plain
 from instances.errors import InputWarning
 from instances.instance import Instance
-from instances.labels import plain
 
 ROUNDING = 1e-6
 """Differences this small, relatively, prove nothing: the function may work in single precision."""

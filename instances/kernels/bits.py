@@ -9,7 +9,7 @@ from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled
 from instances.kernels.layout import State
 from instances.kernels.sparse import list_cost

@@ -7,11 +7,11 @@ import warnings
 
 import numpy as np
 
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
 from instances.errors import InputWarning
+from instances.inputs.spot_check import ROUNDING
 from instances.instance import Instance
 from instances.kernels.layout import State
-from instances.spot_check import ROUNDING
 
 _NUMBERS_KEPT = 2**23
 

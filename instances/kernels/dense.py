@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 from instances.kernels.layout import State
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar, cast
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.kernels.jit import OPTIONS, compiled
 
 State = NDArray[Any]

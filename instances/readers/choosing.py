@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from instances.labels import did_you_mean, some
+from instances.base.labels import did_you_mean, some
 from instances.readers.understanding import FileReading
 
 

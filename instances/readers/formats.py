@@ -8,12 +8,19 @@ import zipfile
 from dataclasses import fields
 
 from instances.readers import limits
-from instances.readers.delimited import split_text
-from instances.readers.encodings import as_utf8
-from instances.readers.frame import frame
-from instances.readers.header import Purpose
-from instances.readers.storage import DAMAGE, SHAPEFILE_SIGN, check_size, members, read_bytes, zipped_format
-from instances.readers.table import Table
+from instances.readers.bytes.encodings import as_utf8
+from instances.readers.bytes.storage import (
+    DAMAGE,
+    SHAPEFILE_SIGN,
+    check_size,
+    members,
+    read_bytes,
+    zipped_format,
+)
+from instances.readers.tables.delimited import split_text
+from instances.readers.tables.frame import frame
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, LAYERS, WORKBOOKS, FileReading
 
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
@@ -104,15 +111,15 @@ def read_table(file: FileReading, data: bytes, purpose: Purpose) -> Table:
     if file.format in _TEXT:
         table = frame(file, split_text(file, data), purpose)
     elif file.format in WORKBOOKS:
-        from instances.readers.workbook import read_sheet
+        from instances.readers.tables.workbooks.workbook import read_sheet
 
         table = frame(file, read_sheet(file, data, purpose), purpose)
     elif file.format == "parquet":
-        from instances.readers.parquet import read_parquet
+        from instances.readers.tables.parquet import read_parquet
 
         table = read_parquet(file, data, purpose)
     elif file.format in ("geojson", "json"):
-        from instances.readers.geojson import read_records
+        from instances.readers.geography.geojson import read_records
 
         table = read_records(file, data)
     elif file.format in LAYERS:

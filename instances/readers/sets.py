@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.arrays import Ints
-from instances.labels import some
-from instances.readers import words
-from instances.readers.cells import Cells, tidy
-from instances.readers.delimited import split_text
+from instances.base import spellings
+from instances.base.arrays import Ints
+from instances.base.labels import some
 from instances.readers.formats import read_table
-from instances.readers.header import Purpose
-from instances.readers.table import Table
+from instances.readers.tables.delimited import split_text
+from instances.readers.tables.grid import Cells, tidy
+from instances.readers.tables.header import Purpose
 from instances.readers.tables.set_cover import read_set_cover
+from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, LAYERS, WORKBOOKS, FileReading
 
 _COLON = re.compile(rb'(?m)^("[^"\n]*"|[^:,;|\t\n"]+):(?:[ \t]+|$)')
@@ -48,7 +48,7 @@ def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: P
     if file.format in ("json", "geojson"):
         cells = _from_json(file, data)
     elif file.format in WORKBOOKS:
-        from instances.readers.workbook import read_sheet
+        from instances.readers.tables.workbooks.workbook import read_sheet
 
         cells = read_sheet(file, data, purpose)
     elif file.format == "text":
@@ -65,7 +65,7 @@ def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: P
 
 
 def _from_json(file: FileReading, data: bytes) -> Cells:
-    from instances.readers.geojson import read_json
+    from instances.readers.geography.geojson import read_json
 
     file.format, sets = "json", read_json(file, data)
     sets = dict(enumerate(sets)) if isinstance(sets, list) else sets
@@ -94,9 +94,13 @@ def _without_colons(data: bytes) -> bytes:
 
 
 def _is_header(row: list[str], below: list[list[str]]) -> bool:
-    if len(row) < 2 or len(row[0]) < 2 or any(words.shape(row[0]) == words.shape(r[0]) for r in below):
+    if (
+        len(row) < 2
+        or len(row[0]) < 2
+        or any(spellings.shape(row[0]) == spellings.shape(r[0]) for r in below)
+    ):
         return False
-    return words.is_heading(row[0]) and words.is_heading(re.sub(r"[\d_ ]+$", "", row[1]))
+    return spellings.is_heading(row[0]) and spellings.is_heading(re.sub(r"[\d_ ]+$", "", row[1]))
 
 
 def _first_row(file: FileReading, cells: Cells) -> int:
@@ -107,12 +111,12 @@ def _first_row(file: FileReading, cells: Cells) -> int:
         said, at = "header", headers[0]
         for title in range(at):
             file.note(f"line {cells.line_of_row(title)} was passed over as a title: {cells.row_text(title)}")
-    if said == "header" and words.key(rows[at][0]) in words.USERS:
+    if said == "header" and spellings.key(rows[at][0]) in spellings.USERS:
         file.refuse(f"rows must start with an item, not {rows[at][0]!r}; for pairs, use --columns ITEM,USER")
     if said is None and len(rows) > 1:
-        numbers = {words.is_number(text) for row in rows[1:] for text in row[1:]} == {True}
+        numbers = {spellings.is_number(text) for row in rows[1:] for text in row[1:]} == {True}
         counts = len(rows[0]) <= 2 and all(map(str.isdecimal, rows[0])) and str(len(cells) - 1) in rows[0][:2]
-        if (numbers and len(rows[0]) > 1 and all(map(words.is_word, rows[0]))) or (
+        if (numbers and len(rows[0]) > 1 and all(map(spellings.is_word, rows[0]))) or (
             counts and len(cells) > 10
         ):
             file.refuse(

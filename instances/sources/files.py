@@ -10,9 +10,9 @@ from instances.readers.formats import applicable_hints
 from instances.readers.tables import durations
 from instances.readers.understanding import FileReading, Hints
 from instances.sources.marks import mark_sites, read_site_table
-from instances.sources.people import People
-from instances.sources.roster import Roster
+from instances.sources.populations import People
 from instances.sources.source import Source
+from instances.sources.user_table import Roster
 from instances.sources.values import by_file, dashed
 
 

@@ -7,29 +7,29 @@ from typing import Any
 
 import numpy as np
 
+from instances.base.labels import some
 from instances.coverage import Coverage
 from instances.distances.paths import PathDistances
 from instances.facility import FacilityLocation
 from instances.graphs import WEIGHT, Graph
+from instances.inputs.parallel_edges import LAST, SHORTEST, ParallelEdges
 from instances.instance import Instance
-from instances.labels import some
-from instances.parallel_edges import LAST, SHORTEST, ParallelEdges
 from instances.population import PerUser
-from instances.readers.document import document_network
-from instances.readers.edges import read_edges
 from instances.readers.formats import open_file
-from instances.readers.gml import read_gml
-from instances.readers.graphml import read_graphml
+from instances.readers.graphs.document import document_network
+from instances.readers.graphs.edges import read_edges
 from instances.readers.graphs.gexf import read_gexf
+from instances.readers.graphs.gml import read_gml
+from instances.readers.graphs.graphml import read_graphml
+from instances.readers.graphs.market import market_graph, matrix_graph
+from instances.readers.graphs.network import Network, sorted_nodes
 from instances.readers.graphs.pajek import read_pajek
-from instances.readers.header import Purpose
-from instances.readers.market import market_graph, matrix_graph
-from instances.readers.network import Network, sorted_nodes
 from instances.readers.tables.arrays import read_arrays
+from instances.readers.tables.header import Purpose
 from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, FileReading
-from instances.sources.people import People
-from instances.sources.roster import Roster
+from instances.sources.populations import People
 from instances.sources.source import Source
+from instances.sources.user_table import Roster
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
-from instances.labels import Labels, some
-from instances.readers import words
-from instances.readers.network import text_labels
-from instances.readers.table import Column
+from instances.base import spellings
+from instances.base.arrays import Floats, Ints
+from instances.base.labels import Labels, some
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.table import Column
 from instances.readers.understanding import FileReading
-from instances.sources.roster import Roster
+from instances.sources.user_table import Roster
 
 _WHAT = "head count"
 _LONG_FORM = "; if the table has a row for each user and group, name the groups' column with --group-column"
@@ -84,7 +84,7 @@ class HeadCounts:
             return
         largest = int(self.people.sum(axis=0).argmax())
         name, counts = self.groups[largest], self.people[:, [largest]].toarray().ravel()
-        if words.key(name).startswith(_TOTALS) or (len(self.groups) > 2 and (2 * counts == sums).all()):
+        if spellings.key(name).startswith(_TOTALS) or (len(self.groups) > 2 and (2 * counts == sums).all()):
             self.file.warn(
                 f"{some([name])} looks like a total, but is read as a group, so f counts its people twice; "
                 "leave it out, or weigh the users with a column of totals"

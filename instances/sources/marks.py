@@ -6,23 +6,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from instances.arrays import Selection
+from instances.base import spellings
+from instances.base.arrays import Selection
+from instances.base.labels import Labels, some
 from instances.errors import InputError
 from instances.instance import Instance
-from instances.labels import Labels, some
 from instances.marks import Marks
-from instances.readers import words
 from instances.readers.formats import open_file, read_table
-from instances.readers.header import Purpose
-from instances.readers.network import text_labels
-from instances.readers.table import Column, Table
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
-from instances.sources.roster import Roster, unmatched_hint
 from instances.sources.rules import MARKS
 from instances.sources.source import Source
+from instances.sources.user_table import Roster, unmatched_hint
 
 _YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "oui", "sí", "si", "wahr", "vrai")
-_NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "faux", *words.MISSING)
+_NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "faux", *spellings.MISSING)
 
 
 def mark_names(source: Source) -> tuple[str, ...]:

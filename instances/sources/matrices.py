@@ -8,27 +8,27 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
+from instances.base.labels import Labels, some
 from instances.coverage import Coverage
 from instances.distances.table import DistanceTable
 from instances.facility import FacilityLocation
 from instances.instance import Instance
-from instances.labels import Labels, some
-from instances.readers.counts import checked_counts
 from instances.readers.formats import open_file, read_table
-from instances.readers.header import Purpose
-from instances.readers.market import read_market
-from instances.readers.network import text_labels
+from instances.readers.graphs.market import read_market
+from instances.readers.graphs.network import text_labels
 from instances.readers.sets import read_sets
-from instances.readers.table import Table
 from instances.readers.tables.arrays import Arrays, array_table, read_arrays, real_matrix
+from instances.readers.tables.count_line import checked_counts
+from instances.readers.tables.header import Purpose
 from instances.readers.tables.osrm import read_osrm
+from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources import own_places
 from instances.sources.marks import mark_names
-from instances.sources.people import People
-from instances.sources.roster import Roster
+from instances.sources.populations import People
 from instances.sources.source import Source
+from instances.sources.user_table import Roster
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 from instances.sources.wide import LONG_FORM, wide_layout

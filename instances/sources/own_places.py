@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from instances.arrays import Floats, Ints
-from instances.labels import Labels, some
-from instances.readers import words
+from instances.base import spellings
+from instances.base.arrays import Floats, Ints
+from instances.base.labels import Labels, some
 from instances.readers.understanding import FileReading
 from instances.sources.source import Source
 
@@ -75,7 +75,7 @@ def _are_the_same_places(pairs: Pairs, own_user: Ints, shared: Labels) -> bool:
     """Users 1, 2, 3 and sites 1, 2, 3 need not be, so it takes the table's pattern, or telling ids."""
     if len(shared) > 2 and pairs.nnz + len(shared) == pairs.shape[0] * pairs.shape[1]:
         return True
-    if all((words.is_word(name) and len(name) > 1) or len(name) > 4 for name in shared):
+    if all((spellings.is_word(name) and len(name) > 1) or len(name) > 4 for name in shared):
         return True
     if len(shared) < max(4, pairs.shape[1]):
         return False

@@ -10,26 +10,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Floats
+from instances.base import spellings
+from instances.base.arrays import Floats
+from instances.base.labels import Labels, some
 from instances.coverage import Coverage
 from instances.distances import globe
+from instances.distances.places import Places, in_one_system
 from instances.distances.points import HAVERSINE, PointDistances
 from instances.facility import FacilityLocation
 from instances.instance import Instance
-from instances.labels import Labels, some
-from instances.readers import words
-from instances.readers.counts import checked_counts
 from instances.readers.formats import open_file, read_table
-from instances.readers.geography.placement import GLOBE, Placement
-from instances.readers.geography.places import Places, in_one_system
-from instances.readers.header import Purpose
-from instances.readers.network import text_labels
-from instances.readers.table import Column, Table
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.count_line import checked_counts
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.placement import GLOBE, Placement
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources.marks import mark_columns, mark_names
-from instances.sources.people import People
-from instances.sources.roster import Roster
+from instances.sources.populations import People
 from instances.sources.source import Source
+from instances.sources.user_table import Roster
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 
@@ -245,7 +245,7 @@ def _coordinates(table: Table) -> list[Column]:
 def _axis(table: Table, axis: str) -> Column | None:
     """The column that has this axis's usual name, or else the only one that is called like it."""
     alike = [column for column in table.columns if globe.axis_named(column.name) == axis]
-    usual = table.named(words.LATITUDES if axis == globe.LATITUDE else words.LONGITUDES)
+    usual = table.named(spellings.LATITUDES if axis == globe.LATITUDE else spellings.LONGITUDES)
     return usual or (alike[0] if len(alike) == 1 else None)
 
 
@@ -255,9 +255,9 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
         return None
     free = [column for column in table.columns if column not in taken]
     first = table.columns[0]
-    named = [c for name in ("name", "id", "label") for c in free if words.key(c.name) == name]
-    named.sort(key=lambda column: words.key(column.name) != "id")
-    likely = [*named, *(column for column in free if column.name and words.names_ids(column.name))]
+    named = [c for name in ("name", "id", "label") for c in free if spellings.key(c.name) == name]
+    named.sort(key=lambda column: spellings.key(column.name) != "id")
+    likely = [*named, *(column for column in free if column.name and spellings.names_ids(column.name))]
     if table.has_header:
         likely += [c for c in free[:2] if c.name and any(map(_is_no_quantity, table.sample(c)))]
     if first in free and (
@@ -270,10 +270,10 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
     likely = [
         column
         for column in likely
-        if not (column.name and words.is_measurement(column.name, table.sample(column)))
+        if not (column.name and spellings.is_measurement(column.name, table.sample(column)))
     ]
     likely.sort(
-        key=lambda column: column == table.index and words.key(column.name) == "fid"
+        key=lambda column: column == table.index and spellings.key(column.name) == "fid"
     )  # GDAL's own count
     if people and len(known := people.ids_unaided()) and (has_features or likely):
         pool = [*likely, *free] if has_features else likely
@@ -298,7 +298,7 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
                     "column 1 counts the rows, and was taken for ids; if it is a feature, use --features"
                 )
             return column
-        if words.key(column.name) == "id":
+        if spellings.key(column.name) == "id":
             return column  # to be refused, since a repeated id is most likely a repeated row
     if not has_features and not table.has_header and first in free:
         whole = [bool((table.cells.whole(table.cells_of(column)) >= 0).all()) for column in free]
@@ -313,7 +313,7 @@ def _id_column(table: Table, taken: list[Column], has_features: bool, people: Pe
 
 
 def _is_no_quantity(text: str) -> bool:
-    return words.is_word(text) or re.match(r"0\d", text) is not None
+    return spellings.is_word(text) or re.match(r"0\d", text) is not None
 
 
 def _metric(source: Source, users: _Points, sites: _Points | None) -> str:

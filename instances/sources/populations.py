@@ -9,22 +9,22 @@ from functools import cached_property
 
 import numpy as np
 
-from instances.arrays import Ints
+from instances.base import spellings
+from instances.base.arrays import Ints
+from instances.base.labels import Labels, some
 from instances.errors import InputError
-from instances.labels import Labels, some
 from instances.population import PerUser
-from instances.readers import words
-from instances.readers.counts import without_group_counts
 from instances.readers.formats import open_file, read_table
-from instances.readers.header import Purpose
-from instances.readers.network import text_labels
-from instances.readers.table import Column, Table
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.count_line import without_group_counts
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 from instances.sources.head_counts import HeadCounts
 from instances.sources.marks import mark_names
-from instances.sources.roster import CENSUS_PREFIX, Roster, unmatched_hint
 from instances.sources.rules import EACH
 from instances.sources.source import Source
+from instances.sources.user_table import CENSUS_PREFIX, Roster, unmatched_hint
 from instances.sources.values import listed
 
 _FEW_USERS = 6
@@ -161,7 +161,9 @@ class People:
             return None
         if table.has_header:
             index_is_spare = len(free) > (1 if self.group_names or self.count_names else 2)
-            free.sort(key=lambda c: (not c.name and index_is_spare, words.key(c.name) in words.GROUPS))
+            free.sort(
+                key=lambda c: (not c.name and index_is_spare, spellings.key(c.name) in spellings.GROUPS)
+            )
         repeating = []  # as ids do where each has a row for each group
         for column in free:
             sample = table.sample(column)
@@ -171,7 +173,7 @@ class People:
                 if 2 * len(set(sample)) > len(sample):
                     return column
                 repeating.append(column)
-        return (repeating or [column for column in free if words.key(column.name) == "geoid"] or free)[0]
+        return (repeating or [column for column in free if spellings.key(column.name) == "geoid"] or free)[0]
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
@@ -180,9 +182,9 @@ class People:
         free = [column for column in free if column.name or not table.has_header]
         if weight:
             free = [column for column in free if not table.cells.blank(table.cells_of(column)).all()]
-        column = free[0] if len(free) == 1 else table.named(words.GROUPS)
+        column = free[0] if len(free) == 1 else table.named(spellings.GROUPS)
         if column and self._names_the_users(table, column):
-            if weight and words.key(column.name).endswith(words.NAMES):
+            if weight and spellings.key(column.name).endswith(spellings.NAMES):
                 table.file.note(
                     f"column {column} names the users, so all are in one group; --group-column overrules"
                 )
@@ -204,11 +206,11 @@ class People:
     def _names_the_users(self, table: Table, column: Column) -> bool:
         """Whether a column that no flag names tells the users apart, as groups would not."""
         assert self.roster
-        name, users = words.key(column.name), len(self.roster.users)
+        name, users = spellings.key(column.name), len(self.roster.users)
         texts = table.cells.coded(table.cells_of(column))[1]
-        if name in words.GROUPS or not any(map(words.is_word, texts[:200])):
+        if name in spellings.GROUPS or not any(map(spellings.is_word, texts[:200])):
             return False
-        least = 2 if name.endswith(words.NAMES) else 3 if words.names_ids(column.name) else _FEW_USERS
+        least = 2 if name.endswith(spellings.NAMES) else 3 if spellings.names_ids(column.name) else _FEW_USERS
         return users >= least and len(texts) >= 0.8 * users
 
     def _rows(self, roster: Roster, users: Labels, main: FileReading) -> Ints:

@@ -129,7 +129,7 @@ class Source:
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str], /, **keys: Any) -> Source:
         """Read an instance's TOML file, whose paths start at its own folder. `keys` overrule the file's."""
-        from instances.readers.toml import read_toml
+        from instances.readers.bytes.toml import read_toml
 
         stored = {key: value for key, value in read_toml(path).items() if key.replace("-", "_") not in keys}
         for role in FILE_ROLES:

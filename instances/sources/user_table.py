@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from instances.arrays import Floats, Ints
-from instances.labels import Labels, some
-from instances.readers import words
-from instances.readers.network import text_labels
-from instances.readers.table import Column, Table
+from instances.base import spellings
+from instances.base.arrays import Floats, Ints
+from instances.base.labels import Labels, some
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.table import Column, Table
 
 JOINER = " & "
 CENSUS_PREFIX = re.compile(r"^[0-9A-Z]{7}US(?=.)")
@@ -55,7 +55,7 @@ class Roster:
         codes, names = np.zeros(len(self.user_of), np.int64), [""]
         for column in columns:
             part, texts = self.table.coded(column, "group")
-            if marks := [text for text in texts if text.casefold() in words.MISSING]:
+            if marks := [text for text in texts if text.casefold() in spellings.MISSING]:
                 self.table.file.note(f"{some(marks)} in column {column} is a group like any other")
             codes, pairs = pd.factorize(codes * len(texts) + part)
             joiner = JOINER if column is not columns[0] else ""
@@ -92,7 +92,7 @@ class Roster:
     def _doubt_numbers(self, columns: Sequence[Column], groups: int) -> None:
         """Columns of head counts, read as labels, make many groups of few users."""
         users, samples = len(self.users), [self.table.sample(column) for column in columns]
-        if not all(words.is_count(text) for sample in samples for text in sample):
+        if not all(spellings.is_count(text) for sample in samples for text in sample):
             return
         together = (
             len(columns) > 1 and 2 * groups > users and all(max(map(len, texts)) > 1 for texts in samples)
@@ -106,7 +106,7 @@ class Roster:
 
     def _counts_people(self, column: Column) -> bool:
         codes, texts = self.table.cells.coded(self.table.cells_of(column))
-        return words.look_like_counts(column.name, texts, np.bincount(codes[self._first_rows]).tolist())
+        return spellings.look_like_counts(column.name, texts, np.bincount(codes[self._first_rows]).tolist())
 
 
 def unmatched_hint(lacking: Labels, strangers: Labels) -> str:

@@ -6,19 +6,19 @@ import re
 
 import numpy as np
 
-from instances.labels import Labels, some
-from instances.readers import words
-from instances.readers.network import text_labels
-from instances.readers.table import Column, Table
+from instances.base import spellings
+from instances.base.labels import Labels, some
+from instances.readers.graphs.network import text_labels
+from instances.readers.tables.table import Column, Table
 from instances.sources.marks import mark_columns
-from instances.sources.people import People
+from instances.sources.populations import People
 
 NO_IDS = "none"
 LONG_FORM = "; a long table, with one pair a row, needs --columns USER,SITE,VALUE"
 _NO_ITEMS = (
-    *words.GROUPS,
-    *words.LATITUDES,
-    *words.LONGITUDES,
+    *spellings.GROUPS,
+    *spellings.LATITUDES,
+    *spellings.LONGITUDES,
     "population",
     "demand",
     "weight",
@@ -32,7 +32,7 @@ def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Colu
     file, taken = table.file, [*people.own_columns(table), *mark_columns(people.source, table)]
     free = [column for column in table.columns if column not in (*taken, table.index)]
     has_ids = people.source.id_column or any(
-        _holds_labels(table, c) or words.names_ids(c.name) for c in free[:1] + free[-1:]
+        _holds_labels(table, c) or spellings.names_ids(c.name) for c in free[:1] + free[-1:]
     )
     ids = _id_column(table, free, people) if has_ids or table.index is None else table.index
     columns = [column for column in free if column != ids]
@@ -48,7 +48,7 @@ def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Colu
     if len(set(items)) < len(items):
         labels = text_labels(items)
         file.refuse(f"several columns have one name: {some(labels[labels.duplicated()].unique())}")
-    if suspects := [item for item in items if words.key(item) in _NO_ITEMS]:
+    if suspects := [item for item in items if spellings.key(item) in _NO_ITEMS]:
         file.warn(f"read as items, since no --weight-column or --group-column names them: {some(suspects)}")
     file.note(f"ids are in column {ids}" if ids else "has no column of ids, so its rows are numbered from 0")
     users = table.ids(ids, "user", LONG_FORM) if ids else list(map(str, range(len(table))))
@@ -69,7 +69,7 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
     if labelled and first.name:
         return labelled[0]
     if table.has_header and not first.name:
-        named = len(free) > 2 and table.is_counter(first) and words.names_ids(free[1].name)
+        named = len(free) > 2 and table.is_counter(first) and spellings.names_ids(free[1].name)
         return (
             free[1]
             if named or (table.is_counter(first) and all(map(_is_label, table.sample(free[1]))))
@@ -77,11 +77,15 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
         )
     others = [column.name for column in free[1:]]
     like_items = any(_alike(first.name, other) for other in others)
-    if first not in labelled and words.names_ids(first.name) and words.is_measurement(first.name, sample):
+    if (
+        first not in labelled
+        and spellings.names_ids(first.name)
+        and spellings.is_measurement(first.name, sample)
+    ):
         file.warn(
             f"column {first} was read as ids, but looks like a measurement; --id-column says which it is"
         )
-    if first in labelled or (words.names_ids(first.name) and not like_items):
+    if first in labelled or (spellings.names_ids(first.name) and not like_items):
         return first
     values = table.cells.whole(table.cells_of(first))
     if values.min() < 0 or like_items:
@@ -93,7 +97,7 @@ def _id_column(table: Table, free: list[Column], people: People) -> Column | Non
         return None
     if table.has_header and (table.texts(first) == others or set(sample) <= set(people.ids_unaided())):
         return first
-    if len(table) > 2 - table.has_header and words.mostly_fractions(table.sample(free[1])):
+    if len(table) > 2 - table.has_header and spellings.mostly_fractions(table.sample(free[1])):
         file.refuse(f"column {first} may hold the users' ids; {flags}")
     if not table.has_header and len(table) == len(free):
         return None
@@ -115,12 +119,14 @@ def _holds_labels(table: Table, column: Column) -> bool:
 
 
 def _is_label(text: str) -> bool:
-    return (words.is_word(text) and text.casefold() not in ("true", "false")) or bool(re.match(r"0\d", text))
+    return (spellings.is_word(text) and text.casefold() not in ("true", "false")) or bool(
+        re.match(r"0\d", text)
+    )
 
 
 def _alike(name: str, other: str) -> bool:
     """Whether two names are of one family: s1 and s2, or A and B."""
-    return bool(name) and (words.shape(name) == words.shape(other) or len(name) == len(other) == 1)
+    return bool(name) and (spellings.shape(name) == spellings.shape(other) or len(name) == len(other) == 1)
 
 
 def _is_long_form(table: Table, columns: list[Column]) -> bool:

@@ -34,8 +34,8 @@ def test_same_items_as_the_pseudocode(seed):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("table_cells", [0, 2**25])
 def test_shortcuts_for_large_instances_choose_the_same_items(seed, table_cells, monkeypatch):
-    monkeypatch.setattr("approx.lazy._WORK_A_SLICE", 1)
-    monkeypatch.setattr("approx.origin.MOST_TABLE_CELLS", table_cells)
+    monkeypatch.setattr("approx.base.lazy_greedy._WORK_A_SLICE", 1)
+    monkeypatch.setattr("approx.base.origin.MOST_TABLE_CELLS", table_cells)
     rng, kind = np.random.default_rng(seed), ("coverage", "dense", "sparse")[seed]
     benefits = (rng.random((150, 60)) < rng.uniform(0.02, 0.3, 60)) * (rng.random((150, 60)) if seed else 1.0)
     case = Case(benefits, rng.choice(3, 150, p=[0.8, 0.1, 0.1]), np.ones(150), 4, 0.5, kind=kind)

@@ -6,8 +6,8 @@ import pytest
 
 import bsmilp
 from bsmilp.exact.staircase import climb
-from bsmilp.workspace import Workspace
-from tests.bsmilp.exact.test_routes import Fuse
+from bsmilp.methods.workspace import Workspace
+from tests.bsmilp.exact.routes.test_routes import Fuse
 from tests.oracles import random_case
 
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.thresholds import Tau
-from bsmilp.choices import METHODS
-from bsmilp.workspace import Workspace
-from instances.paper_data import SWEEP_INSTANCES, paper_instance
+from approx.base.deadline import Budget
+from approx.base.thresholds import Tau
+from bsmilp.base.choices import METHODS
+from bsmilp.methods.workspace import Workspace
+from bsmilp.paper.data_sets import SWEEP_INSTANCES, paper_instance
 from tests.oracles import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
@@ -97,7 +97,7 @@ def test_pins_that_leave_one_selection(method):
 
 @pytest.mark.parametrize("method", ["exact", "ilp", "enumerate"])
 def test_no_time_gives_a_selection_and_a_valid_bound(method, monkeypatch):
-    monkeypatch.setattr("bsmilp.optima._SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
+    monkeypatch.setattr("bsmilp.exact.optima._SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
     instance = bsmilp.example("sbm")
     for objective in ("utility", "fairness", "bsm"):
         stopped = bsmilp.solve(instance, 3, objective=objective, method=method, time_limit=0)

@@ -23,9 +23,16 @@ from pathlib import Path
 MOST_BYTES = 4 * 2**30
 MOST_SECONDS_AN_INPUT = 60
 # numba cannot compile what atheris has instrumented.
-KERNELS = [f"instances.readers.{name}" for name in ("scanner", "plain", "numbering")]
-PARSERS = ("instances.readers.", "instances.sources.", "bsmilp.cli.lists", "bsmilp.gap.selection")
-PARSERS += ("bsmilp.gap.records", "bsmilp.gap.documents", "bsmilp.study.settings")
+KERNELS = [
+    f"instances.readers.{name}" for name in ("tables.scanner", "graphs.long_lists", "graphs.numbering")
+]
+PARSERS = ("instances.readers.", "instances.sources.", "bsmilp.base.lists", "bsmilp.gap.selection")
+PARSERS += (
+    "bsmilp.gap.records",
+    "bsmilp.report.gap.documents",
+    "bsmilp.study.asked.settings",
+    "instances.base.spellings",
+)
 
 
 def instrument():
@@ -53,13 +60,14 @@ def processor_seconds():
 def fuzz(name, folder, seconds, seed):
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    from instances.readers import limits, plain
+    from instances.readers import limits
+    from instances.readers.graphs import long_lists
     from tests.fuzzing.mutation import damaged, mutations
     from tests.fuzzing.targets import TARGETS
 
     # Sizes that a file only declares cost time and find nothing; the short cut is to take short files.
     limits.MOST_NODES = limits.MOST_UNLISTED_VERTICES = 2000
-    plain.TOP_BYTES = 100 if name == "plain-edges" else plain.TOP_BYTES
+    long_lists.TOP_BYTES = 100 if name == "plain-edges" else long_lists.TOP_BYTES
     target, seen = TARGETS[name], set()
     inputs = target.inputs()
     assert [data for data in inputs if target.run(data, folder)], "no seed is sound"  # it also compiles

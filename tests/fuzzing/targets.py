@@ -17,9 +17,9 @@ import pandas as pd
 from scipy import sparse
 
 import bsmilp
-from bsmilp.cli.lists import shares, sizes
+from bsmilp.base.lists import shares, sizes
 from bsmilp.gap.selections import read_selections
-from bsmilp.study.settings import read_settings
+from bsmilp.study.asked.settings import read_settings
 from instances.errors import InputError, InputWarning
 from instances.sources.source import Source
 from instances.sources.values import by_file, example_parameters, listed

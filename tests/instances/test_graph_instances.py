@@ -4,8 +4,8 @@ import pytest
 from scipy import sparse
 
 from bsmilp import Coverage, FacilityLocation, InputError
+from instances.base.labels import as_index
 from instances.graphs import Graph
-from instances.labels import as_index
 
 
 def random_graph(seed, most_nodes=60):

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from bsmilp.choices import checked_solver
+from bsmilp.base.choices import checked_solver
+from bsmilp.base.lists import item_labels
 from bsmilp.cli import flags
-from bsmilp.cli.answer import PLAN_SUFFIXES
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.lists import item_labels
+from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
 from bsmilp.cli.source_flags import with_source
@@ -39,9 +39,9 @@ def evaluate(
 ) -> None:
     """Set your own selection beside the best possible ones."""
     import bsmilp
-    from approx.budget import Budget
-    from bsmilp.cli.comparison import Comparison
-    from bsmilp.workspace import Workspace
+    from approx.base.deadline import Budget
+    from bsmilp.methods.workspace import Workspace
+    from bsmilp.report.text.comparison import Comparison
 
     fairness, solver = flags.fairness(tau, min_g, max_group_distance, stretch), checked_solver(solver)
     destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from bsmilp.base.lists import item_labels
 from bsmilp.cli import flags
-from bsmilp.cli.answer import Answer
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.lists import item_labels
+from bsmilp.cli.output import Answer
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from instances.errors import InputError

@@ -4,15 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
-from bsmilp.choices import FEWEST_METHODS, checked_choice, checked_solver
+from bsmilp.base.choices import FEWEST_METHODS, checked_choice, checked_solver
+from bsmilp.base.lists import item_labels
+from bsmilp.base.options import Demands
 from bsmilp.cli import flags
-from bsmilp.cli.answer import PLAN_SUFFIXES
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.lists import item_labels
+from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
 from bsmilp.cli.source_flags import with_source
-from bsmilp.options import Demands
 from instances.sources.loading import read
 from instances.sources.source import Source
 

@@ -4,14 +4,14 @@ from typing import Annotated
 
 from typer import Option
 
+from bsmilp.base.lists import item_labels
+from bsmilp.base.options import DEFAULT_TAU, checked_tau
 from bsmilp.cli import flags
-from bsmilp.cli.answer import PLAN_SUFFIXES, Answer
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.lists import item_labels
+from bsmilp.cli.output import PLAN_SUFFIXES, Answer
 from bsmilp.cli.progress import working
 from bsmilp.cli.selection import check_drawable, plans_of
 from bsmilp.cli.source_flags import with_source
-from bsmilp.options import DEFAULT_TAU, checked_tau
 from instances.sources.loading import read
 from instances.sources.source import Source
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from bsmilp.choices import EXACT_METHODS
+from bsmilp.base.choices import EXACT_METHODS
+from bsmilp.base.lists import item_labels, shares, sizes
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES, Answer, tell_written
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.lists import item_labels, shares, sizes
+from bsmilp.cli.output import SUFFIXES, Answer, tell_written
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from bsmilp.cli.terminal import stray_output_diverted
@@ -18,7 +18,7 @@ from instances.sources.source import Source
 from instances.sources.values import listed
 
 if TYPE_CHECKING:
-    from bsmilp.gap.report import GapReport
+    from bsmilp.gap_reports import GapReport
 
 _METHODS = "Built-in methods, module:function or path.py:function. Default: all the approximations."
 _OUT = "A folder for the page, tables and figures, or one file such as gap.html, gap.csv or gap.pdf."
@@ -66,7 +66,7 @@ def gap(
     destination = None if out is None else Destination.checked(out, (".html", *SUFFIXES), inputs)
 
     import bsmilp
-    from approx.budget import Budget
+    from approx.base.deadline import Budget
 
     Budget.start(frontier_time_limit)
     with stray_output_diverted(), working("reading") as status:
@@ -99,7 +99,7 @@ def gap(
 
 def _text(report: "GapReport", every_row: bool) -> str:
     """A long table is printed only if no file will hold it."""
-    from bsmilp.gap.cells import table_sheet
+    from bsmilp.report.gap.sheets import table_sheet
 
     text = repr(report)
     rows = str(table_sheet(report.table).without("items")) if every_row else ""

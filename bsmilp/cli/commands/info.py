@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from bsmilp.cli import flags
-from bsmilp.cli.answer import Answer
 from bsmilp.cli.destination import Destination
+from bsmilp.cli.output import Answer
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
@@ -18,7 +18,7 @@ def info(
     out: Annotated[str | None, flags.out_flag("A .json file, or a folder for one.")] = None,
 ) -> None:
     """Show how a source was understood."""
-    from bsmilp.cli.overview import Overview
+    from bsmilp.report.text.overview import Overview
 
     destination = None if out is None else Destination.checked(out, (".json",), source.files())
     with working("reading"):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from bsmilp.cli import flags
-from bsmilp.cli.answer import SUFFIXES, Answer
 from bsmilp.cli.destination import Destination
+from bsmilp.cli.output import SUFFIXES, Answer
 from bsmilp.cli.progress import working
 from bsmilp.cli.terminal import stray_output_diverted, tell
 
@@ -57,7 +57,7 @@ def paper(
     """Redo the paper's experiments, with optima and bounds."""
     folder = Destination.checked(out).path
 
-    from bsmilp.study.paper import run_paper
+    from bsmilp.paper.running import run_paper
 
     run = partial(run_paper, data, out=folder, quick=quick, pokec=pokec, time_limit=time_limit)
     _carry_out(partial(run, jobs=jobs, scheduler=scheduler), json)

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.cover import Cover, target_levels
-from approx.problem import Problem
-from approx.thresholds import Targets
+from approx.base.deadline import Budget
+from approx.base.problem import Problem
+from approx.base.thresholds import Targets
+from approx.bounds.cover import Cover, target_levels
+from bsmilp.exact.ilp_prover import MARGIN, items_that_help
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import with_levels
-from bsmilp.ilp.prover import MARGIN, items_that_help
 from bsmilp.solvers import Model, Outcome, Termination, run_model
 
 

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from approx.budget import Budget, Progress
-from approx.certificate import submodular_bound
-from approx.cover import Cover, bounded, target_levels
+from approx.base.deadline import Budget, Progress
+from approx.base.problem import Problem
+from approx.base.thresholds import EVERYONE, THRESHOLD_SLACK, Targets
+from approx.bounds.certificate import submodular_bound
+from approx.bounds.cover import Cover, bounded, target_levels
 from approx.greedy_cover import greedy_cover
-from approx.problem import Problem
-from approx.thresholds import EVERYONE, THRESHOLD_SLACK, Targets
-from bsmilp.exact.shrinking import shrunk
-from bsmilp.exact.smallest_cover import smallest_cover
+from bsmilp.exact.fewest.by_ilp import cover_by_solver, fewest_by_ilp
+from bsmilp.exact.fewest.shrinking import shrunk
+from bsmilp.exact.fewest.smallest_cover import smallest_cover
 from bsmilp.ilp.encoding import matrix_instance
-from bsmilp.ilp.fewest import cover_by_solver, fewest_by_ilp
-from instances.arrays import Bools, Floats, Ints, Selection
+from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.coverage import Coverage
 from instances.distances.base import ROUNDING
 from instances.geometry import Geometry

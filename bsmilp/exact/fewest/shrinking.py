@@ -10,16 +10,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from approx.budget import Budget
-from approx.certificate import upper_bound
-from approx.cover import Cover, bounded
-from approx.goal import FAIRNESS, Goal
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import Targets
+from approx.bounds.certificate import upper_bound
+from approx.bounds.cover import Cover, bounded
 from approx.greedy_cover import progress_to
-from approx.problem import Problem
-from approx.thresholds import Targets
 from bsmilp.exact.engine import ExactProver
 from bsmilp.exact.vast_cutoffs import InDistances, deciding
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
 _SHARE_OF_THE_FIRST_BOUND = 0.2

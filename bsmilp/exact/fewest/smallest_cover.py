@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.budget import Budget
-from approx.cover import Cover
-from approx.goal import FAIRNESS
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
+from approx.base.thresholds import EVERYONE
+from approx.bounds.cover import Cover
 from approx.greedy_cover import greedy_cover
-from approx.problem import Problem
 from approx.swaps.search import LocalSearch
-from approx.thresholds import EVERYONE
+from bsmilp.exact.fewest.by_ilp import cover_by_solver
+from bsmilp.exact.fewest.shrinking import without_least_useful
 from bsmilp.exact.set_cover import independent_parts
-from bsmilp.exact.shrinking import without_least_useful
-from bsmilp.ilp.fewest import cover_by_solver
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.coverage import Coverage
 
 _ROUNDS_A_USER, _MOST_WORK_OF_SWAPS = 50, 1e9

@@ -12,15 +12,15 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
 from approx.swaps.center_walk import benefits_above, grouped_users
 from approx.swaps.search import LocalSearch
-from bsmilp.exact.route import Standing
+from bsmilp.exact.routes.route import Standing
 from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
 from bsmilp.solvers import Termination
-from instances.arrays import Floats, Selection
+from instances.base.arrays import Floats, Selection
 from instances.coverage import Coverage
 
 _ROUNDS_A_USER = 5

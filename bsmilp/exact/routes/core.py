@@ -12,13 +12,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.relaxation import Node
-from approx.user_lists import IN
-from bsmilp.exact.core_model import CoreModel, core_model
-from bsmilp.exact.route import Standing
+from approx.base.deadline import Budget
+from approx.base.user_lists import IN
+from approx.bounds.relaxation import Node
+from bsmilp.exact.routes.core_model import CoreModel, core_model
+from bsmilp.exact.routes.route import Standing
 from bsmilp.solvers import Check, Outcome, Termination, allowance, run_model
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 
 _STAGES = ((0.1, 0.1), (1.0, 0.25), (1.0, 0.5), (1.0, 1.0))
 """As shares of the root's gap: the largest reduced cost of an item, and the loss at which a user's window

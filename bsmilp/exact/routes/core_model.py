@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.user_lists import ShortLists
+from approx.base.user_lists import ShortLists
 from bsmilp.exact.reduction import equal_rows
 from bsmilp.solvers import Model
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 
 _MOST_ENTRIES = 5_000_000
 """Building a larger model takes seconds, and solving it hours."""

@@ -10,10 +10,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.relaxation import Node
-from approx.user_lists import FREE, IN, OUT
-from bsmilp.exact.route import Standing
+from approx.base.deadline import Budget
+from approx.base.user_lists import FREE, IN, OUT
+from approx.bounds.relaxation import Node
+from bsmilp.exact.routes.route import Standing
 
 _BATCH = 8
 _STEPS = 20

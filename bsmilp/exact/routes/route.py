@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Protocol
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
-from approx.relaxation import Relaxation
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
+from approx.bounds.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
-from instances.arrays import Bools
+from instances.base.arrays import Bools
 
 
 @dataclass(eq=False)

@@ -9,14 +9,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.origin import gain_table
+from approx.base.deadline import Budget
+from approx.base.origin import gain_table
+from approx.base.thresholds import THRESHOLD_SLACK
 from approx.swaps.search import LocalSearch
-from approx.thresholds import THRESHOLD_SLACK
-from bsmilp.exact import search_kernel as kernel
-from bsmilp.exact.route import Standing
-from bsmilp.exact.search_kernel import Stack
-from instances.arrays import Floats, Ints, Selection
+from bsmilp.exact.routes import search_kernel as kernel
+from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.search_kernel import Stack
+from instances.base.arrays import Floats, Ints, Selection
 
 _ROUNDING = 1e-12
 _WORK_A_SLICE = 5_000_000

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import portable
 from instances.kernels.layout import Layout, State, add_item, item_gains, over_layouts
 

@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable
 from typing import ClassVar
 
-from approx.budget import Budget
-from approx.certificate import submodular_bound
-from bsmilp.enumeration import prove_by_enumeration, selection_count
-from bsmilp.exact.route import Standing
-from instances.arrays import Selection
+from approx.base.deadline import Budget
+from approx.bounds.certificate import submodular_bound
+from bsmilp.exact.enumeration import prove_by_enumeration, selection_count
+from bsmilp.exact.routes.route import Standing
+from instances.base.arrays import Selection
 
 _MOST_WORK_TO_DESCEND = 3e8
 _MOST_WORK_TO_ENUMERATE = 1e10

@@ -8,16 +8,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.budget import Budget
-from approx.goal import Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import Goal
+from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
+from bsmilp.exact.ilp_prover import prove_with_program
 from bsmilp.exact.reduction import equal_rows
-from bsmilp.exact.route import Standing
+from bsmilp.exact.routes.route import Standing
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program, with_levels
-from bsmilp.ilp.prover import prove_with_program
-from instances.arrays import Bools, Ints, Selection
+from instances.base.arrays import Bools, Ints, Selection
 from instances.coverage import Coverage
 
 _ROUNDING = 1e-12

@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bsmilp.output.figures import style_axes
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.style import style_axes
+from bsmilp.report.text.terms import Terms
 
 
 class _ReadAs(MaxNLocator):

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.distances.globe import EARTH_RADIUS
 from instances.distances.points import HAVERSINE
 from instances.geometry import Geometry

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bsmilp.output.figures import INK, new_figure, series_style
-from bsmilp.output.text import plot_text
-from bsmilp.report.axes import style_tradeoff
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.axes import style_tradeoff
+from bsmilp.report.figures.style import INK, new_figure, series_style
+from bsmilp.report.text.escaping import plot_text
+from bsmilp.report.text.terms import Terms
 from bsmilp.results import Evaluation
 from instances.errors import InputError
 

@@ -14,13 +14,13 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from bsmilp.output.figures import COLOURS, style_axes
-from bsmilp.output.text import plot_text
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.canvas import Canvas
+from bsmilp.report.figures.style import COLOURS, style_axes
+from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.escaping import plot_text
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import NO_SITE, Assignment
-from bsmilp.service.canvas import Canvas
-from bsmilp.service.text import amount, share
-from instances.arrays import Bools
+from instances.base.arrays import Bools
 from instances.population import Population
 
 _SHAPES = "os^Dv<>p"

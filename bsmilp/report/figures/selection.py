@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
-from approx.problem import checked_instance
+from approx.base.problem import checked_instance
 from bsmilp.service.assignment import Assignment
 from instances.errors import InputError
 from instances.instance import Instance
@@ -41,8 +41,8 @@ def plot_assignment(assignment: Assignment, ax: Axes | None = None) -> Axes:
     instance = assignment.instance
     if reason := obstacle(instance):
         raise InputError(reason)
-    from bsmilp.output.figures import new_figure
-    from bsmilp.service import canvas, marks
+    from bsmilp.report.figures import canvas, marks
+    from bsmilp.report.figures.style import new_figure
 
     places = canvas.canvas_of(instance, assignment.selection)
     ax = new_figure(8, 6, managed=True).subplots() if ax is None else ax

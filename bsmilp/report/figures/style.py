@@ -11,7 +11,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bsmilp.files import write_files
+from bsmilp.base.files import write_files
 from instances.errors import InputError, InputWarning
 
 if TYPE_CHECKING:

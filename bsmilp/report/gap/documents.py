@@ -10,9 +10,9 @@ from bsmilp import __version__
 from bsmilp.gap.records import Records, from_json, to_json
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table, joined
-from bsmilp.output.tables import json_rows
-from instances.readers.encodings import as_text
-from instances.readers.storage import read_bytes
+from bsmilp.report.tables import json_rows
+from instances.readers.bytes.encodings import as_text
+from instances.readers.bytes.storage import read_bytes
 from instances.readers.understanding import FileReading
 
 FORMAT_VERSION = 1

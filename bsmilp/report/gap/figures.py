@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bsmilp.gap.plots.groups import MOST_GROUPS_NAMED, plot_groups
-from bsmilp.gap.plots.looks import Looks
-from bsmilp.gap.plots.overall import plot_profile, plot_times
-from bsmilp.gap.plots.tradeoff import plot_tradeoff
-from bsmilp.gap.plots.values import MOST_ROWS, plot_values
 from bsmilp.gap.records import Records
-from bsmilp.output.figures import figure_bytes
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.style import figure_bytes
+from bsmilp.report.gap.plots.groups import MOST_GROUPS_NAMED, plot_groups
+from bsmilp.report.gap.plots.looks import Looks
+from bsmilp.report.gap.plots.overall import plot_profile, plot_times
+from bsmilp.report.gap.plots.tradeoff import plot_tradeoff
+from bsmilp.report.gap.plots.values import MOST_ROWS, plot_values
+from bsmilp.report.text.terms import Terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

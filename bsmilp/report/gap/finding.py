@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bsmilp.gap.cells import percent
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import distance_excess
-from bsmilp.output.text import printable
+from bsmilp.report.gap.sheets import percent
+from bsmilp.report.text.escaping import printable
 
 _ALLOWED = "selection of size k that meets the fairness constraint"
 _NO_METHOD = f"No method gave a {_ALLOWED}."

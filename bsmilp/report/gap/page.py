@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bsmilp.gap.cells import Cell, Sheet, summary_sheet, table_sheet
-from bsmilp.gap.exhibits import Exhibit
-from bsmilp.gap.finding import finding
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
-from bsmilp.output.text import printable
+from bsmilp.report.gap.figures import Exhibit
+from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.rendering import rendered
-from instances.labels import some
+from bsmilp.report.text.escaping import printable
+from instances.base.labels import some
 
 _MOST_NOTEBOOK_ROWS = 500
 _MODELS = {"FacilityLocation": "Facility location", "CustomUtility": "A utility of the user's own"}

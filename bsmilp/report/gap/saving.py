@@ -10,19 +10,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from bsmilp.files import check_writable, write_files
-from bsmilp.gap.cells import Sheet, summary_sheet, table_sheet
-from bsmilp.gap.documents import FILE_NAME, report_document
-from bsmilp.gap.exhibits import Drawing, Exhibit, Formats, instance_exhibits, overall_exhibits
-from bsmilp.gap.finding import finding
-from bsmilp.gap.page import Part, page_html
-from bsmilp.gap.plots.looks import method_looks
+from bsmilp.base.files import check_writable, write_files
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table, joined
-from bsmilp.output.figures import FIGURE_SUFFIXES
-from bsmilp.output.tables import TABLE_SUFFIXES, as_json, as_latex, as_markdown, table_bytes
-from bsmilp.output.text import markdown_text
+from bsmilp.report.figures.style import FIGURE_SUFFIXES
+from bsmilp.report.gap.documents import FILE_NAME, report_document
+from bsmilp.report.gap.figures import Drawing, Exhibit, Formats, instance_exhibits, overall_exhibits
+from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.page import Part, page_html
+from bsmilp.report.gap.plots.looks import method_looks
+from bsmilp.report.gap.sheets import Sheet, summary_sheet, table_sheet
+from bsmilp.report.tables import TABLE_SUFFIXES, as_json, as_latex, as_markdown, table_bytes
+from bsmilp.report.text.escaping import markdown_text
 from instances.errors import InputError
 
 DrawAll = Callable[[Sequence[Drawing]], list[Formats]]

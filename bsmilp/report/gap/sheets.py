@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bsmilp.gap.summary import FAILURES
-from bsmilp.output.text import printable
+from bsmilp.report.text.escaping import printable
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bsmilp.output.tables import as_json, json_rows
+from bsmilp.report.tables import as_json, json_rows
 from bsmilp.service.summary import Service
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.distances.globe import HAVERSINE
+from instances.distances.systems import WGS84
 from instances.geometry import Geometry
 from instances.instance import Instance
-from instances.readers.geography.systems import WGS84
 
 Feature = dict[str, Any]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bsmilp.output.text import printable, shortened
-from bsmilp.report.lead import named_items
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.canvas import Canvas, canvas_of
+from bsmilp.report.text.escaping import printable, shortened
+from bsmilp.report.text.lead import named_items
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import NO_SITE, Assignment
-from bsmilp.service.canvas import Canvas, canvas_of
-from instances.arrays import Floats, Ints
+from instances.base.arrays import Floats, Ints
 from instances.distances.globe import EARTH_RADIUS, HAVERSINE
 from instances.instance import Instance
 

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bsmilp.output.text import printable
-from bsmilp.report import plan_words
-from bsmilp.report.plan_map import map_data
+from bsmilp.report.figures.selection import obstacle
+from bsmilp.report.plan import sentences
+from bsmilp.report.plan.map_data import map_data
 from bsmilp.report.rendering import rendered
-from bsmilp.report.result_text import Rows
-from bsmilp.report.terms import Terms
-from bsmilp.service.drawing import obstacle
+from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.results import Rows
+from bsmilp.report.text.sections import Section, group_section, item_section, site_section
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.summary import Service
-from bsmilp.service.wording import Section, group_section, item_section, site_section
 
 _MOST_ROWS = 40_000
 """Of each kind of table, over all plans."""
@@ -49,7 +49,7 @@ def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
         ("page.css", "plan.css"),
         "plan.js",
         title=printable(title),
-        noun=plan_words.noun(assignments[0]),
+        noun=sentences.noun(assignments[0]),
         plans=[_shown(plan, plans[0], most) for plan in plans],
         first=first,
         map=None if reason else map_data(assignments),
@@ -59,11 +59,11 @@ def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
 
 def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
     service, own, base = plan.service, plan.service._assignment, first.service._assignment
-    groups, sentences = service.groups, plan_words.worst_group(own)
+    groups, said = service.groups, sentences.worst_group(own)
     changes = {}
     if plan is not first:
-        sentences += plan_words.against_first(own, base)
-        changes = {"against plan 1": plan_words.changes_by_group(own, base)}
+        said += sentences.against_first(own, base)
+        changes = {"against plan 1": sentences.changes_by_group(own, base)}
     sites: Section = item_section(service.items, service.names)
     if service.sites is not None and len(service.sites):
         sites = site_section(own, service.sites, most_rows)
@@ -71,8 +71,8 @@ def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
     if Terms.of(own.instance).known:  # the other columns say the same in people or distances
         del by_group.columns["mean utility"]
     return {
-        "headline": plan_words.headline(own),
-        "sentences": [*sentences, *plan.verdict],
+        "headline": sentences.headline(own),
+        "sentences": [*said, *plan.verdict],
         "groups": by_group,
         "sites": sites,
         "rows": plan.rows,

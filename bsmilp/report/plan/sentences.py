@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from bsmilp.output.text import printable
-from bsmilp.report.terms import Terms
+from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
-from bsmilp.service.text import amount, share
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 
 
 def noun(plan: Assignment) -> str:

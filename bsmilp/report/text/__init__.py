@@ -1,1 +1,1 @@
-"""Tables, figures and text as they leave the program. Users' labels stay text in all of them."""
+"""Answers as text, for the terminal, a notebook or a page."""

@@ -8,22 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from approx.thresholds import BLUR, Tau, Threshold
-from bsmilp.floors import verdict_on
-from bsmilp.optima import Optimum
-from bsmilp.proof import distance, excess
-from bsmilp.report.lead import demand, named_items
-from bsmilp.report.terms import Terms
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import BLUR, Tau, Threshold
+from bsmilp.exact.optima import Optimum
+from bsmilp.exact.proof import distance, excess
+from bsmilp.methods.floors import verdict_on
+from bsmilp.methods.workspace import Workspace
+from bsmilp.report.text.amounts import amount
+from bsmilp.report.text.lead import demand, named_items
+from bsmilp.report.text.sections import Section, figure_columns
+from bsmilp.report.text.terms import Terms
 from bsmilp.results import Result
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.summary import Service, describe_service
-from bsmilp.service.text import amount
-from bsmilp.service.wording import Section, figure_columns
-from bsmilp.workspace import Workspace
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Instance
 
 _TIED = 1e-9

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
-from bsmilp.report.lead import named_items
-from bsmilp.report.terms import Terms
-from bsmilp.service.wording import Section
+from bsmilp.report.text.lead import named_items
+from bsmilp.report.text.sections import Section
+from bsmilp.report.text.terms import Terms
 from instances.instance import Instance
 
 _MOST_ROWS = 60

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from approx.thresholds import MaxGroupDistance, MinG, Stretch, Threshold
-from bsmilp.options import Demands
-from bsmilp.output.text import printable
-from bsmilp.report.terms import Terms
+from approx.base.thresholds import MaxGroupDistance, MinG, Stretch, Threshold
+from bsmilp.base.options import Demands
+from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
-from bsmilp.service.text import amount, share
-from instances.arrays import Selection
+from instances.base.arrays import Selection
 from instances.instance import Instance
 
 

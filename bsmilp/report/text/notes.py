@@ -7,12 +7,12 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from approx.problem import Problem
-from approx.thresholds import MaxGroupDistance, Targets, Tau, Threshold
-from bsmilp.report.terms import Terms
+from approx.base.problem import Problem
+from approx.base.thresholds import MaxGroupDistance, Targets, Tau, Threshold
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
+from instances.base.labels import some
 from instances.benefits import REACH_EVERYONE
-from instances.labels import some
 
 
 def idle_floor(threshold: Threshold, terms: Terms, g: float, fairest_g: float, proven: bool) -> str:

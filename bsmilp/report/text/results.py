@@ -6,9 +6,9 @@ import html
 import math
 from typing import TYPE_CHECKING
 
-from bsmilp.output.text import for_stdout, printable
-from bsmilp.report.lead import demand, named_items, targets_text
-from instances.labels import some
+from bsmilp.report.text.escaping import for_stdout, printable
+from bsmilp.report.text.lead import demand, named_items, targets_text
+from instances.base.labels import some
 
 if TYPE_CHECKING:
     from bsmilp.results import Evaluation, Interval, Result

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bsmilp.output.text import printable
-from bsmilp.report.terms import Terms
+from bsmilp.report.text.amounts import aligned, amount, share
+from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
-from bsmilp.service.text import aligned, amount, share
 from instances.instance import Instance
 
 _MOST_ROWS = 12

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 
+from instances.base.labels import some
 from instances.benefits import LARGEST
 from instances.errors import warn
 from instances.instance import Instance
-from instances.labels import some
 
 
 def warn_if_stranded(instance: Instance, selections: Callable[[], Iterable[Iterable[Hashable]]]) -> None:

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from bsmilp.service.text import amount, share
+from bsmilp.report.text.amounts import amount, share
 
 if TYPE_CHECKING:
-    from approx.budget import Progress
+    from approx.base.deadline import Progress
     from instances.instance import Instance
 
 _KILOMETRE = 1000

@@ -13,11 +13,11 @@ from typing import Any
 
 from bsmilp import __version__
 from bsmilp.gap.methods import Method, default_methods
-from bsmilp.study.identity import Identity
-from bsmilp.study.jobs import Parcel
-from bsmilp.study.keys import as_list, as_path
-from bsmilp.study.shipping import packed
-from bsmilp.study.store import file_digest, key_of
+from bsmilp.study.asked.identity import Identity
+from bsmilp.study.asked.keys import as_list, as_path
+from bsmilp.study.stored.store import file_digest, key_of
+from bsmilp.study.workers.jobs import Parcel
+from bsmilp.study.workers.shipping import packed
 from instances.errors import InputError
 
 

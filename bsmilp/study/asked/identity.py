@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from bsmilp.study.shipping import global_generator_name
+from bsmilp.study.workers.shipping import global_generator_name
 from instances.errors import InputError
 from instances.instance import Instance
 

@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bsmilp.choices import EXACT_METHODS, checked_choice
-from bsmilp.cli.lists import shares, sizes
+from bsmilp.base.choices import EXACT_METHODS, checked_choice
+from bsmilp.base.lists import shares, sizes
+from bsmilp.base.options import Options
 from bsmilp.gap.arguments import checked_taus
 from bsmilp.gap.methods import check_names_differ
-from bsmilp.gap.saving import MOST_INSTANCES_DRAWN
-from bsmilp.options import Options
-from bsmilp.study.graded import Graded, graded_methods
-from bsmilp.study.keys import as_list, as_path, known_keys, naming
-from instances.checks import real_number, whole_number
+from bsmilp.report.gap.saving import MOST_INSTANCES_DRAWN
+from bsmilp.study.asked.graded import Graded, graded_methods
+from bsmilp.study.asked.keys import as_list, as_path, known_keys, naming
+from instances.base.checks import real_number, whole_number
+from instances.base.labels import some
 from instances.errors import InputError
 from instances.instance import Instance
-from instances.labels import some
-from instances.readers.toml import read_toml
+from instances.readers.bytes.toml import read_toml
 from instances.sources.rules import EACH, FILE_ROLES
 from instances.sources.source import Source
 from instances.sources.values import example_parameters

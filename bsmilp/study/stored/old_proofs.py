@@ -8,12 +8,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from approx.goal import LEAST_IMPROVEMENT
-from approx.thresholds import BLUR
+from approx.base.goal import LEAST_IMPROVEMENT
+from approx.base.thresholds import BLUR
+from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.records import Attempt, Known, Reference, Subject
-from bsmilp.proof import near_in_distance
-from bsmilp.study.pieces import FrontierPiece, Incumbent, MethodPiece, OptimaPiece, Piece, ReferencePiece
+from bsmilp.study.stored.pieces import (
+    FrontierPiece,
+    Incumbent,
+    MethodPiece,
+    OptimaPiece,
+    Piece,
+    ReferencePiece,
+)
 
 _NEVER_ENOUGH = -1.0
 """A time limit below any that a study can ask for."""

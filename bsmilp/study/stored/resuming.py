@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from approx.thresholds import Threshold
-from bsmilp.optima import Optima, Optimum
-from bsmilp.options import Options
-from bsmilp.proof import Proof
-from bsmilp.study.pieces import Incumbent, OptimaPiece
-from instances.arrays import Selection
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import Threshold
+from bsmilp.base.options import Options
+from bsmilp.exact.optima import Optima, Optimum
+from bsmilp.exact.proof import Proof
+from bsmilp.study.stored.pieces import Incumbent, OptimaPiece
+from instances.base.arrays import Selection
 
 
 class RecalledOptima(Optima):

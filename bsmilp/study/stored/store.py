@@ -7,9 +7,9 @@ import json
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bsmilp.files import write_text
+from bsmilp.base.files import write_text
 from bsmilp.gap.records import from_json, to_json
-from bsmilp.study.pieces import InstanceNote, Piece, ReportNote
+from bsmilp.study.stored.pieces import InstanceNote, Piece, ReportNote
 from instances.errors import InputError
 
 FORMAT_VERSION = 1

@@ -13,8 +13,8 @@ from functools import partial
 from typing import Any
 
 from bsmilp import __version__
-from bsmilp.study.jobs import Job, Parcel, Reply
-from bsmilp.study.process import Worker
+from bsmilp.study.workers.jobs import Job, Parcel, Reply
+from bsmilp.study.workers.process import Worker
 from instances.errors import InputError, InputWarning
 
 _SECONDS_TO_CONNECT = 10

@@ -10,9 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from importlib import import_module
 
-from bsmilp.gap.exhibits import Drawing, Formats
-from bsmilp.study.jobs import Job
-from bsmilp.study.process import Worker
+from bsmilp.report.gap.figures import Drawing, Formats
+from bsmilp.study.workers.jobs import Job
+from bsmilp.study.workers.process import Worker
 
 _LEAST_FIGURES_A_PROCESS = 4
 """A process takes about as long to start as three figures take to draw."""

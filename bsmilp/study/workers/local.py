@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from bsmilp.study.jobs import Job, Reply
-from bsmilp.study.process import Worker
+from bsmilp.study.workers.jobs import Job, Reply
+from bsmilp.study.workers.process import Worker
 
 
 class LocalPool:

@@ -13,8 +13,8 @@ import threading
 import time
 from typing import IO, Any
 
-from bsmilp.processes import end_child, own_group, pipes_to_parent, start_child
-from bsmilp.study.jobs import Job, Reply
+from bsmilp.base.processes import end_child, own_group, pipes_to_parent, start_child
+from bsmilp.study.workers.jobs import Job, Reply
 
 _POLL_SECONDS = 0.1
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")

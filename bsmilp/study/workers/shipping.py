@@ -13,7 +13,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from bsmilp.study.own_code import Shipment
+from bsmilp.study.workers.own_code import Shipment
 from instances.errors import InputError
 
 

@@ -5,9 +5,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from instances.readers.encodings import as_text
+from instances.readers.bytes.encodings import as_text
+from instances.readers.bytes.storage import read_bytes
 from instances.readers.limits import MOST_TOML_BYTES
-from instances.readers.storage import read_bytes
 from instances.readers.understanding import FileReading
 
 

@@ -1,1 +1,1 @@
-"""Places on a map: GIS files, coordinate systems, and the points that stand for shapes."""
+"""Formats that hold places on a map."""

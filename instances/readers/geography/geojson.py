@@ -9,12 +9,12 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from instances.base.labels import some
+from instances.distances.systems import WGS84, geo_library
 from instances.errors import InputError
-from instances.labels import some
 from instances.readers import limits
-from instances.readers.geography.placement import Placement
-from instances.readers.geography.systems import WGS84, geo_library
-from instances.readers.table import Table, table_of, table_of_records
+from instances.readers.tables.placement import Placement
+from instances.readers.tables.table import Table, table_of, table_of_records
 from instances.readers.understanding import FileReading
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)

@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 
+from instances.distances.systems import geo_library
 from instances.errors import InputError
 from instances.readers import limits
+from instances.readers.bytes.storage import DAMAGE, SHAPEFILE_SIGN, check_size, members
 from instances.readers.choosing import chosen_part
-from instances.readers.geography.placement import Placement
 from instances.readers.geography.sidecars import PARTS, sidecars
-from instances.readers.geography.systems import geo_library
-from instances.readers.header import Purpose
-from instances.readers.storage import DAMAGE, SHAPEFILE_SIGN, check_size, members
-from instances.readers.table import Table, table_of_records
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.placement import Placement
+from instances.readers.tables.table import Table, table_of_records
 from instances.readers.understanding import FileReading
 
 _DRIVERS = {"shapefile": "ESRI Shapefile", "geopackage": "GPKG"}

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.arrays import Floats
-from instances.readers.cells import Cells
-from instances.readers.geography.placement import GLOBE, Placement
-from instances.readers.geography.systems import WGS84
-from instances.readers.table import Column, Table, table_of
+from instances.base.arrays import Floats
+from instances.distances.systems import WGS84
+from instances.readers.tables.grid import Cells
+from instances.readers.tables.placement import GLOBE, Placement
+from instances.readers.tables.table import Column, Table, table_of
 from instances.readers.understanding import FileReading
 
 _KEYWORD = re.compile(rb"(?m)^[ \t]*+([A-Za-z]\w*+)[ \t]*+:?(.*)")

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from instances.base import spellings
 from instances.graphs import Graph
-from instances.readers import words
-from instances.readers.network import doubt_direction, sorted_nodes, text_labels
-from instances.readers.table import Table
+from instances.readers.graphs.network import doubt_direction, sorted_nodes, text_labels
+from instances.readers.tables.table import Table
 
 
 def adjacency_graph(table: Table, weighted: bool, directed: bool | None) -> Graph | None:
@@ -24,7 +24,9 @@ def adjacency_graph(table: Table, weighted: bool, directed: bool | None) -> Grap
         nodes = table.ids(table.columns[0], "node")
     else:
         entries = [table.sample(column) for column in columns[:200]]
-        if len(set(nodes)) < size or not all(words.is_number(text) for texts in entries for text in texts):
+        if len(set(nodes)) < size or not all(
+            spellings.is_number(text) for texts in entries for text in texts
+        ):
             return None
         digits = [
             [text.rstrip("0").rstrip(".") if "." in text else text for text in texts] for texts in entries

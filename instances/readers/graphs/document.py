@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from instances.arrays import Floats
+from instances.base import spellings
+from instances.base.arrays import Floats
+from instances.base.labels import did_you_mean, some
 from instances.graphs import Graph
-from instances.labels import did_you_mean, some
-from instances.readers import words
-from instances.readers.cells import tidy
-from instances.readers.network import Network, sorted_nodes, text_labels, with_directions
-from instances.readers.table import Table, table_of_records
+from instances.readers.graphs.network import Network, sorted_nodes, text_labels, with_directions
+from instances.readers.tables.grid import tidy
+from instances.readers.tables.table import Table, table_of_records
 from instances.readers.understanding import FileReading
 
 
@@ -108,7 +108,7 @@ def _weights(file: FileReading, edges: list[Element], name: str | None) -> Float
     if not edges:
         return None
     table = _table(file, edges, [edge.attributes for edge in edges])
-    column = table.find(name) if name else table.named(words.EDGE_WEIGHTS)
+    column = table.find(name) if name else table.named(spellings.EDGE_WEIGHTS)
     known = [column.name for column in table.columns]
     if column is None and name:
         file.refuse(f"the edges have no attribute {name!r}{did_you_mean(name, known)}")

@@ -8,16 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.arrays import Floats, Ints
+from instances.base import spellings
+from instances.base.arrays import Floats, Ints
 from instances.graphs import Graph
-from instances.readers import counts, limits, words
-from instances.readers.adjacency import adjacency_graph
+from instances.readers import limits
 from instances.readers.formats import read_table
-from instances.readers.header import Purpose
-from instances.readers.network import Network, doubt_direction, text_labels, with_directions
-from instances.readers.numbering import distinct_ids, end_cells, number_text, number_whole
-from instances.readers.plain import read_plain
-from instances.readers.table import Column, Table
+from instances.readers.graphs.adjacency import adjacency_graph
+from instances.readers.graphs.long_lists import read_plain
+from instances.readers.graphs.network import Network, doubt_direction, text_labels, with_directions
+from instances.readers.graphs.numbering import distinct_ids, end_cells, number_text, number_whole
+from instances.readers.tables import count_line
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 
 _SAYS_DIRECTED = re.compile(r"(?im)^(# *directed\b|% *asym\b)")
@@ -38,9 +40,9 @@ def read_edges(
     source, target, weight = _columns(table, names)
     if whole is None:
         whole = table.cells.whole(end_cells(table, source, target)).reshape(2, -1)
-    first = counts.first_numbers(table)
+    first = count_line.first_numbers(table)
     if first and _opens_with_counts(table, first, whole[:, 1:], (source, target), purpose):
-        table, whole = counts.take_counts(table, first), whole[:, 1:]
+        table, whole = count_line.take_counts(table, first), whole[:, 1:]
     edges = whole.shape[1]
     _check_counts(table, edges)
     nodes, (sources, targets) = (
@@ -93,28 +95,28 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[Column, Column, Column
         )
     if table.has_header and len(columns) > 2 and not columns[0].name:
         del columns[0]  # the index of pandas or R
-    pairs = ((table.named([start]), table.named([end])) for start, end in words.ENDS)
+    pairs = ((table.named([start]), table.named([end])) for start, end in spellings.ENDS)
     source, target = next(((a, b) for a, b in pairs if a and b), (None, None))
-    weight = table.named(words.EDGE_WEIGHTS)
+    weight = table.named(spellings.EDGE_WEIGHTS)
     if source is None or target is None:
         rest = [column for column in columns if column != weight or len(columns) == 2]
         if (
             len(rest) > 2
             and table.has_header
             and table.is_counter(rest[0])
-            and "id" in words.key(rest[0].name)
+            and "id" in spellings.key(rest[0].name)
         ):
             file.refuse(
                 f"column {rest[0]} may number the edges; name their ends with --columns SOURCE,TARGET"
             )
         source, target = rest[:2]
-        if weight in (source, target) and len(words.key(weight.name if weight else "")) > 1:
+        if weight in (source, target) and len(spellings.key(weight.name if weight else "")) > 1:
             file.warn(f"column {weight} was read as an end of each edge, since there is no other")
         if table.has_header and len(rest) > 2:
             file.note(f"edges run from column {source} to column {target}; --columns chooses others")
     others = [column for column in columns if column not in (source, target)]
     if weight not in others:
-        unnamed = [c for c in others if words.key(c.name) not in ("id", "type", "label", "key")]
+        unnamed = [c for c in others if spellings.key(c.name) not in ("id", "type", "label", "key")]
         weight = unnamed[0] if unnamed else None
     return source, target, weight
 
@@ -131,7 +133,7 @@ def _opens_with_counts(
         distinct = len(table.cells.coded(end_cells(replace(table, rows=table.rows[1:]), *ends))[1])
     else:
         distinct = len(ids)
-    return counts.opens_with_edge_counts(table.file, first, below.shape[1], ids, distinct, purpose.known)
+    return count_line.opens_with_edge_counts(table.file, first, below.shape[1], ids, distinct, purpose.known)
 
 
 def _check_counts(table: Table, found: int) -> None:
@@ -140,7 +142,7 @@ def _check_counts(table: Table, found: int) -> None:
         square = len(said) == 3 and said[0] == said[1] != found
         edges = said[2] if square else said[1]
         if edges not in (2 * found, found / 2):
-            counts.check_rows(file, edges, found, "edges", counts.edge_slack(found))
+            count_line.check_rows(file, edges, found, "edges", count_line.edge_slack(found))
         else:
             file.warn(f"the first line counts {edges:,} edges and {found:,} follow: each way, or cut short?")
         if len(said) == len(table.columns) == 3 and not square:
@@ -159,19 +161,19 @@ def _weights(table: Table, column: Column, asked: bool) -> Floats | None:
         found = [_WEIGHT_ENTRY.search(text) for text in table.texts(column)]
         if all(text == "{}" for text in table.texts(column)):
             return None
-        lacking = np.array([not (entry and words.is_number(entry[1])) for entry in found])
+        lacking = np.array([not (entry and spellings.is_number(entry[1])) for entry in found])
         table.refuse_any(
             lacking, [column], "the edge has no 'weight'; --columns 1,2 makes every edge count 1"
         )
         return np.array([float(entry[1]) for entry in found if entry])
-    if not asked and words.key(column.name) not in words.EDGE_WEIGHTS:
+    if not asked and spellings.key(column.name) not in spellings.EDGE_WEIGHTS:
         advice = "--columns SOURCE,TARGET[,WEIGHT] chooses"
-        if all(map(words.is_word, sample)) and table.has_header:
+        if all(map(spellings.is_word, sample)) and table.has_header:
             table.file.warn(f"no column holds edge weights, so every edge counts 1; {advice}")
             return None
         if table.has_header or len(table.columns) > 3:
             table.file.warn(f"column {column} was taken for the edge weights; {advice}")
-    rivals = [c for c in table.columns if c != column and words.key(c.name) in words.EDGE_WEIGHTS]
+    rivals = [c for c in table.columns if c != column and spellings.key(c.name) in spellings.EDGE_WEIGHTS]
     say = table.file.warn if rivals and not asked else table.file.note
     say(f"edge weights are in column {column}" + "; --columns chooses another" * bool(rivals))
     return table.amounts([column], "edge weight")[:, 0]

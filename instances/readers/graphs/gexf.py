@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from instances.readers.document import Document, Element
+from instances.readers.bytes.markup import walk_xml
+from instances.readers.graphs.document import Document, Element
 from instances.readers.graphs.typed import Spellings
-from instances.readers.markup import walk_xml
 from instances.readers.understanding import FileReading
 
 

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 
 from instances.readers import limits
-from instances.readers.document import Document, Element
+from instances.readers.graphs.document import Document, Element
 from instances.readers.understanding import FileReading
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\"(?![ \t]*[\n\]])|\\)*+"?|#.*|[\[\]\n]|[^\s\[\]"]+')

@@ -10,14 +10,25 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.errors import InputError
 from instances.kernels.jit import compiled, in_parallel, portable
-from instances.readers.delimited import SEPARATORS
 from instances.readers.formats import read_table
-from instances.readers.header import Purpose
-from instances.readers.scanner import HASH, NEWLINE, NINE, OPEN, QUOTE, SPACE, TAB, ZERO, Bytes, count_breaks
-from instances.readers.table import Table
+from instances.readers.tables.delimited import SEPARATORS
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.scanner import (
+    HASH,
+    NEWLINE,
+    NINE,
+    OPEN,
+    QUOTE,
+    SPACE,
+    TAB,
+    ZERO,
+    Bytes,
+    count_breaks,
+)
+from instances.readers.tables.table import Table
 from instances.readers.understanding import FileReading
 
 TOP_BYTES = 2**18

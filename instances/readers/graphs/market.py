@@ -10,9 +10,9 @@ from scipy import sparse
 
 from instances.graphs import Graph
 from instances.readers import limits
-from instances.readers.cells import Cells
-from instances.readers.network import doubt_direction, text_labels
-from instances.readers.table import Column, Table
+from instances.readers.graphs.network import doubt_direction, text_labels
+from instances.readers.tables.grid import Cells
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 
 _BANNER = re.compile(

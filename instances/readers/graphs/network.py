@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Bools, Ints
+from instances.base.arrays import Bools, Ints
+from instances.base.labels import Labels, natural_key
 from instances.graphs import Graph
-from instances.labels import Labels, natural_key
-from instances.readers.table import Table
+from instances.readers.tables.table import Table
 from instances.readers.understanding import FileReading
 
 _PLAIN = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from instances.arrays import Bools, Ints
+from instances.base.arrays import Bools, Ints
+from instances.base.labels import some
 from instances.kernels.jit import compiled, in_parallel
-from instances.labels import some
-from instances.readers.network import natural_order
-from instances.readers.scanner import Offsets
-from instances.readers.table import Column, Table
+from instances.readers.graphs.network import natural_order
+from instances.readers.tables.scanner import Offsets
+from instances.readers.tables.table import Column, Table
 
 
 def end_cells(table: Table, source: Column, target: Column) -> Offsets:

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from instances.readers import limits, words
-from instances.readers.document import Document, Element
+from instances.base import spellings
+from instances.readers import limits
+from instances.readers.graphs.document import Document, Element
 from instances.readers.understanding import FileReading
 
 _WORD = re.compile(r'"((?:[^"\\]++|\\"(?!\s|$)|\\)*+)"|(\S+)')
@@ -74,7 +75,7 @@ def _vertices(file: FileReading, section: _Section) -> list[Element]:
         if not 0 < (number := _whole(row[0])) <= count or nodes[number - 1].line != section.line:
             file.refuse(f"vertices have the numbers 1 to {count:,}, each once, not {row[0][:20]!r}", line)
         rest = row[2:]
-        while rest and words.is_number(rest[0]):  # where it is drawn
+        while rest and spellings.is_number(rest[0]):  # where it is drawn
             del rest[0]
         labelled = {"label": row[1] if len(row) > 1 else row[0]}
         nodes[number - 1] = Element(line, (str(number),), _attributes(rest[len(rest) % 2 :]) | labelled)

@@ -14,14 +14,15 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 from scipy import sparse
 
+from instances.base import spellings
+from instances.base.labels import some
 from instances.errors import InputError
-from instances.labels import some
-from instances.readers import limits, words
+from instances.readers import limits
+from instances.readers.bytes.storage import DAMAGE, check_size, members
 from instances.readers.choosing import chosen_part
-from instances.readers.header import Purpose
-from instances.readers.storage import DAMAGE, check_size, members
-from instances.readers.table import Table, table_of
 from instances.readers.tables import durations
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Table, table_of
 from instances.readers.understanding import FileReading
 
 Array = NDArray[Any]
@@ -52,7 +53,7 @@ def read_arrays(file: FileReading, data: bytes, purpose: Purpose) -> Arrays:
     rest = {name: values for name, values in arrays.items() if name not in named} or named
     if file.role == "groups" and named:
         return Arrays(np.empty((len(next(iter(named.values()))), 0)), named)
-    ranks = {name: (words.key(name) == file.role, values.ndim == 2) for name, values in rest.items()}
+    ranks = {name: (spellings.key(name) == file.role, values.ndim == 2) for name, values in rest.items()}
     file.layer = chosen_part(file, ranks, "array")
     return Arrays(rest[file.layer], named)
 

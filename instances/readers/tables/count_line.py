@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.arrays import Ints
-from instances.readers import words
-from instances.readers.table import Table
+from instances.base import spellings
+from instances.base.arrays import Ints
+from instances.readers.tables.table import Table
 from instances.readers.understanding import FileReading
 
 
@@ -108,7 +108,7 @@ def without_group_counts(table: Table, known: Collection[str]) -> Table:
 def checked_counts(table: Table) -> Table:
     """Any other table's counts start with its number of rows."""
     first = first_numbers(table)
-    if first[:1] == (len(table) - 1,) and words.mostly_fractions(table.sample(table.columns[-1])[1:]):
+    if first[:1] == (len(table) - 1,) and spellings.mostly_fractions(table.sample(table.columns[-1])[1:]):
         table = take_counts(table, first)
         table.file.warn("the first line was read as counts; if it is a row, use --first-line data")
     if table.counts:

@@ -7,8 +7,8 @@ from collections import Counter
 
 import numpy as np
 
-from instances.readers import words
-from instances.readers.cells import Cells
+from instances.base import spellings
+from instances.readers.tables.grid import Cells
 from instances.readers.understanding import FileReading
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -32,7 +32,7 @@ def split_text(file: FileReading, data: bytes, ragged: bool = False) -> Cells:
 
     unmarked = Cells.split(file, sample, separator)
     leads = unmarked.texts(unmarked.firsts[int(len(unmarked) > 1) : -1])
-    numbered = bool(leads) and all(map(words.is_number, leads))
+    numbered = bool(leads) and all(map(spellings.is_number, leads))
     if not numbered:
         start += _comments_on_top(file, sample, separator, unmarked)
     cells = Cells.split(file, data, separator, start, any_mark_comments=numbered)
@@ -96,7 +96,7 @@ def _detect(file: FileReading, sample: bytes, ragged: bool) -> str:
     if spaced_score >= scores[best] and usual_width(spaced) > 1:
         texts = [text for row in range(lead, len(cells)) for text in cells.row(row)]
         several = [text for text in texts if _SEVERAL_NUMBERS.fullmatch(text)]
-        if not all(map(words.is_number, several)):
+        if not all(map(spellings.is_number, several)):
             return " "
         if best == "," and usual_width(spaced) > 2 and spaced_score == len(spaced):
             file.refuse(

@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.arrays import Bools
-from instances.readers import limits, words
-from instances.readers.cells import Cells
-from instances.readers.delimited import SEPARATORS, usual_width
-from instances.readers.header import Purpose, Row, is_header, is_plainly_header, titled_numbers
-from instances.readers.table import Column, Table
+from instances.base import spellings
+from instances.base.arrays import Bools
+from instances.readers import limits
+from instances.readers.tables.delimited import SEPARATORS, usual_width
+from instances.readers.tables.grid import Cells
+from instances.readers.tables.header import Purpose, Row, is_header, is_plainly_header, titled_numbers
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 
 MOST_TITLES = 30
@@ -75,7 +76,7 @@ def _describes(names: Row, row: Row) -> bool:
     """The US Census puts a row of descriptions under its row of codes."""
     pairs = zip(names[:1000], row, strict=False)
     return any(
-        text.casefold() in ("geography", "id", "id2") and words.key(name).startswith("geoid")
+        text.casefold() in ("geography", "id", "id2") and spellings.key(name).startswith("geoid")
         for name, text in pairs
     )
 
@@ -93,31 +94,33 @@ def _titles(file: FileReading, cells: Cells, head: list[Row], purpose: Purpose) 
         if _describes(row, head[at + 1]):
             return at
         if len(row) in (width - 1, width, width + 1) and is_plainly_header(row, head[at + 1 :], purpose):
-            numeric = any(map(words.is_number, head[-1]))
+            numeric = any(map(spellings.is_number, head[-1]))
             if all(
                 _solid(above) < _solid(row)
                 or len(above) > width
-                or (numeric and not any(map(words.is_number, above)))
+                or (numeric and not any(map(spellings.is_number, above)))
                 or _gap_after(cells, at - 1)
                 for above in head[:at]
             ) and not any(_COUNTS.fullmatch(" ".join(above).strip()) for above in head[:at]):
                 return at
     for at, row in enumerate(head[:-1][:MOST_TITLES]):
         below = head[at + 1 :]
-        if not any(map(words.is_word, row)) or _COUNTS.fullmatch(" ".join(row).strip()):
+        if not any(map(spellings.is_word, row)) or _COUNTS.fullmatch(" ".join(row).strip()):
             return at
         if _solid(row) == 1 < full:
             title = bool(row[0]) or full > 2 or _gap_after(cells, at)
         elif _lacks_index_name(cells, at, row, below, purpose):
             title = False
         elif len(row) != width and _solid(row) != full:
-            prose = words.is_number(below[-1][0]) if file.separator == "space" else any(" " in t for t in row)
+            prose = (
+                spellings.is_number(below[-1][0]) if file.separator == "space" else any(" " in t for t in row)
+            )
             title = prose or _gap_after(cells, at)
         else:
             title = (
                 _solid(row) < full
                 and _gap_after(cells, at)
-                and _solid(below[0]) == sum(map(words.is_word, below[0]))
+                and _solid(below[0]) == sum(map(spellings.is_word, below[0]))
             )
         if not title:
             return at
@@ -146,7 +149,7 @@ def _lacks_index_name(cells: Cells, at: int, row: Row, below: list[Row], purpose
         return False
     quoted = cells.data[int(cells.starts[cells.firsts[at]]) - 1] == ord('"')
     leads = [other[0] for other in below]
-    named = quoted or purpose.matches(row) or (purpose.kind == "wide" and all(map(words.is_word, row)))
+    named = quoted or purpose.matches(row) or (purpose.kind == "wide" and all(map(spellings.is_word, row)))
     return named and len(set(leads)) == len(leads)
 
 
@@ -155,15 +158,17 @@ def _commented_header(file: FileReading, comments: str, width: int, purpose: Pur
     marked = re.findall(r"(?m)^ *[#%]+(.*)", comments)
     sign = None if file.separator == "space" else SEPARATORS.get(file.separator or "", file.separator)
     row = [text.strip() for text in marked[-1].split(sign)] if marked else []
-    usable = len(row) == width > 1 and all(map(words.is_word, row))
-    return row if usable and (purpose.matches(row) or 2 * sum(map(words.is_heading, row)) >= width) else []
+    usable = len(row) == width > 1 and all(map(spellings.is_word, row))
+    return (
+        row if usable and (purpose.matches(row) or 2 * sum(map(spellings.is_heading, row)) >= width) else []
+    )
 
 
 def _drop_repeated_headers(file: FileReading, cells: Cells, at: int, kept: Bools) -> None:
     """Files that were joined repeat their header."""
     names, leads = cells.row(at), cells.firsts[:-1]
     start, stop = cells.starts[leads[at]], cells.ends[leads[at]]
-    if not any(map(words.is_word, names)):
+    if not any(map(spellings.is_word, names)):
         return
     starts = cells.starts[leads]
     rows = np.flatnonzero(kept & (cells.spans[0][starts] == cells.data[start]))
@@ -180,7 +185,7 @@ def _drop_footnotes(file: FileReading, cells: Cells, kept: Bools, width: int) ->
     first = len(cells)
     while first > len(cells) - MOST_TITLES and first > 1 and kept[first - 2] and width > 1:
         texts = list(filter(None, cells.row(first - 1)))
-        if len(texts) != 1 or not words.is_word(texts[0]):
+        if len(texts) != 1 or not spellings.is_word(texts[0]):
             break
         first -= 1
     if first < len(cells) and (
@@ -218,7 +223,7 @@ def _columns(
         name = names[position] if names else ""
         blank = not name and all(cells.blank(part + np.uint32(position)).all() for part in (rows[:50], rows))
         if not blank:
-            columns.append(Column(position, "" if words.is_unnamed(name) else name))
+            columns.append(Column(position, "" if spellings.is_unnamed(name) else name))
     return tuple(columns)
 
 
@@ -229,7 +234,7 @@ def _without_total(table: Table) -> Table:
         return table
     rest, line = replace(table, rows=table.rows[:-1]), table.cells.line_of(int(table.rows[-1]))
     for column, text in list(zip(table.columns, last, strict=True))[:50]:
-        if words.is_number(text) and titled_numbers(["name"], [[text] for text in rest.sample(column)]):
+        if spellings.is_number(text) and titled_numbers(["name"], [[text] for text in rest.sample(column)]):
             values = table.numbers([column])[:, 0]
             if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-4):
                 table.file.warn(f"line {line} holds totals, and was left out")

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from instances.arrays import Bools, Floats, Ints
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import in_parallel
-from instances.readers import limits, scanner
-from instances.readers.scanner import Bytes, Offsets
+from instances.readers import limits
+from instances.readers.tables import scanner
+from instances.readers.tables.scanner import Bytes, Offsets
 from instances.readers.understanding import FileReading
 
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NoReturn
 
-from instances.readers import words
-from instances.readers.cells import Cells
+from instances.base import spellings
+from instances.readers.tables.grid import Cells
 from instances.readers.understanding import FileReading
 
 Row = list[str]
@@ -26,18 +26,18 @@ class Purpose:
     """The ids that the other file has: the users for a table of groups, and the reverse for edges."""
 
     def matches(self, row: Row) -> bool:
-        wanted = {words.key(name) for name in self.names if not name.isdecimal()}
-        return bool(wanted) and any(words.key(text) in wanted for text in row)
+        wanted = {spellings.key(name) for name in self.names if not name.isdecimal()}
+        return bool(wanted) and any(spellings.key(text) in wanted for text in row)
 
 
 def titled_numbers(row: Row, below: list[Row]) -> list[int]:
     """The columns in which this row has a word, and the rows below have numbers."""
     found = []
     for position, text in enumerate(row[:50]):
-        if words.is_word(text):
+        if spellings.is_word(text):
             column = _column(below, position)
-            numbers = sum(map(words.is_number, column))
-            if numbers and numbers >= 4 * sum(map(words.is_word, column)):
+            numbers = sum(map(spellings.is_number, column))
+            if numbers and numbers >= 4 * sum(map(spellings.is_word, column)):
                 found.append(position)
     return found
 
@@ -49,8 +49,8 @@ def is_plainly_header(row: Row, below: list[Row], purpose: Purpose) -> bool:
         return False
     if purpose.matches(row):
         return True
-    usual = [position for position, text in enumerate(row) if text and words.is_heading(text)]
-    if 2 * len(usual) < len(texts) or not all(map(words.is_word, texts)):
+    usual = [position for position, text in enumerate(row) if text and spellings.is_heading(text)]
+    if 2 * len(usual) < len(texts) or not all(map(spellings.is_word, texts)):
         return False
     if set(usual) & set(titled_numbers(row, below)):
         return True
@@ -78,16 +78,16 @@ def is_header(file: FileReading, cells: Cells, at: int, row: Row, below: list[Ro
         return False
     if not row[0] and all(_column(below, 0, blanks=True)) and len(row) > 1:
         return True  # pandas and R leave the name of the index blank
-    titled, numbers = titled_numbers(row, below), [text for text in row if words.is_number(text)]
-    if not any(map(words.is_word, row)):
+    titled, numbers = titled_numbers(row, below), [text for text in row if spellings.is_number(text)]
+    if not any(map(spellings.is_word, row)):
         return _numbered_header(file, row, below, purpose) and unclear()
     if titled and purpose.kind == "wide":
         return True
-    if titled and (not numbers or len(titled) > 1 or words.is_heading(row[titled[0]])):
+    if titled and (not numbers or len(titled) > 1 or spellings.is_heading(row[titled[0]])):
         return not (purpose.kind in ("edges", "groups") and _is_known(row, cells, purpose))
     if purpose.kind == "groups" and row[0] in purpose.known():
         return False
-    if words.names_ids(row[0]) and not _in_family(row, 0, below):
+    if spellings.names_ids(row[0]) and not _in_family(row, 0, below):
         return True
 
     if _recurs(row, below, purpose) or (purpose.kind == "edges" and _is_known(row, cells, purpose)):
@@ -114,7 +114,7 @@ def is_header(file: FileReading, cells: Cells, at: int, row: Row, below: list[Ro
         return False
     if purpose.kind == "edges" and len(row) > 1 and row[0][:-1] == row[1][:-1] and row[0][-1:] in "1aA":
         return True  # author_a and author_b
-    return all(map(words.is_word, row)) and unclear()
+    return all(map(spellings.is_word, row)) and unclear()
 
 
 def _column(rows: list[Row], position: int, blanks: bool = False) -> list[str]:
@@ -122,27 +122,27 @@ def _column(rows: list[Row], position: int, blanks: bool = False) -> list[str]:
 
 
 def _in_family(row: Row, position: int, below: list[Row]) -> bool:
-    shape = words.shape(row[position])
-    return "0" in shape and any(words.shape(text) == shape for other in below for text in other[:50])
+    shape = spellings.shape(row[position])
+    return "0" in shape and any(spellings.shape(text) == shape for other in below for text in other[:50])
 
 
 def _recurs(row: Row, below: list[Row], purpose: Purpose) -> bool:
     """Whether a word of the row comes again in its column, or at the other end of an edge."""
     if purpose.kind == "edges":
-        return any(text in other[:2] for text in filter(words.is_word, row[:2]) for other in below)
-    return any(words.is_word(text) and text in _column(below, at) for at, text in enumerate(row[:50]))
+        return any(text in other[:2] for text in filter(spellings.is_word, row[:2]) for other in below)
+    return any(spellings.is_word(text) and text in _column(below, at) for at, text in enumerate(row[:50]))
 
 
 def _is_known(row: Row, cells: Cells, purpose: Purpose) -> bool:
     """Whether the row starts with an id: one that the other file has, or that this one has twice."""
     if purpose.kind == "groups":
         return row[0] in purpose.known()
-    for text in filter(words.is_word, row[:2]):
+    for text in filter(spellings.is_word, row[:2]):
         pattern = re.compile(re.escape(text.encode()) + rb'(?=[\s,;|"])')
         places = (match.start() for match in pattern.finditer(cells.data, int(cells.starts[0])))
         whole = (place for place in places if place == 0 or cells.data[place - 1] in b' \t\n,;|"')
         if next(whole, None) is not None and next(whole, None) is not None:
-            return not all(map(words.is_heading, row[:2])) and not titled_numbers(
+            return not all(map(spellings.is_heading, row[:2])) and not titled_numbers(
                 row, [cells.row(len(cells) - 1)]
             )
     return False
@@ -158,7 +158,7 @@ def _rising_labels(row: Row, below: list[Row]) -> bool:
         return False
     rising = all(a < b for a, b in pairwise(map(int, row)))
     many = len(row) > 7 and not _counts_up(row)
-    return rising and (many or words.mostly_fractions(text for other in below for text in other[-50:]))
+    return rising and (many or spellings.mostly_fractions(text for other in below for text in other[-50:]))
 
 
 def _numbered_header(file: FileReading, row: Row, below: list[Row], purpose: Purpose) -> bool:

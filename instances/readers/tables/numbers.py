@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from instances.arrays import Floats
-from instances.readers import scanner, words
-from instances.readers.scanner import COMMA, LONG, OTHER, POINT, THREE_DIGITS, Bytes, Offsets
-from instances.readers.tables import durations
+from instances.base import spellings
+from instances.base.arrays import Floats
+from instances.readers.tables import durations, scanner
+from instances.readers.tables.scanner import COMMA, LONG, OTHER, POINT, THREE_DIGITS, Bytes, Offsets
 
 if TYPE_CHECKING:
-    from instances.readers.table import Table
+    from instances.readers.tables.table import Table
 
 _NAMES = {POINT: "point", COMMA: "comma"}
 _MARKS = {"point": POINT, ".": POINT, "comma": COMMA, ",": COMMA}
@@ -34,7 +34,7 @@ _PATTERNS = {POINT: _pattern(".", ","), COMMA: _pattern(",", ".")}
 def parse(text: str, mark: int) -> float | None:
     """The number under this decimal mark; NaN for a missing value; None for anything else."""
     text = text.casefold().replace("−", "-")
-    if text in words.MISSING:
+    if text in spellings.MISSING:
         return math.nan
     if not (match := _PATTERNS[mark].fullmatch(text)):
         return _WORDS.get(text)
@@ -116,7 +116,7 @@ def _mark_elsewhere(table: Table) -> int | None:
     marks = set()
     for column in table.columns[:200]:
         texts = table.cells.texts(table.cells_of(column)[:200])
-        if not any(words.is_word(text) or re.match(r"0\d", text) for text in texts):
+        if not any(spellings.is_word(text) or re.match(r"0\d", text) for text in texts):
             marks |= {_proven_mark(text) for text in texts} - {None}
     return marks.pop() if len(marks) == 1 and table.cells.typed is None else None
 

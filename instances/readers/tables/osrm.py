@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.readers import limits
 from instances.readers.choosing import chosen_part
-from instances.readers.geojson import read_json
+from instances.readers.geography.geojson import read_json
 from instances.readers.tables import durations
 from instances.readers.understanding import FileReading
 

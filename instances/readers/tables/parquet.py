@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from instances.base import spellings
 from instances.errors import InputError
-from instances.readers import limits, words
-from instances.readers.cells import Cells, tidy
-from instances.readers.header import Purpose
-from instances.readers.storage import check_size
-from instances.readers.table import Column, Table
+from instances.readers import limits
+from instances.readers.bytes.storage import check_size
 from instances.readers.tables import durations
+from instances.readers.tables.grid import Cells, tidy
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 
 
@@ -49,7 +50,7 @@ def read_parquet(file: FileReading, data: bytes, purpose: Purpose) -> Table:
         OverflowError,
     ) as error:
         file.refuse(f"the Parquet file is damaged or cut short ({error})")
-    titles = ["" if words.is_unnamed(names[position]) else tidy(names[position]) for position in order]
+    titles = ["" if spellings.is_unnamed(names[position]) else tidy(names[position]) for position in order]
     columns = tuple(map(Column, range(len(titles)), titles))
     if counted is None:
         return Table(file, cells, cells.firsts[:-1], columns, True)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from instances.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats
 from instances.distances.base import Shapes
+from instances.distances.shapes import NO_PLACE, stand_points
+from instances.distances.systems import System
 from instances.errors import InputError
-from instances.readers.geography.shapes import NO_PLACE, stand_points
-from instances.readers.geography.systems import System
 from instances.readers.understanding import FileReading
 
 GLOBE, PLANE = ("latitude", "longitude"), ("x", "y")

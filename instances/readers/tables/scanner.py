@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.arrays import Floats
+from instances.base.arrays import Floats
 from instances.kernels.jit import compiled
 
 Bytes = NDArray[np.uint8]

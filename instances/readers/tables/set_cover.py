@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.arrays import Ints
+from instances.base.arrays import Ints
 from instances.readers import limits
-from instances.readers.cells import Cells
+from instances.readers.tables.grid import Cells
 from instances.readers.understanding import FileReading
 
 _OPENING = re.compile(rb"\s*+\d{1,9}[ \t]++\d{1,9}[ \t]*+\n[\d\s]*+\Z")

@@ -9,13 +9,14 @@ from typing import NoReturn
 
 import numpy as np
 
-from instances.arrays import Bools, Floats, Ints
-from instances.labels import did_you_mean, some
-from instances.readers import limits, words
-from instances.readers.cells import Cells, tidy
-from instances.readers.geography.placement import Placement
-from instances.readers.numbers import read_numbers
-from instances.readers.scanner import Offsets
+from instances.base import spellings
+from instances.base.arrays import Bools, Floats, Ints
+from instances.base.labels import did_you_mean, some
+from instances.readers import limits
+from instances.readers.tables.grid import Cells, tidy
+from instances.readers.tables.numbers import read_numbers
+from instances.readers.tables.placement import Placement
+from instances.readers.tables.scanner import Offsets
 from instances.readers.understanding import GRAPH_DOCUMENTS, FileReading
 
 
@@ -58,7 +59,7 @@ class Table:
     def find(self, name: str) -> Column | None:
         """The column of this name, whatever its case and spacing, or else of this number, counted from 1."""
         name = tidy(name)
-        for title, spelling in product(("name", "description"), (str, str.casefold, words.key)):
+        for title, spelling in product(("name", "description"), (str, str.casefold, spellings.key)):
             found = [
                 c for c in self.columns if (own := getattr(c, title)) and spelling(own) == spelling(name)
             ]
@@ -71,7 +72,7 @@ class Table:
 
     def named(self, names: Sequence[str]) -> Column | None:
         """The column that has the earliest of these customary names."""
-        return next((c for name in names for c in self.columns if words.key(c.name) == name), None)
+        return next((c for name in names for c in self.columns if spellings.key(c.name) == name), None)
 
     def column(self, name: str) -> Column:
         return self.find(name) or self._refuse_unknown(name)
@@ -110,7 +111,7 @@ class Table:
         return codes, texts
 
     def doubt_spellings(self, texts: Sequence[str], what: str) -> None:
-        if pair := words.lookalikes(texts[:100_000]):
+        if pair := spellings.lookalikes(texts[:100_000]):
             self.file.warn(f"{pair[0]!r} and {pair[1]!r} are spelled differently, and so are two {what}s")
 
     def ids(self, column: Column, what: str, advice: str = "") -> list[str]:
@@ -176,7 +177,7 @@ def table_of(file: FileReading, names: Sequence[str], rows: Iterable[Sequence[ob
     cells = Cells.pack((*row, 0) for row in rows)
     if not len(cells):
         file.refuse("holds no rows of data")
-    columns = (Column(at, "" if words.is_unnamed(name) else tidy(name)) for at, name in enumerate(names))
+    columns = (Column(at, "" if spellings.is_unnamed(name) else tidy(name)) for at, name in enumerate(names))
     return Table(file, cells, cells.firsts[:-1], tuple(columns), has_header=True)
 
 

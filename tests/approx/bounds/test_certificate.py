@@ -1,10 +1,10 @@
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.certificate import submodular_bound
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.bounds.certificate import submodular_bound
 from tests.oracles import random_case
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 from tests.hard_cases import hard_case
 from tests.oracles import random_case

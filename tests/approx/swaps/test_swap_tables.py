@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from approx.problem import Problem
+from approx.base.problem import Problem
 from approx.swaps import links as links_module
 from approx.swaps.descent import Scratch, best_swap
 from approx.swaps.links import Links, Shares

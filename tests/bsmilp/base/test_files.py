@@ -1,7 +1,7 @@
 import pytest
 
 from bsmilp import InputError
-from bsmilp.files import write_files
+from bsmilp.base.files import write_files
 
 
 @pytest.mark.parametrize("name", ["{}", "new/{}"])

@@ -1,7 +1,7 @@
 import pytest
 
 import bsmilp
-from bsmilp.cli.lists import item_labels, shares, sizes
+from bsmilp.base.lists import item_labels, shares, sizes
 
 
 def test_ranges_are_inclusive_and_decimal():

@@ -22,7 +22,7 @@ def test_a_child_imports_what_its_parent_can(tmp_path, monkeypatch):
 
 def test_what_a_child_reads_and_prints_stays_out_of_its_pipes():
     code = """
-from bsmilp.processes import pipes_to_parent
+from bsmilp.base.processes import pipes_to_parent
 orders, replies = pipes_to_parent()
 print("stray", __import__("sys").stdin.read(), flush=True)
 replies.write(orders.read())

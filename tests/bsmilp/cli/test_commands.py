@@ -28,7 +28,7 @@ PAPER = "--example paper -k 2"
         ("export", "bsmilp:formulate"),
         ("info", "instances.sources.source:Source"),
         ("study", "bsmilp:run_study"),
-        ("paper", "bsmilp.study.paper:run_paper"),
+        ("paper", "bsmilp.paper.running:run_paper"),
     ],
 )
 def test_each_keyword_is_a_flag_with_the_same_default(name, function):

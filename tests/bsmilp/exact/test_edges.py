@@ -7,14 +7,14 @@ import pytest
 from scipy import sparse
 
 import bsmilp
-from approx.budget import Budget
-from approx.certificate import submodular_bound
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from approx.relaxation import Relaxation
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.bounds.certificate import submodular_bound
+from approx.bounds.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
-from bsmilp.enumeration import prove_by_enumeration
-from bsmilp.proof import Proof
+from bsmilp.exact.enumeration import prove_by_enumeration
+from bsmilp.exact.proof import Proof
 from tests.routes import prove_exactly
 
 TWO_GROUPS = [0, 0, 1, 1]

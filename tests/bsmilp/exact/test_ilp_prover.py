@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from bsmilp.ilp import prover
-from bsmilp.ilp.prover import prove_by_ilp
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from bsmilp.exact import ilp_prover
+from bsmilp.exact.ilp_prover import prove_by_ilp
+from bsmilp.paper.data_sets import paper_instance
 from bsmilp.solvers import Outcome, Termination
 from bsmilp.solvers.model import INFEASIBLE
-from instances.paper_data import paper_instance
 from tests.bsmilp.solvers.programs import every_solver
 from tests.oracles import random_case
 
@@ -106,7 +106,7 @@ def test_one_person_in_a_trillion_decides(solver):
 
 @pytest.mark.parametrize("lie", ["infeasible", "overrated", "underrated"])
 def test_a_solver_that_errs_is_asked_again(monkeypatch, lie):
-    honest, lies = prover.run_model, [lie]
+    honest, lies = ilp_prover.run_model, [lie]
 
     def run_model(model, *arguments, **options):
         if not lies:
@@ -115,7 +115,7 @@ def test_a_solver_that_errs_is_asked_again(monkeypatch, lie):
             return INFEASIBLE
         return Outcome(Termination.OPTIMAL, np.eye(model.n_variables)[1], 1e9 if lie == "overrated" else 0)
 
-    monkeypatch.setattr(prover, "run_model", run_model)
+    monkeypatch.setattr(ilp_prover, "run_model", run_model)
     problem = Problem(bsmilp.FacilityLocation(np.diag([0.1, 0.2, 0.3])), 1)
     proof = prove_by_ilp(problem, UTILITY, (0,), Budget())
     assert (proof.selection, proof.optimal) == ((2,), True)

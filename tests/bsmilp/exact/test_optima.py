@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.goal import FAIRNESS
-from approx.problem import Problem
-from bsmilp.optima import Optimum
-from bsmilp.proof import Proof
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
+from bsmilp.exact.optima import Optimum
+from bsmilp.exact.proof import Proof
 from instances.kernels import clock
 from tests.hard_cases import TIE, hard_case, huge_cutoff, narrow_kernel, near_tie, regional
 
@@ -42,14 +42,14 @@ def grudging(problem, goal, start, budget, **_):
 def no_favours(monkeypatch):
     """On small cases, swaps and routes find the very best, which hides all that a tolerance lets through."""
     monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: grudging)
-    monkeypatch.setattr("bsmilp.approximations.polish", lambda problem, goal, starts, *_: starts[-1])
+    monkeypatch.setattr("bsmilp.base.approximations.polish", lambda problem, goal, starts, *_: starts[-1])
 
 
 @pytest.fixture
 def ticking(monkeypatch):
     """Each look at the clock takes a second, so that a time limit stops a run at a chosen point."""
     monkeypatch.setattr(clock, "now", itertools.count().__next__)
-    monkeypatch.setattr("bsmilp.optima._SECONDS_FOR_A_LATE_BOUND", 0)
+    monkeypatch.setattr("bsmilp.exact.optima._SECONDS_FOR_A_LATE_BOUND", 0)
 
 
 @pytest.mark.parametrize(("method", "seeds"), [("exact", 180), ("enumerate", 120), ("ilp", 30)])

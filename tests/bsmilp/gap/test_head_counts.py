@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import bsmilp
-from bsmilp.gap.documents import read_records
-from bsmilp.gap.plots.groups import plot_groups
 from bsmilp.gap.table import gap_table
+from bsmilp.report.gap.documents import read_records
+from bsmilp.report.gap.plots.groups import plot_groups
 from tests.oracles import random_case
 
 

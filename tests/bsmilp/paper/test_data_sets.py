@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
+from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance, paper_source
 from instances.errors import InputError
-from instances.paper_data import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance, paper_source
 
 
 def test_the_sweep_is_that_of_the_known_optima(answers):

@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 import bsmilp
-from bsmilp.study.claims import compare_with_paper
-from bsmilp.study.experiments import data_folder, full_experiments, pokec_experiments
-from bsmilp.study.paper import run_paper
-from bsmilp.study.pokec import pokec_sources
-from bsmilp.study.settings import read_settings
+from bsmilp.paper.claims import compare_with_paper
+from bsmilp.paper.experiments import data_folder, full_experiments, pokec_experiments
+from bsmilp.paper.pokec import pokec_sources
+from bsmilp.paper.running import run_paper
+from bsmilp.study.asked.settings import read_settings
 
 
 def test_the_quick_run_needs_no_files_and_writes_everything(tmp_path):

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from approx.budget import Budget
+from approx.base.deadline import Budget
 from bsmilp.solvers import Model, Outcome, SolverError, Termination, cbc, run_model
 
 LOG = """Continuous objective value is -1250.75 - 0.01 seconds

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.budget import Budget
+from approx.base.deadline import Budget
 from bsmilp import InputError
 from bsmilp.solvers import Model, SolverError, Termination, highs, run_model
 from tests.bsmilp.solvers.programs import INSTALLED, best_binary, every_solver, is_feasible, knapsack
@@ -101,7 +101,7 @@ def test_a_model_too_large_for_the_licence_says_so():
 def test_solvers_load_on_first_use_in_either_order(order):
     script = f"""
 import signal, sys
-from approx.budget import Budget
+from approx.base.deadline import Budget
 from bsmilp.solvers import Model, run_model
 assert not {{"highspy", "ortools", "pulp", "gurobipy"}} & set(sys.modules)
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -9,8 +9,8 @@ import threading
 import pytest
 
 import bsmilp.solvers
-from approx.budget import Budget
-from bsmilp.processes import start_child
+from approx.base.deadline import Budget
+from bsmilp.base.processes import start_child
 from bsmilp.solvers import SolverError, Termination, run_model, worker
 from tests.bsmilp.solvers.programs import best_binary, every_solver, hard_covering, is_feasible, knapsack
 

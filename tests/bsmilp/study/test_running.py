@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import bsmilp
+from bsmilp.study.asked.settings import read_settings
 from bsmilp.study.catalogue import Catalogue
-from bsmilp.study.settings import read_settings
-from bsmilp.study.store import Store
+from bsmilp.study.stored.store import Store
 from tests.bsmilp.study.helpers import run, stored, timeless
 from tests.oracles import random_case
 

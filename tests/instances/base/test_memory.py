@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 from bsmilp import Coverage, FacilityLocation, Influence, InputError
-from instances import memory
+from instances.base import memory
 
 GIB = 2**30
 

@@ -5,7 +5,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 import bsmilp
-from approx.budget import Budget
+from approx.base.deadline import Budget
 from instances.kernels import clock
 
 

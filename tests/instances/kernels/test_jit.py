@@ -76,10 +76,10 @@ def test_the_digest_covers_what_kernels_import_and_no_more(tmp_path):
 
 
 def test_kernels_give_the_same_without_the_compiler():
-    tests = ["tests/instances/test_layouts.py", f"{__file__}::test_every_model_is_solved"]
+    tests = ["tests/instances/kernels/test_layouts.py", f"{__file__}::test_every_model_is_solved"]
     ran = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-W", "error::RuntimeWarning", *tests],
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
         capture_output=True,
         text=True,

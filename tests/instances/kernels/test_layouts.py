@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from approx.origin import add_items, gain_table
+from approx.base.origin import add_items, gain_table
 from tests.oracles import Case
 
 LAYOUTS = {

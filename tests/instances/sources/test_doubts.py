@@ -10,8 +10,8 @@ import pytest
 from scipy import sparse
 
 import bsmilp
+from bsmilp.paper.data_sets import PAPER_INSTANCES, paper_source
 from instances.errors import InputError, InputWarning
-from instances.paper_data import PAPER_INSTANCES, paper_source
 from instances.sources.loading import load
 from tests.instances.readers.files import groups, quietly, regardless
 

@@ -60,7 +60,7 @@ def test_example_parameters():
 
 
 def test_describing_a_source_imports_nothing_heavy():
-    code = "import sys, instances.paper_data; sys.exit('numpy' in sys.modules)"
+    code = "import sys, bsmilp.paper.data_sets; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
 
 

@@ -14,8 +14,8 @@ from scipy.cluster.hierarchy import linkage
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from bsmilp.exact.cuts.rows import Lists
-from instances.arrays import Floats, Ints
+from bsmilp.exact.routes.cuts.rows import Lists
+from instances.base.arrays import Floats, Ints
 
 _LANDMARKS = 16
 _MOST_LINKS_A_USER = 24

@@ -16,9 +16,9 @@ from enum import Enum, auto
 
 import numpy as np
 
-from bsmilp.exact.cuts import simplex
-from bsmilp.exact.cuts.simplex import Basis, Rows, add_row
-from instances.arrays import Bools, Floats, Ints
+from bsmilp.exact.routes.cuts import simplex
+from bsmilp.exact.routes.cuts.simplex import Basis, Rows, add_row
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled
 
 _TIE_BREAK = 1e-7

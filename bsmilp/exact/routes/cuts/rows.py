@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsmilp.exact.cuts.simplex import Rows
-from instances.arrays import Bools, Floats, Ints
+from bsmilp.exact.routes.cuts.simplex import Rows
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 DEPTHS = (0.001, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)

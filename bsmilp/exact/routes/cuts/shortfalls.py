@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.goal import Goal
-from approx.problem import Problem
-from approx.user_lists import MOST_WHOLE_ENTRIES
-from bsmilp.exact.cuts import nearness
-from bsmilp.exact.cuts.program import Program, one_row, stacked
-from bsmilp.exact.cuts.rows import (
+from approx.base.goal import Goal
+from approx.base.problem import Problem
+from approx.base.user_lists import MOST_WHOLE_ENTRIES
+from bsmilp.exact.routes.cuts import nearness
+from bsmilp.exact.routes.cuts.program import Program, one_row, stacked
+from bsmilp.exact.routes.cuts.rows import (
     DEPTHS,
     Crowds,
     Lists,
@@ -26,8 +26,8 @@ from bsmilp.exact.cuts.rows import (
     shortfalls_at,
     support_of,
 )
-from bsmilp.exact.cuts.simplex import PERMANENT, Rows
-from instances.arrays import Bools, Floats, Ints, Selection
+from bsmilp.exact.routes.cuts.simplex import PERMANENT, Rows
+from instances.base.arrays import Bools, Floats, Ints, Selection
 
 # More pieces, and more rows a round, need fewer rounds but slow each pivot. Set on towns and precincts.
 _CLUSTERS_A_SLOT = 2

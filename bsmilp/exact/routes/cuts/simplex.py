@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.subgradient import dot
-from instances.arrays import Bools, Floats, Ints
+from approx.bounds.subgradient import dot
+from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 SOLVED, BEYOND, INFEASIBLE, PAUSED = range(4)

@@ -12,12 +12,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.budget import Budget
-from bsmilp.exact.cuts import nearness
-from bsmilp.exact.cuts.program import Program, Verdict, one_row
-from bsmilp.exact.cuts.shortfalls import Shortfalls, is_small
-from bsmilp.exact.route import Standing
-from instances.arrays import Floats, Ints
+from approx.base.deadline import Budget
+from bsmilp.exact.routes.cuts import nearness
+from bsmilp.exact.routes.cuts.program import Program, Verdict, one_row
+from bsmilp.exact.routes.cuts.shortfalls import Shortfalls, is_small
+from bsmilp.exact.routes.route import Standing
+from instances.base.arrays import Floats, Ints
 
 # All trade the work of a node against the number of nodes. Set on towns and precincts, where no value
 # nearby was clearly faster.

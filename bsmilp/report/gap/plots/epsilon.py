@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bsmilp.gap.plots.looks import GUIDE, WIDTH, add_legend, compared, method_looks
-from bsmilp.output.figures import new_figure, style_axes
-from bsmilp.study.claims import epsilons
+from bsmilp.paper.claims import epsilons
+from bsmilp.report.figures.style import new_figure, style_axes
+from bsmilp.report.gap.plots.looks import GUIDE, WIDTH, add_legend, compared, method_looks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,10 +8,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bsmilp.gap.plots.looks import GUIDE, OPEN_BAND, THRESHOLD, WIDTH, Looks, add_legend, as_points, name_rows
 from bsmilp.gap.records import Attempt, Subject
-from bsmilp.output.figures import FAINT, new_figure, style_axes
-from bsmilp.output.text import plot_text
+from bsmilp.report.figures.style import FAINT, new_figure, style_axes
+from bsmilp.report.gap.plots.looks import (
+    GUIDE,
+    OPEN_BAND,
+    THRESHOLD,
+    WIDTH,
+    Looks,
+    add_legend,
+    as_points,
+    name_rows,
+)
+from bsmilp.report.text.escaping import plot_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

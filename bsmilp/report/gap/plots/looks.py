@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bsmilp.choices import APPROXIMATIONS
-from bsmilp.output.figures import INK, MUTED, series_style
-from bsmilp.output.text import plot_text
+from bsmilp.base.choices import APPROXIMATIONS
+from bsmilp.report.figures.style import INK, MUTED, series_style
+from bsmilp.report.text.escaping import plot_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bsmilp.gap.plots.looks import WIDTH, Looks, add_legend, as_points, name_rows
-from bsmilp.output.figures import new_figure, style_axes
+from bsmilp.report.figures.style import new_figure, style_axes
+from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_points, name_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bsmilp.gap.plots.looks import WIDTH, Looks, add_legend, as_points, compared
 from bsmilp.gap.records import FrontierPoints
-from bsmilp.output.figures import INK, MUTED, new_figure
-from bsmilp.report.terms import Terms
+from bsmilp.report.figures.style import INK, MUTED, new_figure
+from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_points, compared
+from bsmilp.report.text.terms import Terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ def plot_tradeoff(
     table: pd.DataFrame, k: int, frontier: FrontierPoints | None, looks: Looks, terms: Terms
 ) -> Figure:
     """Short of a complete frontier, the steps join the best selections known."""
-    from bsmilp.report.axes import style_tradeoff
+    from bsmilp.report.figures.axes import style_tradeoff
 
     rows = compared(table[(table["k"] == k) & (table["size"] == k)])
     points = list(zip(frontier.f, frontier.g, strict=True)) if frontier else []

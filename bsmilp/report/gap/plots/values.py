@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bsmilp.choices import checked_choice
-from bsmilp.gap.plots.looks import (
+from bsmilp.base.choices import checked_choice
+from bsmilp.report.figures.style import INK, new_figure, style_axes
+from bsmilp.report.gap.plots.looks import (
     GUIDE,
     OPEN_BAND,
     THRESHOLD,
@@ -20,7 +21,6 @@ from bsmilp.gap.plots.looks import (
     method_looks,
     name_rows,
 )
-from bsmilp.output.figures import INK, new_figure, style_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from instances.readers import limits
-from instances.readers.markup import walk_xml
-from instances.readers.tables.sheets import ROWS_IN_EXCEL, Sheet, Unseen, checked_archive
+from instances.readers.bytes.markup import walk_xml
+from instances.readers.tables.workbooks.sheets import ROWS_IN_EXCEL, Sheet, Unseen, checked_archive
 from instances.readers.understanding import FileReading
 
 # The records BOF, of a worksheet, and Row, with its bit fDyZero, as [MS-XLS] has them.

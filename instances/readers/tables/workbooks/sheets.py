@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from instances.readers import limits
-from instances.readers.markup import walk_xml
-from instances.readers.storage import check_size
+from instances.readers.bytes.markup import walk_xml
+from instances.readers.bytes.storage import check_size
 from instances.readers.understanding import FileReading
 
 ROWS_IN_EXCEL = 2**20

@@ -6,23 +6,23 @@ import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from instances.base.labels import some
 from instances.errors import InputError
-from instances.labels import some
 from instances.readers import limits
-from instances.readers.cells import Cells
 from instances.readers.choosing import chosen_part, named_part
-from instances.readers.frame import MOST_TITLES
-from instances.readers.header import Purpose
-from instances.readers.tables.sheets import ROWS_IN_EXCEL, Sheet
+from instances.readers.tables.frame import MOST_TITLES
+from instances.readers.tables.grid import Cells
+from instances.readers.tables.header import Purpose
+from instances.readers.tables.workbooks.sheets import ROWS_IN_EXCEL, Sheet
 from instances.readers.understanding import FileReading
 
 
 def read_sheet(file: FileReading, data: bytes, purpose: Purpose) -> Cells:
     """The values of the named sheet, or else of the first that has the wanted columns."""
     if file.format == "xlsx":
-        from instances.readers.tables.xlsx import open_sheets
+        from instances.readers.tables.workbooks.xlsx import open_sheets
     else:
-        from instances.readers.tables.calamine import open_sheets
+        from instances.readers.tables.workbooks.calamine import open_sheets
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no values

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from instances.readers.markup import walk_xml
-from instances.readers.tables.sheets import Sheet, Unseen, checked_archive
+from instances.readers.bytes.markup import walk_xml
+from instances.readers.tables.workbooks.sheets import Sheet, Unseen, checked_archive
 from instances.readers.understanding import FileReading
 
 _WORTH_A_LOOK = re.compile(rb"""hidden=["'][1t]|[<:]f[ />]""")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from approx.budget import Budget
-from approx.goal import FAIRNESS
-from approx.problem import Problem
-from bsmilp.exact.center import Center
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
 from bsmilp.exact.engine import ExactProver
+from bsmilp.exact.routes.center import Center
 from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
 from bsmilp.solvers import Termination
 from tests.oracles import Case

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.equal_users import merged
-from approx.goal import UTILITY
-from approx.problem import Problem
-from approx.user_lists import FREE, shorten
-from bsmilp.exact.core import Core
-from bsmilp.exact.core_model import core_model
+from approx.base.deadline import Budget
+from approx.base.goal import UTILITY
+from approx.base.problem import Problem
+from approx.base.user_lists import FREE, shorten
+from approx.bounds.equal_users import merged
 from bsmilp.exact.engine import ExactProver
+from bsmilp.exact.routes.core import Core
+from bsmilp.exact.routes.core_model import core_model
 from bsmilp.solvers import Check, Model, Termination, run_model
 from tests.stress import forced
 
@@ -90,7 +90,7 @@ def test_equal_users_are_merged_across_groups():
 
 
 def test_lists_of_a_large_matrix_end_at_the_third_best(monkeypatch):
-    monkeypatch.setattr("approx.problem._MOST_ENTRIES_TO_KEEP", 0)
+    monkeypatch.setattr("approx.base.problem._MOST_ENTRIES_TO_KEEP", 0)
     rng = np.random.default_rng(0)
     benefits = rng.random((40, 30))
     problem = Problem.build(bsmilp.FacilityLocation(benefits, rng.integers(0, 3, 40)), 8)

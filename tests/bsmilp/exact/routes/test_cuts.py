@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import linprog
 
 import bsmilp
-from approx.goal import FAIRNESS
-from approx.problem import Problem
-from bsmilp.exact.cuts import shortfalls, simplex
-from bsmilp.exact.cuts.program import stacked
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
+from bsmilp.exact.routes.cuts import shortfalls, simplex
+from bsmilp.exact.routes.cuts.program import stacked
 
 
 def as_rows(matrix, needs):

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.budget import Budget
-from approx.goal import FAIRNESS, UTILITY, Goal
-from approx.problem import Problem
-from bsmilp.exact import lagrangian, search
-from bsmilp.exact.cuts import tree
+from approx.base.deadline import Budget
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from bsmilp.exact.routes import lagrangian, search
+from bsmilp.exact.routes.cuts import tree
 from tests import stress
 from tests.oracles import Case, random_case
 from tests.routes import ROUTES, Fuse, one_step_at_the_root, prove_exactly
@@ -37,7 +37,7 @@ def goals(route, case):
 def no_swaps(monkeypatch):
     """Swap search finds most small optima, and would hide a route that misses them."""
     monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
-    monkeypatch.setattr("approx.relaxation.Relaxation.solve_root", one_step_at_the_root)
+    monkeypatch.setattr("approx.bounds.relaxation.Relaxation.solve_root", one_step_at_the_root)
 
 
 @pytest.mark.parametrize("seed", range(-40, 60))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import bsmilp
-from bsmilp.service.canvas import point_canvas
+from bsmilp.report.figures.canvas import point_canvas
 
 
 def drawn(instance, items):

@@ -12,8 +12,8 @@ import pytest
 from matplotlib import pyplot
 
 import bsmilp
-from bsmilp.gap.plots.overall import profile_steps
-from bsmilp.gap.saving import save_reports
+from bsmilp.report.gap.plots.overall import profile_steps
+from bsmilp.report.gap.saving import save_reports
 from tests.bsmilp.browsing import opened
 
 ITEM = '<img src=x onerror="window.hit=1">'
@@ -112,7 +112,7 @@ def test_a_full_disk_leaves_the_old_report(report, tmp_path, monkeypatch):
         return write(path, content)
 
     (tmp_path / "gap.csv").write_text("old")
-    monkeypatch.setattr("bsmilp.gap.exhibits.figure_bytes", lambda *_: b"<svg/>")
+    monkeypatch.setattr("bsmilp.report.gap.figures.figure_bytes", lambda *_: b"<svg/>")
     monkeypatch.setattr(Path, "write_bytes", write_bytes)
     with pytest.raises(bsmilp.InputError, match="No space left"):
         report.save(tmp_path, frontier_time_limit=0)

@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import bsmilp
-from approx.budget import Progress
-from bsmilp.report.terms import Terms
+from approx.base.deadline import Progress
+from bsmilp.report.text.terms import Terms
 
 EQUATOR = [[0, 0], [0, 0.1], [0, 0.5], [0, 1]]
 PEOPLE = {"groups": ["town", "town", "town", "far"], "weights": [500, 900, 100, 50], "metric": "haversine"}
@@ -58,7 +58,7 @@ def test_distance_excess_shows_what_a_large_cutoff_hides():
 
 
 def test_distance_excess_is_missing_elsewhere():
-    saved = bsmilp.GapReport.load(Path(__file__).parents[1] / "released/0.1.0/gap.json")
+    saved = bsmilp.GapReport.load(Path(__file__).parents[3] / "released/0.1.0/gap.json")
     for report in (saved, bsmilp.gap_report(NEARBY, 1, 0.8, ["greedy"])):
         assert report.table["distance_excess"].isna().all()
         assert "distance" not in str(report)

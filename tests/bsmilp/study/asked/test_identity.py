@@ -11,8 +11,8 @@ import pytest
 
 import bsmilp
 from bsmilp.gap.functions import find_function
-from bsmilp.study.identity import Identity
-from bsmilp.study.shipping import packed
+from bsmilp.study.asked.identity import Identity
+from bsmilp.study.workers.shipping import packed
 
 SCRIPT = """
 import dataclasses, functools, re, numba
@@ -99,7 +99,7 @@ def test_its_place_its_caches_and_the_rest_of_a_script_do_not():
 
 
 def test_the_hash_is_the_same_in_every_process():
-    code = SCRIPT + "from bsmilp.study.identity import Identity; print(Identity(mine).digest)"
+    code = SCRIPT + "from bsmilp.study.asked.identity import Identity; print(Identity(mine).digest)"
     digests = {
         subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed})
         for seed in "12"

@@ -1,7 +1,7 @@
 import pytest
 
 import bsmilp
-from bsmilp.study.settings import read_settings
+from bsmilp.study.asked.settings import read_settings
 from instances.sources.values import example_parameters
 
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from bsmilp.base.options import Options
 from bsmilp.gap.records import from_json, to_json
-from bsmilp.options import Options
 from bsmilp.study.work import Goods, Setting, optima_work, reference_work
 from tests.oracles import random_case
 

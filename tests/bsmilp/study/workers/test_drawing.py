@@ -6,9 +6,9 @@ import matplotlib as mpl
 import pytest
 
 import bsmilp
-from bsmilp.gap.exhibits import overall_exhibits
-from bsmilp.gap.plots.looks import method_looks
-from bsmilp.study.drawing import draw_on
+from bsmilp.report.gap.figures import overall_exhibits
+from bsmilp.report.gap.plots.looks import method_looks
+from bsmilp.study.workers.drawing import draw_on
 from tests.bsmilp.study.helpers import wait_for
 
 
@@ -49,6 +49,6 @@ def test_no_warning_is_lost_in_another_process(tmp_path):
 
 
 def test_a_style_set_in_python_is_kept(monkeypatch):
-    monkeypatch.delattr("bsmilp.study.drawing.Worker")
+    monkeypatch.delattr("bsmilp.study.workers.drawing.Worker")
     mpl.rcParams["font.size"] = 23
     assert draw_on(2, [lambda: {"size": mpl.rcParams["font.size"]}] * 8) == [{"size": 23}] * 8

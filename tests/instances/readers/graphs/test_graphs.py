@@ -3,7 +3,7 @@ import random
 import pytest
 
 from instances.errors import InputError, InputWarning
-from instances.readers import plain
+from instances.readers.graphs import long_lists
 from instances.sources.loading import load, read
 from instances.sources.source import Source
 from tests.instances.readers.files import arcs, both_ways, groups, matrix, quietly, regardless
@@ -148,8 +148,8 @@ def test_the_short_cut_reads_what_the_general_reader_does(write, monkeypatch, se
             return str(error)
         return list(reading.instance.items), arcs(reading.instance), reading.files[0].facts()
 
-    rng, taken, whole_columns = random.Random(seed), [], plain._whole_columns
-    monkeypatch.setattr(plain, "_whole_columns", lambda *a: taken.append(whole_columns(*a)) or taken[-1])
+    rng, taken, whole_columns = random.Random(seed), [], long_lists._whole_columns
+    monkeypatch.setattr(long_lists, "_whole_columns", lambda *a: taken.append(whole_columns(*a)) or taken[-1])
     for _ in range(30):
         sign, tail = rng.choice(" \t,;"), rng.choice([[], ["1.5"]])
         ids = rng.choice([range(40), [rng.randrange(10 ** rng.randint(1, 9)) for _ in range(40)]])
@@ -172,8 +172,8 @@ def test_the_short_cut_reads_what_the_general_reader_does(write, monkeypatch, se
             lines[rng.choice([150, 299])] = odd
         top = rng.choice([[], ["# c"], [sign.join(["from", "to", "w"][: 2 + len(tail)])], [f"40{sign}300"]])
         path = write("\n".join(top + lines) + rng.choice(["", "\n", "\n\n"]))
-        monkeypatch.setattr(plain, "TOP_BYTES", 10**6)
+        monkeypatch.setattr(long_lists, "TOP_BYTES", 10**6)
         expected = outcome(path)
-        monkeypatch.setattr(plain, "TOP_BYTES", 500)
+        monkeypatch.setattr(long_lists, "TOP_BYTES", 500)
         assert outcome(path) == expected
     assert 5 < sum(values is not None for values in taken) < len(taken)

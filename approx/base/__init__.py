@@ -1,0 +1,1 @@
+"""What the algorithms stand on: the problem, the goal, the deadline, and lazy greedy."""

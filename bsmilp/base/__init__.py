@@ -1,0 +1,1 @@
+"""What every room stands on: checked options, files, child processes, and the approximations by name."""

@@ -1,0 +1,1 @@
+"""Proving how few items can meet targets."""

@@ -1,0 +1,1 @@
+"""Any method on one problem, up to its answer as data. It neither words nor draws."""

@@ -1,0 +1,1 @@
+"""The paper's instances, experiments and claims, run as a study."""

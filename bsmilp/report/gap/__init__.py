@@ -1,0 +1,1 @@
+"""A gap report in words, tables, figures and a page, and its files."""

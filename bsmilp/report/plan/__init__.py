@@ -1,0 +1,1 @@
+"""A plan as a page with a map, or as GeoJSON."""

@@ -1,0 +1,1 @@
+"""Checking and converting what constructors take: head counts, sets, repeated edges and functions."""

@@ -1,0 +1,1 @@
+"""From a file to its text: compression, encodings, and the syntax of XML, JSON and TOML."""

@@ -3,7 +3,7 @@
 import math
 
 from approx.base.bisection import bisect_alpha
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.outcome import Outcome
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
@@ -11,7 +11,7 @@ from approx.greedy import Pass, maximise
 
 
 def bsm_saturate(
-    problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, epsilon: float, size: int, budget: Budget
+    problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, epsilon: float, size: int, deadline: Deadline
 ) -> Outcome:
     """Find the largest α at which Greedy nearly reaches both α·OPT'_f and τ·OPT'_g with `size` items."""
     opt_f, opt_g, c = s_f.score.f, s_g.score.g, problem.instance.n_groups
@@ -20,9 +20,9 @@ def bsm_saturate(
 
     def probe(alpha: float) -> Pass:
         objective = Truncated.progress(problem, tau * opt_g, 1 / c, f_target=alpha * opt_f)
-        return maximise(problem, objective, "bsm-saturate", budget, size)
+        return maximise(problem, objective, "bsm-saturate", deadline, size)
 
-    selection, probes = bisect_alpha(probe, 2 * (1 - epsilon / c), epsilon, budget)
+    selection, probes = bisect_alpha(probe, 2 * (1 - epsilon / c), epsilon, deadline)
     return Outcome.of(problem, selection or s_g.selection, *s_f.trace, *s_g.trace, *probes)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.origin import add_items
 from approx.base.outcome import Outcome, Run
 from approx.base.problem import Problem
@@ -13,13 +13,13 @@ from approx.greedy import describe, maximise
 from instances.base.arrays import Selection
 
 
-def bsm_tsgreedy(problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, budget: Budget) -> Outcome:
+def bsm_tsgreedy(problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, deadline: Deadline) -> Outcome:
     """Lift every group to τ·OPT'_g, then spend what is left on Greedy's items, in Greedy's order."""
     opt_g, c = s_g.score.g, problem.instance.n_groups
     if tau * opt_g == 0:  # the constraint is empty
         return replace(s_f, greedy_steps=problem.open_slots)
 
-    first = maximise(problem, Truncated.progress(problem, tau * opt_g, 1 / c), "cover", budget, fill=False)
+    first = maximise(problem, Truncated.progress(problem, tau * opt_g, 1 / c), "cover", deadline, fill=False)
     trace = (*s_f.trace, *s_g.trace, first.run.judged(tau * opt_g, first.saturated))
     if not first.saturated:
         return replace(s_g, trace=trace, greedy_steps=0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import Path, extend
 from approx.base.outcome import Outcome, Run
 from approx.base.problem import Problem
@@ -23,9 +23,9 @@ class Pass:
     run: Run
 
 
-def greedy(problem: Problem, budget: Budget) -> Outcome:
+def greedy(problem: Problem, deadline: Deadline) -> Outcome:
     """S_f: k times, add the item that raises f most."""
-    found = maximise(problem, Truncated.mean(problem), "greedy", budget)
+    found = maximise(problem, Truncated.mean(problem), "greedy", deadline)
     return Outcome.of(problem, found.selection, found.run)
 
 
@@ -33,7 +33,7 @@ def maximise(
     problem: Problem,
     objective: Truncated,
     stage: str,
-    budget: Budget,
+    deadline: Deadline,
     size: int | None = None,
     fill: bool = True,
 ) -> Pass:
@@ -42,9 +42,9 @@ def maximise(
     If no item gains before that, `fill` goes on by gain in f.
     """
     path = Path.empty(problem.origin, (size or problem.k) - len(problem.required))
-    count = extend(problem, objective, path, 0, False, budget)
+    count = extend(problem, objective, path, 0, False, deadline)
     if fill and count < len(path.picks):
-        count = extend(problem, Truncated.mean(problem), path, count, True, budget)
+        count = extend(problem, Truncated.mean(problem), path, count, True, deadline)
     return describe(problem, objective, stage, tuple(path.picks[:count].tolist()), path.levels[: count + 1])
 
 

@@ -1,6 +1,6 @@
 """Greedy for submodular cover (Wolsey 1982): within a logarithmic factor of the fewest items."""
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.problem import Problem
 from approx.base.thresholds import THRESHOLD_SLACK, Targets
 from approx.base.truncated import Truncated
@@ -11,12 +11,12 @@ _FIRST_ROOM = 32
 """Steps to make room for. Room for every item would take a row of levels each."""
 
 
-def greedy_cover(problem: Problem, targets: Targets, budget: Budget) -> Selection:
+def greedy_cover(problem: Problem, targets: Targets, deadline: Deadline) -> Selection:
     """Add the item that brings f and the groups nearest their targets, until none brings them nearer."""
     objective, room = progress_to(problem, targets), _FIRST_ROOM
     while True:
         size = min(len(problem.required) + room, problem.k)
-        found = maximise(problem, objective, "cover", budget, size, fill=False).selection
+        found = maximise(problem, objective, "cover", deadline, size, fill=False).selection
         if len(found) < size or size == problem.k:
             return found
         room *= 4

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from approx.base.bisection import bisect_alpha
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.outcome import Outcome
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
@@ -14,15 +14,17 @@ from approx.greedy import Pass, maximise
 from instances.errors import InputError
 
 
-def smsc(problem: Problem, tau: float, s_g: Callable[[], Outcome], budget: Budget) -> Outcome:
+def smsc(problem: Problem, tau: float, s_g: Callable[[], Outcome], deadline: Deadline) -> Outcome:
     """Serve group 1 as well as can be, while group 2 gets τ of its own optimum. S_g is the fallback."""
     if problem.instance.n_groups != 2:
         raise InputError(f"SMSC needs exactly two groups, and this instance has {problem.instance.n_groups}")
-    first, second = (maximise(problem, Truncated.mean(problem, i), f"group {i + 1}", budget) for i in (0, 1))
+    first, second = (
+        maximise(problem, Truncated.mean(problem, i), f"group {i + 1}", deadline) for i in (0, 1)
+    )
 
     def probe(alpha: float) -> Pass:
         targets = np.array([alpha * first.value, tau * second.value])
-        return maximise(problem, Truncated.progress(problem, targets, 1.0), "smsc", budget)
+        return maximise(problem, Truncated.progress(problem, targets, 1.0), "smsc", deadline)
 
-    selection, probes = bisect_alpha(probe, 2 * (1 - 1 / math.e), math.exp(-4), budget)
+    selection, probes = bisect_alpha(probe, 2 * (1 - 1 / math.e), math.exp(-4), deadline)
     return Outcome.of(problem, selection or s_g().selection, first.run, second.run, *probes)

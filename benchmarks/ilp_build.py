@@ -8,7 +8,7 @@ from typing import Any
 
 import pulp
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
 from benchmarks.harness import Settings, in_new_process, note, table, timed
@@ -59,10 +59,10 @@ def _time_apart(problem: Problem) -> float:
 
     def stop(_: Progress) -> None:
         reports.append(time.perf_counter())
-        budget.interrupt.set()
+        deadline.interrupt.set()
 
-    budget, start = Budget(listener=stop), time.perf_counter()
-    run_model(_model(problem), "highs", budget, unit=1)
+    deadline, start = Deadline(listener=stop), time.perf_counter()
+    run_model(_model(problem), "highs", deadline, unit=1)
     return reports[0] - start
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.thresholds import Tau
 from benchmarks.harness import Settings, note, table, timed
 from bsmilp.methods.workspace import Workspace
@@ -59,11 +59,11 @@ def run(settings: Settings) -> str:
 
 
 def _optima(instance: Instance, k: int) -> tuple[float, float, list[float]]:
-    optima, budget = Workspace(instance, k).optima(), Budget.start()
+    optima, deadline = Workspace(instance, k).optima(), Deadline.start()
     return (
-        optima.utility(budget).lo,
-        optima.fairness(budget).lo,
-        [optima.bsm(Tau(tau), budget).lo for tau in TAUS],
+        optima.utility(deadline).lo,
+        optima.fairness(deadline).lo,
+        [optima.bsm(Tau(tau), deadline).lo for tau in TAUS],
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.thresholds import Tau
 from benchmarks.harness import ANSWERS, Settings, in_new_process, note, table, timed
 from benchmarks.quality import TAUS, Tally
@@ -100,12 +100,12 @@ def _baseline(name: str, data: Path) -> Times:
 
 def _sweep(instance: Instance, k: int, method: str) -> tuple[list[float], list[float]]:
     """OPT_f, OPT_g and the nine BSM optima, as a gap report finds them, and the seconds for each."""
-    optima, budget = Workspace(instance, k).optima(method), Budget(threads=1)
+    optima, deadline = Workspace(instance, k).optima(method), Deadline(threads=1)
     values, seconds = [], []
     steps: list[str | float] = ["utility", "fairness", *TAUS]
     for step in steps:
         start = time.perf_counter()
-        found = getattr(optima, step)(budget) if isinstance(step, str) else optima.bsm(Tau(step), budget)
+        found = getattr(optima, step)(deadline) if isinstance(step, str) else optima.bsm(Tau(step), deadline)
         seconds.append(time.perf_counter() - start)
         if not found.optimal:
             raise RuntimeError(f"{method} did not prove {step}")

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 import pandas as pd
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import NO_FLOOR, Tau
@@ -110,7 +110,7 @@ class Formulation:
     def relaxation(self) -> Relaxation:
         """Solve the program with fractional variables allowed."""
         model, items = self._program.model, self._encoding.problem.instance.items
-        outcome = run_model(model.relaxed(), "highs", Budget())
+        outcome = run_model(model.relaxed(), "highs", Deadline())
         if outcome.termination is not Termination.OPTIMAL or outcome.values is None:
             cause = "the floor is too high" if self.opt_g is None else f"opt_g={self.opt_g} is too large"
             raise InputError(f"no selection reaches g = {self.floor:.6g}, so {cause}")
@@ -247,9 +247,9 @@ def formulate(
 def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:
     from bsmilp.exact.optima import Optima
 
-    budget = Budget.start(time_limit)
-    with budget.stopping_on_interrupt():
-        opt_g = Optima(problem).exact_fairness(budget)
+    deadline = Deadline.start(time_limit)
+    with deadline.stopping_on_interrupt():
+        opt_g = Optima(problem).exact_fairness(deadline)
     if not opt_g.optimal or opt_g.top(problem) > opt_g.lo:
         raise InputError(
             f"the threshold needs OPT_g, which is only known to lie between {opt_g.lo:.10g} and "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.thresholds import Tau
 from bsmilp.base.choices import checked_solver
 from bsmilp.base.options import checked_tau
@@ -141,11 +141,11 @@ def frontier(
     The keywords are those of `solve`. A time limit or Ctrl-C gives the part that is proven, and the best
     selections known beyond it.
     """
-    start, budget = clock.now(), Budget.start(time_limit, threads, progress)
+    start, deadline = clock.now(), Deadline.start(time_limit, threads, progress)
     checked_solver(solver)
-    with budget.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
-        stairs = climb(workspace.optima("exact", solver), budget)
+    with deadline.stopping_on_interrupt():
+        workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
+        stairs = climb(workspace.optima("exact", solver), deadline)
     workspace.lift_limits()
     if _cut_short(workspace):
         points = [replace(point, proven=False) for point in stairs.points]

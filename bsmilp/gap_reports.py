@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, checked_choice
 from bsmilp.base.options import Options
 from bsmilp.gap.arguments import check_methods_apply, checked_ks, checked_taus
 from bsmilp.gap.measuring import describe_subject, measure_frontier, measure_method, measure_references
 from bsmilp.gap.methods import MethodLike, as_methods, check_names_differ, default_methods
-from bsmilp.gap.precompiling import warm_workspace
+from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Attempt, FrontierPoints, Records, References
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table
@@ -95,7 +95,7 @@ class GapReport:
         """
         from bsmilp.report.gap.saving import check_destination, needs_frontier, save_reports
 
-        Budget().limited(frontier_time_limit)
+        Deadline().limited(frontier_time_limit)
         check_destination(path)
         first, known = self._records.references[0], self._records.frontier
         worthwhile = first.opt_f.optimal and first.opt_g.optimal and not (known and known.complete)
@@ -171,8 +171,8 @@ def gap_report(
     from bsmilp.gap.selections import read_selections
 
     checked_instance(instance)
-    budget = Budget.start(None, threads, progress)
-    budget.limited(time_limit)
+    deadline = Deadline.start(None, threads, progress)
+    deadline.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
     required, forbidden = map(instance.labels_of, instance.pins(required, forbidden))
     ks, taus = checked_ks(instance, k, len(forbidden)), checked_taus(tau)
@@ -193,32 +193,32 @@ def gap_report(
     try:
         for size in ks:
             # The approximations go first, so that Ctrl-C in a long proof leaves a full table.
-            with budget.stopping_on_interrupt():
+            with deadline.stopping_on_interrupt():
                 builtins = [reference, *(method.builtin for method in graded)]
-                workspace = warm_workspace(instance, size, required, forbidden, budget, builtins)
-                runs = ((method, at) for method in quick for at in taus if not budget.expired)
-                attempts += (measure_method(workspace, instance, method, at, budget) for method, at in runs)
+                workspace = precompiled_workspace(instance, size, required, forbidden, deadline, builtins)
+                runs = ((method, at) for method in quick for at in taus if not deadline.expired)
+                attempts += (measure_method(workspace, instance, method, at, deadline) for method, at in runs)
                 attempts += (entry.measure(workspace, at) for entry in filed for at in taus)
                 references.append(
-                    measure_references(workspace, taus, budget, reference, solver, time_limit, attempts)
+                    measure_references(workspace, taus, deadline, reference, solver, time_limit, attempts)
                 )
             for method, at in ((method, at) for method in graded if method not in quick for at in taus):
-                # A user's function does not poll the budget, so Ctrl-C must raise in it.
-                with budget.stopping_on_interrupt() if method.builtin else nullcontext():
-                    if not budget.expired:
-                        attempts.append(measure_method(workspace, instance, method, at, budget, time_limit))
-            if budget.expired:
+                # A user's function does not poll the deadline, so Ctrl-C must raise in it.
+                with deadline.stopping_on_interrupt() if method.builtin else nullcontext():
+                    if not deadline.expired:
+                        attempts.append(measure_method(workspace, instance, method, at, deadline, time_limit))
+            if deadline.expired:
                 break
     except KeyboardInterrupt:
         if not references:
             raise
-        budget.interrupt.set()
+        deadline.interrupt.set()
     warn_if_stranded(instance, lambda: (best.attempt.items for at_k in references for best in at_k.by_tau))
     records = Records(
         subject=describe_subject(instance, required, forbidden),
         references=tuple(references),
         attempts=tuple(sorted(attempts, key=lambda attempt: names.index(attempt.method))),
-        interrupted=budget.expired,
+        interrupted=deadline.expired,
     )
     return GapReport(
         records, partial(measure_frontier, instance, threads=threads, required=required, forbidden=forbidden)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.problem import Problem, checked_instance
 from approx.base.thresholds import EVERYONE, Targets
 from approx.greedy_cover import greedy_cover
@@ -22,7 +22,7 @@ from bsmilp.report.text import notes
 from bsmilp.report.text.lead import Lead
 from bsmilp.report.text.results import Rows, fewest_rows
 from bsmilp.results import Evaluation, Status, json_label
-from instances.base.labels import plain
+from instances.base.labels import python_value
 from instances.benefits import REACH_EVERYONE
 from instances.instance import Estimate, Instance
 from instances.kernels import clock
@@ -115,21 +115,21 @@ def fewest(
     >>> fewest(example("karate")).k
     4
     """
-    start, budget = clock.now(), Budget.start(time_limit, threads, progress)
+    start, deadline = clock.now(), Deadline.start(time_limit, threads, progress)
     checked_choice("method", method, FEWEST_METHODS)
     checked_solver(solver)
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     asked = demands.targets(checked_instance(instance).kmedian_cutoff, _longest_trip(instance))
-    with budget.stopping_on_interrupt():
-        problem = _problem(instance, required, forbidden, asked, budget)
+    with deadline.stopping_on_interrupt():
+        problem = _problem(instance, required, forbidden, asked, deadline)
         sample = problem.instance
         posed, targets = (problem, asked) if asked else all_that_can_be_given(problem)
         least = max(len(problem.required), int(demands.on_distance))  # with no site, no trip has a length
-        solving = budget.share(SHARE_BEFORE_SIMULATING if sample.accuracy else 1).named("fewest", "size")
+        solving = deadline.share(SHARE_BEFORE_SIMULATING if sample.accuracy else 1).named("fewest", "size")
         cover = find_fewest(posed, targets, least, method, solver, solving)
         selection = tuple(sorted(cover.selection if cover else greedy_cover(posed, targets, solving)))
         stopped = solving.expired
-        estimate = sample.estimate(selection, budget.at_least(LEAST_SECONDS_TO_SIMULATE))
+        estimate = sample.estimate(selection, deadline.at_least(LEAST_SECONDS_TO_SIMULATE))
     verdict: bool | None = cover is not None
     said: tuple[str, ...] = ()
     groups, users = _out_of_reach(problem, asked) if cover is None or asked is None else ((), ())
@@ -175,14 +175,14 @@ def _problem(
     required: Iterable[Hashable],
     forbidden: Iterable[Hashable],
     targets: Targets | None,
-    budget: Budget,
+    deadline: Deadline,
 ) -> Problem:
     """With room for every allowed item. A sample is drawn for the size that Greedy needs on a first one."""
-    problem = Problem.of_any_size(instance, required, forbidden, budget.threads)
-    if (first := instance.for_run(1, budget)) is instance:
+    problem = Problem.of_any_size(instance, required, forbidden, deadline.threads)
+    if (first := instance.for_run(1, deadline)) is instance:
         return problem
-    size = len(greedy_cover(replace(problem, instance=first), targets or EVERYONE, budget))
-    return replace(problem, instance=first if budget.expired else instance.for_run(max(size, 1), budget))
+    size = len(greedy_cover(replace(problem, instance=first), targets or EVERYONE, deadline))
+    return replace(problem, instance=first if deadline.expired else instance.for_run(max(size, 1), deadline))
 
 
 def _out_of_reach(
@@ -199,5 +199,5 @@ def _out_of_reach(
         held_back = (people.group_matrix @ (1.0 * lagging) > 0) & (utilities < targets.g)
         held_back |= (score.f < targets.f) & (people.weights > 0) & (utilities < targets.f)
     worst_first = np.flatnonzero(held_back)[np.argsort(utilities[held_back], kind="stable")]
-    users = () if instance.accuracy else tuple(map(plain, instance.users[worst_first]))
-    return tuple(map(plain, instance.groups[lagging])), users
+    users = () if instance.accuracy else tuple(map(python_value, instance.users[worst_first]))
+    return tuple(map(python_value, instance.groups[lagging])), users

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
@@ -80,22 +80,22 @@ def solve(
     InputError
         For bad input, naming the cause.
     """
-    budget = Budget.start(time_limit, threads, progress)
+    deadline = Deadline.start(time_limit, threads, progress)
     options = Options(method, solver, epsilon, theorem_size, seed)
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
     threshold = fairness.threshold(checked_instance(instance).kmedian_cutoff)
     check_mip_gap(mip_gap)
-    with budget.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, budget.threads, budget)
-        result = workspace.solve(options, objective, threshold, budget, mip_gap)
+    with deadline.stopping_on_interrupt():
+        workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
+        result = workspace.solve(options, objective, threshold, deadline, mip_gap)
         if objective == "bsm" and result.settled:
             exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
             best = instance.indices_of(result.items)
-            idle = idle_floor_notes(exact, threshold, best, fairest, result.seconds, budget)
+            idle = idle_floor_notes(exact, threshold, best, fairest, result.seconds, deadline)
             result = replace(result, notes=result.notes + idle)
         elif result.status == "stopped" and result.feasible is False and time_limit is None:
-            result = replace(result, notes=result.notes or (UNDECIDED,) * (not budget.expired))
+            result = replace(result, notes=result.notes or (UNDECIDED,) * (not deadline.expired))
     warn_if_stranded(instance, lambda: [result.items])
     return workspace.worded(result)
 
@@ -117,7 +117,7 @@ def evaluate(
     `tau` and `stretch` need OPT_g. It is solved for at the selection's size, with `required` and `forbidden`,
     and within `time_limit`.
     """
-    selection, budget = checked_instance(instance).indices_of(items), Budget.start(time_limit)
+    selection, deadline = checked_instance(instance).indices_of(items), Deadline.start(time_limit)
     fairness = Fairness(DEFAULT_TAU if tau is None else tau, min_g, max_group_distance, stretch)
     evaluation = replace(Evaluation.of(instance, selection), _lead=Lead.of(instance, selection))
     if not fairness.given:
@@ -126,7 +126,7 @@ def evaluate(
     if threshold.fixed:
         feasible, notes = judged(instance, threshold, selection, evaluation.g >= threshold.floor(0))
     else:
-        with budget.stopping_on_interrupt():
-            workspace = Workspace(instance, len(selection), required, forbidden, budget.threads)
-            feasible, notes = verdict_on(workspace.optima(), threshold, selection, budget)
+        with deadline.stopping_on_interrupt():
+            workspace = Workspace(instance, len(selection), required, forbidden, deadline.threads)
+            feasible, notes = verdict_on(workspace.optima(), threshold, selection, deadline)
     return replace(evaluation, feasible=feasible, notes=notes, _threshold=threshold)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.thresholds import Tau
 from bsmilp.base.choices import OBJECTIVES, checked_choice
@@ -137,17 +137,17 @@ def worst_case(
     objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
     tau = {"utility": 0.0, "fairness": 1.0}.get(objective, tau)
     judge = _Judge(method if isinstance(method, Method) else Method(method), k, tau, objective)
-    rng, budget = np.random.default_rng(whole_number(seed, "seed")), Budget.start(time_limit)
-    with budget.stopping_on_interrupt():
-        anneal(lambda: SmallCase.random(model, users, items, groups, rng), judge.ratio, steps, rng, budget)
+    rng, deadline = np.random.default_rng(whole_number(seed, "seed")), Deadline.start(time_limit)
+    with deadline.stopping_on_interrupt():
+        anneal(lambda: SmallCase.random(model, users, items, groups, rng), judge.ratio, steps, rng, deadline)
         tried = list(judge.seen.values())
         broken = [found for found in tried if not found.feasible]
         violation = None
         if broken:
             start = min(broken, key=lambda found: judge.fairness(found._case))
-            violation = judge(shrunk(start._case, k, judge.fairness, budget))
+            violation = judge(shrunk(start._case, k, judge.fairness, deadline))
         start = min(tried, key=lambda found: judge.ratio(found._case))
-        worst = judge(shrunk(start._case, k, judge.ratio, budget)) if start.feasible else violation
+        worst = judge(shrunk(start._case, k, judge.ratio, deadline)) if start.feasible else violation
     assert worst
     return replace(worst, tried=len(tried), broken=len(broken), violation=violation)
 
@@ -179,7 +179,7 @@ class _Judge:
         instance = case.instance()
         workspace = Workspace(instance, self.k)
         prover = "enumerate" if math.comb(instance.n_items, self.k) <= _MOST_ENUMERATED else "exact"
-        best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Budget())
+        best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Deadline())
         chosen = self._selection(workspace, case)
         value = chosen.g if self.objective == "fairness" else chosen.f
         return WorstCase(
@@ -195,9 +195,9 @@ class _Judge:
     def _selection(self, workspace: Workspace, case: SmallCase) -> Evaluation:
         method, instance, error = self.method, workspace.problem.instance, None
         if method.builtin:
-            chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Budget()).items
+            chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Deadline()).items
         else:
-            attempt = measure_method(workspace, instance, method, self.tau, Budget())
+            attempt = measure_method(workspace, instance, method, self.tau, Deadline())
             chosen, error = attempt.items, attempt.error
         if error or len(chosen) != self.k:
             raise InputError(

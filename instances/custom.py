@@ -12,7 +12,7 @@ import pandas as pd
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_array, whole_number
-from instances.base.labels import as_index, distinct_labels, plain
+from instances.base.labels import as_index, distinct_labels, python_value
 from instances.errors import InputError
 from instances.inputs.spot_check import spot_check
 from instances.instance import Instance
@@ -92,7 +92,7 @@ class CustomUtility(Instance):
             raise self._fault(selection, f"returned {len(values)} values for {self.n_users} users")
         if not (values.min() >= 0 and values.max() < np.inf):
             user = int((~np.isfinite(values) | (values < 0)).argmax())
-            what = f"returned {values[user]} for user {plain(self.users[user])!r}"
+            what = f"returned {values[user]} for user {python_value(self.users[user])!r}"
             raise self._fault(selection, f"{what}; utilities must be finite and not negative")
         return values
 

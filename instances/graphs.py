@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from instances.base.arrays import Floats, Ints
-from instances.base.labels import Labels, as_index, did_you_mean, plain, some
+from instances.base.labels import Labels, as_index, did_you_mean, python_value, some
 from instances.errors import InputError
 from instances.population import EACH, PerUser, Population
 
@@ -48,7 +48,7 @@ class Graph:
 
     def name_edge(self, edge: int) -> str:
         source, target = self.nodes[self.sources[edge]], self.nodes[self.targets[edge]]
-        return f"edge ({plain(source)!r}, {plain(target)!r})"
+        return f"edge ({python_value(source)!r}, {python_value(target)!r})"
 
     def _per_node(self, given: PerUser) -> PerUser:
         if not isinstance(given, str) or (given == EACH and given not in self.attributes):

@@ -12,7 +12,7 @@ import numpy as np
 
 from instances.base.arrays import Floats, Selection
 from instances.base.hashing import digest
-from instances.base.labels import Labels, plain, positions
+from instances.base.labels import Labels, positions, python_value
 from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.geometry import Geometry
@@ -167,7 +167,7 @@ class Instance(ABC):
         )
 
     def labels_of(self, selection: Iterable[int]) -> tuple[Hashable, ...]:
-        return tuple(plain(self.items[index]) for index in selection)
+        return tuple(python_value(self.items[index]) for index in selection)
 
     def __repr__(self) -> str:
         sizes = f"items={self.n_items:,}, users={self.n_users:,}, groups={self.n_groups:,}"

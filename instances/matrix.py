@@ -13,7 +13,7 @@ from scipy import sparse
 
 from instances.base.arrays import Floats, read_only
 from instances.base.checks import real_array
-from instances.base.labels import Labels, distinct_labels, plain
+from instances.base.labels import Labels, distinct_labels, python_value
 from instances.base.memory import require_memory
 from instances.errors import InputError
 from instances.geometry import Geometry
@@ -174,7 +174,7 @@ class MatrixInstance(Instance):
         return dense_layout(held, population)
 
     def _refuse(self, user: int, item: int, value: float) -> NoReturn:
-        where = f"user {plain(self.users[user])!r} and item {plain(self.items[item])!r}"
+        where = f"user {python_value(self.users[user])!r} and item {python_value(self.items[item])!r}"
         if np.isnan(value):
             raise InputError(f"the benefit for {where} is NaN; write 0 for no benefit")
         if value < 0 or np.isinf(value):

@@ -1,10 +1,10 @@
-"""One call of the exact method, with a route forced or not, and a budget that ends at a chosen point."""
+"""One call of the exact method, with a route forced or not, and a deadline that ends at a chosen point."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.exact.engine import ExactProver
 from bsmilp.exact.routes.center import Center
 from bsmilp.exact.routes.core import Core
@@ -17,17 +17,17 @@ from bsmilp.exact.routes.tightened_ilp import TightenedIlp
 class CoreThenTree(Core):
     """The core knows one level only. Where that does not answer the goal, the tree finishes."""
 
-    def run(self, budget, most_work):
+    def run(self, deadline, most_work):
         standing = self._standing
-        super().run(budget, most_work)
+        super().run(deadline, most_work)
         if not (
-            budget.expired
+            deadline.expired
             or standing.goal.is_answered(standing.problem, standing.incumbent.value, self.bound)
         ):
             tree = Lagrangian(standing)
-            tree.run(budget, most_work)
+            tree.run(deadline, most_work)
             self.bound = min(self.bound, tree.bound)
-        return not budget.expired
+        return not deadline.expired
 
 
 ROUTES = {
@@ -35,13 +35,13 @@ ROUTES = {
 }
 
 
-def prove_exactly(problem, goal, start, budget, route=None):
-    return ExactProver(forced=route and ROUTES[route])(problem, goal, start, budget)
+def prove_exactly(problem, goal, start, deadline, route=None):
+    return ExactProver(forced=route and ROUTES[route])(problem, goal, start, deadline)
 
 
 @dataclass(frozen=True)
-class Fuse(Budget):
-    """A budget that ends after it has been asked so many times."""
+class Fuse(Deadline):
+    """A deadline that ends after it has been asked so many times."""
 
     asks: list = field(default_factory=list)
 
@@ -51,7 +51,7 @@ class Fuse(Budget):
         return np.inf if self.asks[0] >= 0 else 0.0
 
 
-def one_step_at_the_root(relaxation, budget, most_work=None):
+def one_step_at_the_root(relaxation, deadline, most_work=None):
     """In place of `solve_root`, which leaves a small case nothing to branch on."""
     relaxation.tighten(relaxation.root, 1)
-    relaxation.take_find(relaxation.root, budget)
+    relaxation.take_find(relaxation.root, deadline)

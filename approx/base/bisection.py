@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import TIE
 from approx.base.outcome import Run
 from approx.greedy import Pass
@@ -11,13 +11,13 @@ from instances.base.arrays import Selection
 
 
 def bisect_alpha(
-    probe: Callable[[float], Pass], accept_at: float, precision: float, budget: Budget
+    probe: Callable[[float], Pass], accept_at: float, precision: float, deadline: Deadline
 ) -> tuple[Selection | None, list[Run]]:
     """The set of the largest α whose probe reached `accept_at`, if any did, and all the probes."""
     alpha_min, alpha_max = 0.0, 1.0
     selection = None
     trace: list[Run] = []
-    while (1 - precision) * alpha_max > alpha_min and len(trace) < MOST_PROBES and not budget.expired:
+    while (1 - precision) * alpha_max > alpha_min and len(trace) < MOST_PROBES and not deadline.expired:
         alpha = (alpha_max + alpha_min) / 2
         found = probe(alpha)
         accepted = bool(found.value >= accept_at * (1 - TIE))

@@ -1,4 +1,4 @@
-"""What a run may spend, and how it is told to stop."""
+"""When a run must stop, and how it tells of its progress."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Budget:
-    """A deadline, a number of threads, and a listener. Long work polls `expired` and calls `report`."""
+class Deadline:
+    """An end in time, with the threads and the listener. Long work polls `expired` and calls `report`."""
 
     end: float = math.inf
     """On the clock that leaves out compiling."""
@@ -38,7 +38,7 @@ class Budget:
     task: str = ""
     interrupt: threading.Event = field(default_factory=threading.Event)
     until: Callable[[], bool] | None = None
-    """Ends the budget early, once it is true."""
+    """Brings the end forward, once it is true."""
     measure: str = "f"
 
     @classmethod
@@ -47,7 +47,7 @@ class Budget:
         time_limit: float | None = None,
         threads: int | None = None,
         listener: Callable[[Progress], object] | None = None,
-    ) -> Budget:
+    ) -> Deadline:
         if threads is not None and not (isinstance(threads, numbers.Integral) and threads >= 1):
             raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
         return cls(threads=int(threads or available_threads()), listener=listener).limited(time_limit)
@@ -59,7 +59,7 @@ class Budget:
         return 0.0 if ended else max(0.0, self.end - clock.now())
 
     @property
-    def deadline(self) -> float:
+    def monotonic_end(self) -> float:
         """The end by `time.monotonic`, for a solver, which compiles nothing."""
         return time.monotonic() + self.end - clock.now()
 
@@ -67,27 +67,27 @@ class Budget:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def limited(self, seconds: float | None) -> Budget:
-        """The same budget, ending at most `seconds` from now."""
+    def limited(self, seconds: float | None) -> Deadline:
+        """At most `seconds` from now."""
         if seconds is None:
             return self
         if not (isinstance(seconds, numbers.Real) and seconds >= 0):
             raise InputError(f"time_limit must be a number of seconds, 0 or more, not {seconds!r}")
         return replace(self, end=min(self.end, clock.now() + seconds))
 
-    def share(self, fraction: float) -> Budget:
+    def share(self, fraction: float) -> Deadline:
         """A part of the time that is left."""
         return self.limited(fraction * self.remaining)
 
-    def at_least(self, seconds: float) -> Budget:
-        """This budget or, if less is left of it, a fresh one of these seconds."""
-        return self if self.remaining > seconds else Budget(threads=self.threads).limited(seconds)
+    def at_least(self, seconds: float) -> Deadline:
+        """This deadline or, if less time is left, a fresh one of these seconds."""
+        return self if self.remaining > seconds else Deadline(threads=self.threads).limited(seconds)
 
-    def named(self, task: str, measure: str = "f") -> Budget:
+    def named(self, task: str, measure: str = "f") -> Deadline:
         """Announce a task, and report under its name."""
-        budget = replace(self, task=task, measure=measure)
-        budget.report()
-        return budget
+        deadline = replace(self, task=task, measure=measure)
+        deadline.report()
+        return deadline
 
     def report(self, value: float | None = None, bound: float | None = None) -> None:
         if self.listener:
@@ -95,7 +95,7 @@ class Budget:
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:
-        """Let Ctrl-C end the budget, so that work returns what it has. A second Ctrl-C raises as usual."""
+        """Let Ctrl-C count as the end, so that work returns what it has. A second Ctrl-C raises as usual."""
         in_main_thread = threading.current_thread() is threading.main_thread()
         if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.origin import Origin, add_items, take
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
@@ -36,7 +36,9 @@ class Path(NamedTuple):
         return cls(origin.state.copy(), np.empty(steps, np.int64), np.tile(origin.levels, (steps + 1, 1)))
 
 
-def extend(problem: Problem, objective: Truncated, path: Path, count: int, fill: bool, budget: Budget) -> int:
+def extend(
+    problem: Problem, objective: Truncated, path: Path, count: int, fill: bool, deadline: Deadline
+) -> int:
     """Pick after the first `count` items of the path, and return the new count.
 
     It stops when no item gains, unless told to `fill` the path. Past the deadline, stale gains decide.
@@ -52,14 +54,14 @@ def extend(problem: Problem, objective: Truncated, path: Path, count: int, fill:
         count, done = _pick(layout, origin.gains, objective, path, count, fill, tree, seen_at, looks)
         if done:
             return count
-        if budget.expired and work > _WORK_TO_FINISH:
+        if deadline.expired and work > _WORK_TO_FINISH:
             path.picks[count:] = np.argsort(-bounds, kind="stable")[: len(path.picks) - count]
             for step in range(count, len(path.picks)):
                 path.levels[step + 1] = path.levels[step]
                 add_items(layout, path.state, path.levels[step + 1], path.picks[step : step + 1])
             return len(path.picks)
-        if count == before and budget.threads > 1 and isinstance(layout, DenseLayout):
-            _refresh_rivals(problem, objective, path, count, bounds, seen_at, budget.threads)
+        if count == before and deadline.threads > 1 and isinstance(layout, DenseLayout):
+            _refresh_rivals(problem, objective, path, count, bounds, seen_at, deadline.threads)
             _rebuild(tree)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.origin import add_items, gain_table
 from approx.base.problem import Problem
@@ -19,20 +19,20 @@ _MOST_WORK = 300_000_000
 _MOST_ENTRIES_TO_RELAX = 2**26
 
 
-def upper_bound(problem: Problem, goal: Goal, selection: Selection, budget: Budget) -> float:
+def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:
     """A value that no selection allowed by the goal exceeds. It starts from one that is allowed."""
     goal = goal.without_faint_floor(problem)
     incumbent = LocalSearch(problem, goal, selection)
-    incumbent.descend_from([selection], _MOST_WORK, budget)
-    bound = submodular_bound(problem, goal, incumbent.best, budget)
+    incumbent.descend_from([selection], _MOST_WORK, deadline)
+    bound = submodular_bound(problem, goal, incumbent.best, deadline)
     instance = problem.instance
     if (
         isinstance(instance, MatrixInstance)
-        and not budget.expired
+        and not deadline.expired
         and problem.entries(problem.free) <= _MOST_ENTRIES_TO_RELAX
     ):
         relaxation = Relaxation(incumbent)
-        relaxation.solve_root(budget, 3 * _MOST_WORK)
+        relaxation.solve_root(deadline, 3 * _MOST_WORK)
         bound = min(bound, relaxation.bound_with(relaxation.root.bound))
     return max(bound, incumbent.value)
 
@@ -44,7 +44,7 @@ def ceiling_bound(problem: Problem, goal: Goal) -> float:
     return bound if problem.instance.integral else bound * (1 + ROUNDING)
 
 
-def submodular_bound(problem: Problem, goal: Goal, selection: Selection, budget: Budget) -> float:
+def submodular_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:
     """No selection exceeds the levels of a set plus its largest gains. Try some beginnings of `selection`."""
     bound = ceiling_bound(problem, goal)
     layout, origin, items = problem.instance.layout, problem.origin, problem.open_part(selection)
@@ -53,11 +53,11 @@ def submodular_bound(problem: Problem, goal: Goal, selection: Selection, budget:
         steps = min(60, _MOST_WORK // table.size + 1)
         for size in sorted({len(items) * part // _ANCHORS for part in range(_ANCHORS + 1)}):
             if size:
-                if budget.expired:
+                if deadline.expired:
                     break
                 add_items(layout, state, levels, items[added:size])
-                table, added = gain_table(layout, state, len(levels), origin.free, budget.threads), size
-            bound = min(bound, _priced_bound(problem, goal, levels, table, 1 if budget.expired else steps))
+                table, added = gain_table(layout, state, len(levels), origin.free, deadline.threads), size
+            bound = min(bound, _priced_bound(problem, goal, levels, table, 1 if deadline.expired else steps))
     return bound
 
 

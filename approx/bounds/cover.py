@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, Goal, least_levels
 from approx.base.problem import Problem
 from approx.base.thresholds import Targets
 from instances.base.arrays import Floats, Selection
 
-Bound = Callable[[Problem, Goal, Selection, Budget], float]
+Bound = Callable[[Problem, Goal, Selection, Deadline], float]
 
 
 def target_levels(problem: Problem, targets: Targets) -> Floats:
@@ -32,7 +32,7 @@ class Cover:
         return len(self.selection) <= self.least
 
 
-def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, budget: Budget) -> Cover:
+def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, deadline: Deadline) -> Cover:
     """Bisect for a large size at which the bound misses a target. The required items must come first."""
 
     def too_few(k: int) -> bool:
@@ -40,13 +40,13 @@ def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, budg
         score = sized.instance.score(start)
         if k == len(problem.required):
             return not targets.are_met(score)
-        if score.g < targets.g and bound(sized, FAIRNESS, start, budget) < targets.g:
+        if score.g < targets.g and bound(sized, FAIRNESS, start, deadline) < targets.g:
             return True
         goal = Goal(floor=targets.g if score.g >= targets.g else 0.0).without_faint_floor(sized)
-        return score.f < targets.f and bound(sized, goal, start, budget) < targets.f
+        return score.f < targets.f and bound(sized, goal, start, deadline) < targets.f
 
     least, most = cover.least, len(cover.selection)
-    while least < most and not budget.expired:
+    while least < most and not deadline.expired:
         middle = (least + most) // 2
         least, most = (middle + 1, most) if too_few(middle) else (least, middle)
     return Cover(cover.selection, least)

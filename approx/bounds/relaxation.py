@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
 from approx.bounds.equal_users import merged
 from approx.bounds.subgradient import Aim, Point, descend_dual
@@ -66,19 +66,19 @@ class Relaxation:
         self._demands = np.zeros(problem.instance.n_users)
         np.maximum.at(self._demands, users, targets[groups] / people * (1 - 1e-12))
 
-    def solve_root(self, budget: Budget, most_work: float = math.inf) -> None:
+    def solve_root(self, deadline: Deadline, most_work: float = math.inf) -> None:
         """Tighten the root while that pays, with swaps from the selections that it suggests."""
         root, incumbent, idle, steps = self.root, self.incumbent, 0, _ROOT_STEPS
-        while root.bound > incumbent.value and idle < 3 and root.work < most_work and not budget.expired:
+        while root.bound > incumbent.value and idle < 3 and root.work < most_work and not deadline.expired:
             self.aim()
             before, work = root.bound, root.work
-            self.tighten(root, steps, budget.remaining)
-            self.take_find(root, budget)
+            self.tighten(root, steps, deadline.remaining)
+            self.take_find(root, deadline)
             if not root.closed:
-                self.round(root, (root.work - work) // 2, budget)
+                self.round(root, (root.work - work) // 2, deadline)
             idle = idle + 1 if before - root.bound < 0.02 * (root.bound - incumbent.value) else 0
             steps = _LATE_ROOT_STEPS if idle else steps
-            budget.report(incumbent.value, self.bound_with(root.bound))
+            deadline.report(incumbent.value, self.bound_with(root.bound))
 
     def tighten(self, node: Node, steps: int, seconds_left: float = math.inf) -> None:
         """Lower the node's bound, fix items, and note a selection that seems to reach the targets."""
@@ -113,18 +113,18 @@ class Relaxation:
         elif kept.mean() < 0.8:
             self._use(self.lists.only(kept))
 
-    def take_find(self, node: Node, budget: Budget) -> None:
+    def take_find(self, node: Node, deadline: Deadline) -> None:
         if node.found is not None and self.incumbent.offer(node.found):
-            self.incumbent.descend_from([node.found], _WORK_A_SLICE, budget)
+            self.incumbent.descend_from([node.found], _WORK_A_SLICE, deadline)
         node.found = None
 
-    def round(self, node: Node, most_work: int, budget: Budget) -> None:
+    def round(self, node: Node, most_work: int, deadline: Deadline) -> None:
         """Start swap search from the items that the node used most."""
         usage = np.where(node.fixings == FREE, node.point.usage, np.where(node.fixings == IN, 2.0, -1.0))
         usage[list(self.problem.required)], usage[list(self.problem.forbidden)] = 3.0, -2.0
         selection = tuple(np.argsort(-usage, kind="stable")[: self.problem.k].tolist())
         self.incumbent.offer(selection)
-        self.incumbent.descend_from([selection], most_work, budget)
+        self.incumbent.descend_from([selection], most_work, deadline)
 
     @property
     def _to_beat(self) -> float:

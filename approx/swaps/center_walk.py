@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.record import Record
@@ -49,23 +49,23 @@ class CenterWalk:
         instance = problem.instance
         return goal.fairness and isinstance(instance, MatrixInstance) and instance.population.one_user_a_group
 
-    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+    def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
         self._cover.chosen[: len(items)] = items
         work, level = 0, -1.0
         while level < self._level:
             level = self._level
-            work += self._walk(_STEPS_A_SLOT * len(items), most_work - work, budget)
+            work += self._walk(_STEPS_A_SLOT * len(items), most_work - work, deadline)
         return work
 
-    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+    def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         if self._record.value[0] > self._level_of * (1 + 1e-12):
             self._cover.chosen[: len(self._record.items)] = self._record.items
-        return self._walk(_STEPS_A_ROUND * rounds, most_work, budget)
+        return self._walk(_STEPS_A_ROUND * rounds, most_work, deadline)
 
-    def _walk(self, steps: int, most_work: float, budget: Budget) -> int:
+    def _walk(self, steps: int, most_work: float, deadline: Deadline) -> int:
         record, slots, last_step = self._record, len(self._record.items), self._step + steps
         work = self._raise_level(self._least_benefit()) if record.value[0] != self._level_of else 0
-        while not self._is_best and self._step < last_step and work < most_work and not budget.expired:
+        while not self._is_best and self._step < last_step and work < most_work and not deadline.expired:
             a_slice = math.ceil(min(most_work - work, _WORK_A_SLICE))
             least, self._step, spent = seek_cover(
                 self._rows, self._columns, self._cover, slots, self._step, last_step, a_slice
@@ -74,7 +74,7 @@ class CenterWalk:
             if least > 0:
                 record.items[:], record.value[0] = self._cover.chosen[:slots], least
                 work += self._raise_level(least)
-            budget.report(float(record.value[0]))
+            deadline.report(float(record.value[0]))
         return work
 
     def _raise_level(self, level: float) -> int:

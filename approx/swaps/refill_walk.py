@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
@@ -32,21 +32,21 @@ class RefillWalk:
         self._current = record.items.copy()
         self._prices = np.ones(problem.instance.n_groups)
 
-    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
-        return self._descend(items, 0, most_work, budget)
+    def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
+        return self._descend(items, 0, most_work, deadline)
 
-    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+    def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         slots, free, work = self._problem.open_slots, np.flatnonzero(self._problem.free), 0
         for _ in range(rounds):
-            if budget.expired or work >= most_work:
+            if deadline.expired or work >= most_work:
                 break
             back, count = self._random.random(2)
             items = self._record.items.copy() if back < _BACK_TO_THE_BEST else self._current
             shaken = 1 + int(count * min(slots, _MOST_ITEMS_SHAKEN))
             self._shake(items, shaken, free)
             # The new items get their turn last.
-            work += self._descend(items, shaken % slots, most_work - work, budget)
-            budget.report(float(self._record.value[0]))
+            work += self._descend(items, shaken % slots, most_work - work, deadline)
+            deadline.report(float(self._record.value[0]))
         return work
 
     def _shake(self, items: Ints, count: int, free: Ints) -> None:
@@ -58,11 +58,11 @@ class RefillWalk:
             if item not in items.tolist():
                 items[slot] = item
 
-    def _descend(self, items: Ints, first_slot: int, most_work: float, budget: Budget) -> int:
+    def _descend(self, items: Ints, first_slot: int, most_work: float, deadline: Deadline) -> int:
         problem, record, objective = self._problem, self._record, self._objective()
         layout, origin, a_slice = problem.instance.layout, problem.origin, problem.slice_of(_WORK_A_SLICE)
         levels, place, work = np.empty(len(record.floors)), np.array([first_slot, 0]), 0
-        while place[1] < len(items) and work < most_work and not budget.expired:
+        while place[1] < len(items) and work < most_work and not deadline.expired:
             work += descend(layout, origin, objective, items, levels, record, place, a_slice, problem.cost)
         self._current = items
         if place[1] == len(items):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Protocol
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.center_walk import CenterWalk
@@ -19,10 +19,10 @@ from instances.base.arrays import Ints, Selection
 class Walk(Protocol):
     """A way through the selections, which keeps a `Record`. Each call returns the work that it did."""
 
-    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+    def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
         """Improve these free items by swaps."""
 
-    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+    def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         """Go on from the last call, or from the record if that has risen since."""
 
 
@@ -49,20 +49,22 @@ class LocalSearch:
         self._reset_record()
         return True
 
-    def descend_from(self, starts: Iterable[Selection], most_work: float, budget: Budget) -> None:
+    def descend_from(self, starts: Iterable[Selection], most_work: float, deadline: Deadline) -> None:
         last_work = self.work + most_work
         for start in starts:
-            if self._may_walk(last_work - self.work, budget):
-                self.work += self._walk.descend(self.problem.open_part(start), last_work - self.work, budget)
+            if self._may_walk(last_work - self.work, deadline):
+                self.work += self._walk.descend(
+                    self.problem.open_part(start), last_work - self.work, deadline
+                )
                 self._take_record()
 
-    def perturb(self, rounds: int, most_work: float, budget: Budget) -> None:
+    def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> None:
         """Replace a few items at random and descend again, `rounds` times or until the work is spent.
 
         Calls continue one walk, so many short ones do as well as a long one.
         """
-        if self._may_walk(most_work, budget):
-            self.work += self._walk.perturb(rounds, most_work, budget)
+        if self._may_walk(most_work, deadline):
+            self.work += self._walk.perturb(rounds, most_work, deadline)
             self._take_record()
 
     @cached_property
@@ -72,8 +74,8 @@ class LocalSearch:
                 return kind(self.problem, self.goal, self._record, self._seed)
         return RefillWalk(self.problem, self.goal, self._record, self._seed)
 
-    def _may_walk(self, work: float, budget: Budget) -> bool:
-        return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not budget.expired
+    def _may_walk(self, work: float, deadline: Deadline) -> bool:
+        return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not deadline.expired
 
     def _take_record(self) -> None:
         if self._record.value[0] > self.value and not self.offer(self.problem.completed(self._record.items)):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.descent import NOISE, Scratch, descend
@@ -59,7 +59,7 @@ class TableWalk:
         drowned = 0 < least < _LEAST_SHARE * (problem.ceiling / problem.level_weights).max()
         return not drowned and (instance.n_groups + 1) * instance.n_items <= _MOST_TABLE_CELLS
 
-    def descend(self, items: Ints, most_work: float, budget: Budget) -> int:
+    def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
         tables, record, for_g = self._tables, self._record, is_for_g(self._record)
         slots = tables.chosen[: len(items)]
         slots[:] = items
@@ -70,22 +70,22 @@ class TableWalk:
                 aimed_from = record.value[0] if for_g else np.inf
                 aim(self._penalty, record, reach)
                 tables.unsettled[slots] = True
-                while tables.unsettled[slots].any() and work < most_work and not budget.expired:
+                while tables.unsettled[slots].any() and work < most_work and not deadline.expired:
                     state = tables, self._scratch, self._penalty, record
                     slot, a_slice = int(tables.unsettled[slots].argmax()), self._slice(most_work - work)
                     work += self._work_of(descend(self._links, self._shares, *state, slot, -1, a_slice))
         reprice(self._penalty, record, tables.levels)
         return work
 
-    def perturb(self, rounds: int, most_work: float, budget: Budget) -> int:
+    def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         record, work, last_round = self._record, 0, self._round + rounds
         state = self._tables, self._scratch, self._penalty, record, self._home, self._chance
-        while self._round < last_round and work < most_work and not budget.expired:
+        while self._round < last_round and work < most_work and not deadline.expired:
             from_record = bool(record.value[0] > self._passed * (1 + NOISE))
             limits = self._round, last_round, self._slice(most_work - work)
             self._round, spent = run_rounds(self._links, self._shares, *state, from_record, *limits)
             work, self._passed = work + self._work_of(spent), record.value[0]
-            budget.report(float(record.value[0]))
+            deadline.report(float(record.value[0]))
         return work
 
     def _slice(self, work: float) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Outcome
 from approx.base.problem import Problem
@@ -34,20 +34,20 @@ class Approximations:
     problem: Problem
     _shared: dict[str, tuple[Outcome, float]] = field(default_factory=dict)
 
-    def run(self, options: Options, objective: str, threshold: Threshold, budget: Budget) -> Timed:
+    def run(self, options: Options, objective: str, threshold: Threshold, deadline: Deadline) -> Timed:
         problem, used = self.problem, dict[str, tuple[Outcome, float]]()
         earlier, start = set(self._shared), clock.now()
 
-        def shared(name: str, compute: Callable[[Budget], Outcome], share: float = 1.0) -> Outcome:
+        def shared(name: str, compute: Callable[[Deadline], Outcome], share: float = 1.0) -> Outcome:
             if name not in used:
-                used[name] = self._step(name, compute, budget.share(share))
+                used[name] = self._step(name, compute, deadline.share(share))
             return used[name][0]
 
         def s_f() -> Outcome:
-            return shared("Greedy", lambda budget: greedy(problem, budget))
+            return shared("Greedy", lambda deadline: greedy(problem, deadline))
 
         def s_g() -> Outcome:
-            return shared("Saturate", lambda budget: saturate(problem, budget))
+            return shared("Saturate", lambda deadline: saturate(problem, deadline))
 
         def fairest(share: float) -> Outcome:
             starts, seed = [s_g(), s_f()], options.seed
@@ -63,27 +63,27 @@ class Approximations:
             return min(threshold.floor(g) / g, 1.0) if g else 0.0
 
         def two_stage() -> Outcome:
-            return bsm_tsgreedy(problem, tau(), s_f(), s_g(), budget)
+            return bsm_tsgreedy(problem, tau(), s_f(), s_g(), deadline)
 
         def bisected() -> Outcome:
             size = theorem_size(problem, options.epsilon) if options.theorem_size else problem.k
-            return bsm_saturate(problem, tau(), s_f(), s_g(), options.epsilon, size, budget)
+            return bsm_saturate(problem, tau(), s_f(), s_g(), options.epsilon, size, deadline)
 
         def polished() -> Outcome:
             if objective == "fairness":
                 return fairest(1.0)
             if objective == "utility" or threshold == NO_FLOOR:
-                return polish(problem, UTILITY, [s_f()], options.seed, budget)
+                return polish(problem, UTILITY, [s_f()], options.seed, deadline)
             starts = [s_f(), two_stage(), bisected(), fairest(0.5)]
             goal = Goal(floor=threshold.floor(starts[-1].score.g))
             if not any(goal.allows(start.score) for start in starts):
                 return max(starts, key=lambda start: start.score.g)
-            return polish(problem, goal, [*starts, s_g()], options.seed, budget)
+            return polish(problem, goal, [*starts, s_g()], options.seed, deadline)
 
         outcome = {
             "greedy": s_f,
             "saturate": s_g,
-            "smsc": lambda: smsc(problem, tau(), s_g, budget),
+            "smsc": lambda: smsc(problem, tau(), s_g, deadline),
             "bsm-tsgreedy": two_stage,
             "bsm-saturate": bisected,
             "bsm-polish": polished,
@@ -92,11 +92,13 @@ class Approximations:
         opt_g = max((step.score.g for name, (step, _) in used.items() if name != "Greedy"), default=None)
         return Timed(outcome, clock.now() - start + borrowed, opt_g)
 
-    def _step(self, name: str, compute: Callable[[Budget], Outcome], budget: Budget) -> tuple[Outcome, float]:
+    def _step(
+        self, name: str, compute: Callable[[Deadline], Outcome], deadline: Deadline
+    ) -> tuple[Outcome, float]:
         if name in self._shared:
             return self._shared[name]
         start = clock.now()
-        step = compute(budget.named(name)), clock.now() - start
-        if not budget.expired:  # a step that was cut short must not stand in for the whole one later
+        step = compute(deadline.named(name)), clock.now() - start
+        if not deadline.expired:  # a step that was cut short must not stand in for the whole one later
             self._shared[name] = step
         return step

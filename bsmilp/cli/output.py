@@ -26,7 +26,7 @@ PLAN_SUFFIXES = (*SUFFIXES, ".html", ".geojson")
 
 
 @dataclass(frozen=True)
-class Answer:
+class Output:
     """Each part is made only if it is asked for. The keys name the files in a folder."""
 
     text: Callable[[], str]

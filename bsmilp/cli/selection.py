@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from bsmilp.base.options import DEFAULT_TAU
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import FIGURES, Answer
+from bsmilp.cli.output import FIGURES, Output
 from instances.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,9 +45,9 @@ def plans_of(
     return plans
 
 
-def selection_answer(
+def selection_output(
     instance: Instance, found: Evaluation, service: Service, record: Mapping[str, Any], more: str = ""
-) -> Answer:
+) -> Output:
     """`more` is printed last."""
     from bsmilp.report.figures.selection import obstacle, plot_assignment
 
@@ -55,7 +55,7 @@ def selection_answer(
     if (sites := service.sites) is not None:
         tables["by_site"] = lambda: sites
     figures = {} if obstacle(instance) else {"map": partial(plot_assignment, service._assignment)}
-    return Answer(
+    return Output(
         lambda: f"{found!r}\n\n{service!r}\n\n{more}".rstrip(),
         lambda: {**record, "service": service.to_dict()},
         tables,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import NO_FLOOR
@@ -37,9 +37,9 @@ class ExactProver:
     _reductions: dict[Problem, Reduction] = field(default_factory=dict)
     _attempts: dict[tuple[Problem, bool], _Attempt] = field(default_factory=dict)
 
-    def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+    def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         if (looser := goal.without_faint_floor(problem)) != goal:
-            proof = self(problem, looser, start, budget)
+            proof = self(problem, looser, start, deadline)
             best = proof.selection if goal.allows(proof.score) else start
             return Proof.of(problem, goal, best, proof.bound, proof.route)
         if problem not in self._reductions:
@@ -50,17 +50,17 @@ class ExactProver:
         if attempt is None or attempt.incumbent.goal.floor != goal.floor:
             plan = partial(self._turns, problem, reduction)
             attempt = self._attempts[key] = _Attempt(LocalSearch(reduction.problem, goal, start), plan)
-        attempt.go_on(goal, start, budget)
+        attempt.go_on(goal, start, deadline)
         return Proof.of(problem, goal, attempt.incumbent.best, attempt.bound, attempt.route)
 
     def _turns(
         self, problem: Problem, reduction: Reduction, incumbent: LocalSearch
     ) -> Iterator[schedule.Turn]:
-        def polished(budget: Budget) -> Selection:
+        def polished(deadline: Deadline) -> Selection:
             if self.approximations is None or self.approximations.problem is not problem:
                 self.approximations = Approximations(problem)
             objective = "fairness" if incumbent.goal.fairness else "utility"
-            quiet = replace(budget, listener=None)
+            quiet = replace(deadline, listener=None)
             return reduction.within(
                 self.approximations.run(Options("bsm-polish"), objective, NO_FLOOR, quiet).outcome.selection
             )
@@ -88,7 +88,7 @@ class _Attempt:
         self._ceiling = ceiling_bound(problem, self.incumbent.goal)
         self.bound = self._ceiling if monotone else math.inf
 
-    def go_on(self, goal: Goal, start: Selection, budget: Budget) -> None:
+    def go_on(self, goal: Goal, start: Selection, deadline: Deadline) -> None:
         incumbent, problem = self.incumbent, self.incumbent.problem
         ruled_out_up_to = incumbent.goal.to_beat(problem, incumbent.value)
         incumbent.goal = goal
@@ -100,11 +100,11 @@ class _Attempt:
         if self._turns is None or goal.to_beat(problem, incumbent.value) < ruled_out_up_to:
             self._turns, self._turn = self.plan(incumbent), None
         inner = replace(
-            budget,
-            listener=partial(self._show, budget) if budget.listener else None,
-            until=lambda: incumbent.value > goal.too_good or bool(budget.until and budget.until()),
+            deadline,
+            listener=partial(self._show, deadline) if deadline.listener else None,
+            until=lambda: incumbent.value > goal.too_good or bool(deadline.until and deadline.until()),
         )
-        while not self._answered and not budget.expired and (turn := self._turn or next(self._turns, None)):
+        while not self._answered and not deadline.expired and (turn := self._turn or next(self._turns, None)):
             route, work, share = self._turn = turn
             if route.run(inner.share(share), work) or not inner.expired:
                 self._turn = None
@@ -112,7 +112,7 @@ class _Attempt:
             inner.report()
         if not self._answered and self.bound >= self._ceiling:
             quick = SubmodularBound(Standing(incumbent, ""))
-            quick.run(budget, math.inf)
+            quick.run(deadline, math.inf)
             self._note(quick)
 
     @property
@@ -125,6 +125,6 @@ class _Attempt:
         if bound < self.bound:
             self.bound, self.route = bound, route.name
 
-    def _show(self, budget: Budget, news: Progress) -> None:
+    def _show(self, deadline: Deadline, news: Progress) -> None:
         value = max(self.incumbent.value, news.value or 0.0)
-        budget.report(value, max(value, min(self.bound, math.inf if news.bound is None else news.bound)))
+        deadline.report(value, max(value, min(self.bound, math.inf if news.bound is None else news.bound)))

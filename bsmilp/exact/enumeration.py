@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.origin import take
 from approx.base.problem import Problem
@@ -25,7 +25,7 @@ def selection_count(problem: Problem) -> int:
     return math.comb(int(problem.free.sum()), problem.open_slots)
 
 
-def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
     """Visit the selections in lexicographic order, and re-score each that seems to beat the best."""
     instance, layout, origin = problem.instance, problem.instance.layout, problem.origin
     count, slots, free = selection_count(problem), problem.open_slots, np.flatnonzero(problem.free)
@@ -39,7 +39,7 @@ def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, budget:
     places, depth = np.full(slots, -1, np.int64), 0
     steps = problem.slice_of(_WORK_A_SLICE) // (problem.cost + len(origin.levels)) + 1
     while count > 1 and depth >= 0:
-        if budget.expired:
+        if deadline.expired:
             return Proof.of(problem, goal, best, math.inf, "enumerate")
         targets = goal.levels_to_beat(problem, value) * (1 - _ROUNDING)
         depth, hit = _visit(layout, free, targets, states, levels, places, depth, steps)
@@ -48,7 +48,7 @@ def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, budget:
             score = instance.score(selection)
             if goal.allows(score) and goal.value(score) > value:
                 best, value = selection, goal.value(score)
-                budget.report(value)
+                deadline.report(value)
     return Proof.of(problem, goal, best, goal.bound_if_unbeaten(problem, value), "enumerate")
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.goal import TOLERANCE, Goal, just_above, least_levels
 from approx.base.problem import Problem
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
@@ -21,29 +21,29 @@ MARGIN = 1e-7
 
 
 def prove_by_ilp(
-    problem: Problem, goal: Goal, start: Selection, budget: Budget, solver: str = "highs"
+    problem: Problem, goal: Goal, start: Selection, deadline: Deadline, solver: str = "highs"
 ) -> Proof:
     """Solve the paper's formulation as written. The solver is not told of `start`."""
     route = f"ilp on {solver}"
     matrix_instance(problem)
-    if budget.expired:
+    if deadline.expired:
         return Proof.of(problem, goal, start, value_of_everything(problem, goal), route)
     program = paper_program(Encoding.of(problem), replace(goal, floor=goal.floor * (1 - MARGIN)))
-    return prove_with_program(problem, goal, start, budget, program, solver=solver, route=route)
+    return prove_with_program(problem, goal, start, deadline, program, solver=solver, route=route)
 
 
 def prove_with_program(
     problem: Problem,
     goal: Goal,
     start: Selection,
-    budget: Budget,
+    deadline: Deadline,
     program: Program,
     *,
     solver: str,
     route: str,
     hint: Floats | None = None,
 ) -> Proof:
-    """Improve on `start` with any program for the goal, until that is answered or the budget ends.
+    """Improve on `start` with any program for the goal, until that is answered or the deadline passes.
 
     `hint` is a value for each of the program's variables, from which the solver's first run starts.
     """
@@ -51,10 +51,10 @@ def prove_with_program(
     best = Proof.of(problem, goal, start, ceiling, route)
     cuts: list[Bools] = []
     may_stop = goal.tolerance > TOLERANCE  # a wide tolerance is met long before the solver ends
-    while not _answered(problem, goal, best) and not budget.expired:
+    while not _answered(problem, goal, best) and not deadline.expired:
         model = program.model.with_rows(np.array(cuts), lower=1) if cuts else program.model
         above = max(program.above, best.value) if cuts else program.above
-        watched = _watching(problem, goal, best, budget, may_stop=may_stop)
+        watched = _watching(problem, goal, best, deadline, may_stop=may_stop)
         outcome = run_model(model, solver, watched, start=hint, unit=program.unit)
         claimed, overrated = max(above, outcome.bound * program.unit), False
 
@@ -73,8 +73,8 @@ def prove_with_program(
         if claimed >= best.value:
             bound = min(best.bound, _whole_grains(problem, goal, claimed))
             best = Proof.of(problem, goal, best.selection, max(bound, best.value), route)
-        budget.report(best.value, best.bound)
-        if outcome.termination is Termination.STOPPED and (budget.expired or not watched.expired):
+        deadline.report(best.value, best.bound)
+        if outcome.termination is Termination.STOPPED and (deadline.expired or not watched.expired):
             break
         if not _answered(problem, goal, best) and not overrated:
             program = _settling_program(problem, goal, best)
@@ -133,15 +133,15 @@ def _whole_grains(problem: Problem, goal: Goal, bound: float) -> float:
     return float(means[:-1].max() if goal.fairness else means[-1])
 
 
-def _watching(problem: Problem, goal: Goal, best: Proof, budget: Budget, *, may_stop: bool) -> Budget:
-    """A budget whose reports are never worse than what is known. It may end once they answer the goal."""
+def _watching(problem: Problem, goal: Goal, best: Proof, deadline: Deadline, *, may_stop: bool) -> Deadline:
+    """A deadline whose reports are never worse than what is known. It may end once they answer the goal."""
     value, bound = best.value, best.bound
 
     def hear(news: Progress) -> None:
         nonlocal value, bound
         value = max(best.value, news.value or 0.0)
         bound = best.bound if news.bound is None else min(best.bound, max(best.value, news.bound))
-        budget.report(value, bound)
+        deadline.report(value, bound)
 
-    until = (lambda: goal.is_answered(problem, value, bound)) if may_stop else budget.until
-    return replace(budget, listener=hear, until=until)
+    until = (lambda: goal.is_answered(problem, value, bound)) if may_stop else deadline.until
+    return replace(deadline, listener=hear, until=until)

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, just_above
 from approx.base.problem import Problem
 from approx.base.thresholds import BLUR, NO_FLOOR, Threshold
@@ -130,45 +130,47 @@ class Optima:
         assert self._fairest is not None
         return Optimum.of(self._fairest, self._seconds_on_g)
 
-    def utility(self, budget: Budget, mip_gap: float | None = None) -> Optimum:
+    def utility(self, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
         if self._utility is None:
-            first, seconds = self._approximate("greedy", "utility", budget)
-            start, budget = clock.now(), budget.named("OPT_f")
-            proof = self._proof(replace(UTILITY, tolerance=_tolerance(mip_gap)), first, budget)
+            first, seconds = self._approximate("greedy", "utility", deadline)
+            start, deadline = clock.now(), deadline.named("OPT_f")
+            proof = self._proof(replace(UTILITY, tolerance=_tolerance(mip_gap)), first, deadline)
             self._utility = Optimum.of(proof, seconds + clock.now() - start)
             if self._shares_work:
                 self._proofs.append((UTILITY, proof))
                 self._seconds_on_floors += self._utility.seconds
         return self._utility
 
-    def fairness(self, budget: Budget, mip_gap: float | None = None) -> Optimum:
+    def fairness(self, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
         if not self._opt_g_had_its_turn:
             self._opt_g_had_its_turn = True
             if not (self._fairest and self._fairest.optimal):
-                self._narrow(replace(FAIRNESS, tolerance=_tolerance(mip_gap)), budget)
+                self._narrow(replace(FAIRNESS, tolerance=_tolerance(mip_gap)), deadline)
         return self.opt_g
 
-    def exact_fairness(self, budget: Budget) -> Optimum:
+    def exact_fairness(self, deadline: Deadline) -> Optimum:
         """OPT_g with no tolerance, as every threshold and the frontier's last point can rest on."""
         if self._fairest is None or (self.opt_g.optimal and self.opt_g.top(self.problem) > self.opt_g.lo):
             self._opt_g_had_its_turn = True
-            self._narrow(replace(FAIRNESS, tolerance=0.0), budget)
+            self._narrow(replace(FAIRNESS, tolerance=0.0), deadline)
         return self.opt_g
 
-    def bsm(self, threshold: Threshold, budget: Budget, mip_gap: float | None = None) -> Optimum:
+    def bsm(self, threshold: Threshold, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
         """Settle f first, with OPT_g narrowed only as far as that needs, and then finish OPT_g.
 
         OPT_g is left open with a `mip_gap`, under a fixed floor, and where `fairness` was called before.
         """
         start, kept = clock.now() - self._elapsed_on_g, len(self._proofs)
-        budget = budget.named(f"BSM at {threshold}")
-        if threshold.fixed and not self._reaches(threshold.floor(0), budget):
-            return self._missed(threshold.floor(0), budget)
-        self._answer(threshold, _tolerance(mip_gap), budget)
+        deadline = deadline.named(f"BSM at {threshold}")
+        if threshold.fixed and not self._reaches(threshold.floor(0), deadline):
+            return self._missed(threshold.floor(0), deadline)
+        self._answer(threshold, _tolerance(mip_gap), deadline)
         if mip_gap is None and not (threshold.fixed or self._opt_g_had_its_turn):
-            self.fairness(budget)
-            if not (budget.expired or self._known(threshold).settled):  # a proven OPT_g can break a last tie
-                self._round(threshold, TOLERANCE, budget)
+            self.fairness(deadline)
+            if not (
+                deadline.expired or self._known(threshold).settled
+            ):  # a proven OPT_g can break a last tie
+                self._round(threshold, TOLERANCE, deadline)
         found = self._known(threshold)
         seconds = self._seconds_on_floors + clock.now() - self._elapsed_on_g - start
         if self._shares_work:
@@ -177,31 +179,33 @@ class Optima:
             del self._proofs[kept:], self._others[:]
         return replace(found, seconds=self._seconds_on_g + seconds)
 
-    def decide(self, threshold: Threshold, score: Score, budget: Budget) -> None:
+    def decide(self, threshold: Threshold, score: Score, deadline: Deadline) -> None:
         """Narrow OPT_g until it is plain whether this score meets the threshold."""
         in_doubt = score.g >= threshold.floor(self.opt_g.lo) and not self._surely_meets(threshold, score)
         # The other methods cannot resume, and would only fail again.
-        if in_doubt and not budget.expired and (self._shares_work or self.opt_g.optimal):
+        if in_doubt and not deadline.expired and (self._shares_work or self.opt_g.optimal):
             limit = threshold.highest_opt_g(score.g)
             goal = replace(FAIRNESS.deciding(limit), too_good=limit * (1 + LEAST_IMPROVEMENT))
-            self._narrow(FAIRNESS if threshold.on_distance and is_vast(self.problem, limit) else goal, budget)
+            self._narrow(
+                FAIRNESS if threshold.on_distance and is_vast(self.problem, limit) else goal, deadline
+            )
 
     @property
     def _resumes(self) -> bool:
         return self._shares_work and isinstance(self.problem.instance, MatrixInstance)
 
-    def _reaches(self, floor: float, budget: Budget) -> bool:
+    def _reaches(self, floor: float, deadline: Deadline) -> bool:
         """Narrow OPT_g until a selection meets the floor, or none can."""
-        self._begin_opt_g(budget)
+        self._begin_opt_g(deadline)
         if self.opt_g.lo < floor <= self.opt_g.bound:
-            self._narrow(deciding(self.problem, FAIRNESS, floor), budget)
-        if self.opt_g.lo < floor <= self.opt_g.bound and self.opt_g.optimal and not budget.expired:
-            self._narrow(replace(FAIRNESS, tolerance=0.0), budget)
+            self._narrow(deciding(self.problem, FAIRNESS, floor), deadline)
+        if self.opt_g.lo < floor <= self.opt_g.bound and self.opt_g.optimal and not deadline.expired:
+            self._narrow(replace(FAIRNESS, tolerance=0.0), deadline)
         return self.opt_g.lo >= floor
 
-    def _missed(self, floor: float, budget: Budget) -> Optimum:
+    def _missed(self, floor: float, deadline: Deadline) -> Optimum:
         fairest = self.opt_g
-        bound = submodular_bound(self.problem, UTILITY, fairest.selection, budget.limited(0))
+        bound = submodular_bound(self.problem, UTILITY, fairest.selection, deadline.limited(0))
         return replace(
             fairest,
             lo=0.0,
@@ -212,29 +216,29 @@ class Optima:
             out_of_reach=fairest.bound < floor,
         )
 
-    def _begin_opt_g(self, budget: Budget) -> None:
+    def _begin_opt_g(self, deadline: Deadline) -> None:
         if self._fairest is None:
-            self._estimate_opt_g("bsm-polish" if self._resumes else "saturate", budget.share(0.5))
+            self._estimate_opt_g("bsm-polish" if self._resumes else "saturate", deadline.share(0.5))
             if self._resumes:
-                self._bound_opt_g_quickly(budget)
+                self._bound_opt_g_quickly(deadline)
 
-    def _answer(self, threshold: Threshold, tolerance: float, budget: Budget) -> None:
+    def _answer(self, threshold: Threshold, tolerance: float, deadline: Deadline) -> None:
         if self._resumes or threshold.fixed:
-            self._begin_opt_g(budget)
+            self._begin_opt_g(deadline)
         else:
-            self.fairness(budget.share(_SHARE_OF_OPT_G))
+            self.fairness(deadline.share(_SHARE_OF_OPT_G))
         shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
-        if self._shares_work and math.isfinite(budget.end):
-            if self._resumes and self._round(threshold, tolerance, budget.share(_SHARE_BEFORE_POLISHING)):
+        if self._shares_work and math.isfinite(deadline.end):
+            if self._resumes and self._round(threshold, tolerance, deadline.share(_SHARE_BEFORE_POLISHING)):
                 return
-            self._offer(self._approximate("bsm-polish", "bsm", budget, threshold)[0])
+            self._offer(self._approximate("bsm-polish", "bsm", deadline, threshold)[0])
             shares = _SHARES_OF_THE_ROUNDS
         for share in shares:
-            if self._round(threshold, tolerance, budget.share(share)):
+            if self._round(threshold, tolerance, deadline.share(share)):
                 return
-            self._seek_sure(threshold, budget.share(share))
+            self._seek_sure(threshold, deadline.share(share))
 
-    def _round(self, threshold: Threshold, tolerance: float, budget: Budget) -> bool:
+    def _round(self, threshold: Threshold, tolerance: float, deadline: Deadline) -> bool:
         """Bound f under the loose floor, and narrow OPT_g until the best selection is in or out.
 
         Returns whether the answer is as good as was asked.
@@ -243,12 +247,12 @@ class Optima:
             loose = Goal(floor=threshold.floor(self.opt_g.lo), tolerance=tolerance)
             start, score = self._best_allowed(loose)
             in_doubt = self._shares_work and not (self.opt_g.optimal or self._surely_meets(threshold, score))
-            proof = self._under_floor(loose, start, budget.share(0.5) if in_doubt else budget)
+            proof = self._under_floor(loose, start, deadline.share(0.5) if in_doubt else deadline)
             if tolerance > TOLERANCE:  # a slightly worse selection may spare all work on OPT_g
-                self._seek_sure(threshold, budget)
+                self._seek_sure(threshold, deadline)
             if self._is_answer(self._known(threshold), loose):
                 return True
-            self.decide(threshold, proof.score, budget)
+            self.decide(threshold, proof.score, deadline)
             if proof.score.g >= threshold.floor(self.opt_g.lo):
                 return self._is_answer(self._known(threshold), loose)
 
@@ -277,51 +281,53 @@ class Optima:
         known = [*self._selections(), (self.opt_g.selection, self.opt_g.score)]
         return max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
 
-    def _under_floor(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
+    def _under_floor(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         tightest = self._tightest(goal.floor)
         if tightest and tightest.optimal and goal.allows(tightest.score):
             return tightest
         proof = tightest and Proof.of(self.problem, goal, start, tightest.bound, tightest.route)
         if not (proof and proof.optimal):
-            fresh = self._proof(goal, start, budget.named(budget.task))
+            fresh = self._proof(goal, start, deadline.named(deadline.task))
             proof = fresh.joined(self.problem, goal, proof) if proof else fresh
         self._proofs.append((goal, proof))
         return proof
 
-    def _seek_sure(self, threshold: Threshold, budget: Budget) -> None:
+    def _seek_sure(self, threshold: Threshold, deadline: Deadline) -> None:
         """Improve by swaps on the selections that meet the threshold wherever in its interval OPT_g lies."""
         opt_g = self.opt_g
         loose, sure = (Goal(floor=threshold.floor(end)) for end in (opt_g.lo, opt_g.top(self.problem)))
         best, score = self._best_allowed(loose)
         if sure.allows(opt_g.score) and not sure.allows(score):
             search = LocalSearch(self.problem, sure, self._best_allowed(sure)[0])
-            search.descend_from([best], _WORK_ON_A_SURE_SELECTION, budget)
-            search.perturb(30, _WORK_ON_A_SURE_SELECTION, budget)
+            search.descend_from([best], _WORK_ON_A_SURE_SELECTION, deadline)
+            search.perturb(30, _WORK_ON_A_SURE_SELECTION, deadline)
             self._offer(search.best)
 
     def _offer(self, selection: Selection) -> None:
         self._others.append((selection, self.problem.instance.score(selection)))
 
-    def _estimate_opt_g(self, method: str, budget: Budget) -> None:
+    def _estimate_opt_g(self, method: str, deadline: Deadline) -> None:
         start = clock.now()
-        fairest, seconds = self._approximate(method, "fairness", budget)
+        fairest, seconds = self._approximate(method, "fairness", deadline)
         self._seconds_on_g += seconds - (clock.now() - start)  # the steps that it borrowed
         self._fairest = Proof.of(self.problem, FAIRNESS, fairest, math.inf, "submodular bound")
         self._spent_on_g(start)
 
-    def _bound_opt_g_quickly(self, budget: Budget) -> None:
+    def _bound_opt_g_quickly(self, deadline: Deadline) -> None:
         start, fairest = clock.now(), self.opt_g.selection
-        bound = submodular_bound(self.problem, FAIRNESS, fairest, budget.share(0.1))
+        bound = submodular_bound(self.problem, FAIRNESS, fairest, deadline.share(0.1))
         self._fairest = Proof.of(self.problem, FAIRNESS, fairest, bound, "submodular bound")
         self._spent_on_g(start)
 
-    def _narrow(self, goal: Goal, budget: Budget) -> None:
+    def _narrow(self, goal: Goal, deadline: Deadline) -> None:
         if self._fairest is None:
-            self._estimate_opt_g("saturate", budget.share(0.5))
+            self._estimate_opt_g("saturate", deadline.share(0.5))
         start, known = clock.now(), self._fairest
         assert known is not None
         first, _ = max([(known.selection, known.score), *self._selections()], key=lambda pair: pair[1].g)
-        self._fairest = self._proof(goal, first, budget.named("OPT_g", "g")).joined(self.problem, goal, known)
+        self._fairest = self._proof(goal, first, deadline.named("OPT_g", "g")).joined(
+            self.problem, goal, known
+        )
         self._spent_on_g(start)
 
     def _spent_on_g(self, start: float) -> None:
@@ -329,17 +335,17 @@ class Optima:
         self._elapsed_on_g += seconds
 
     def _approximate(
-        self, method: str, objective: str, budget: Budget, threshold: Threshold = NO_FLOOR
+        self, method: str, objective: str, deadline: Deadline, threshold: Threshold = NO_FLOOR
     ) -> tuple[Selection, float]:
-        timed = self._approximations.run(Options(method), objective, threshold, budget)
+        timed = self._approximations.run(Options(method), objective, threshold, deadline)
         return timed.outcome.selection, timed.seconds
 
-    def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
-        proof = self.prove(self.problem, goal, start, budget)
+    def _proof(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
+        proof = self.prove(self.problem, goal, start, deadline)
         if proof.optimal or self._shares_work:
             return proof
         # A solver that was stopped early may have no bound at all.
-        late = Budget(threads=budget.threads).limited(_SECONDS_FOR_A_LATE_BOUND)
+        late = Deadline(threads=deadline.threads).limited(_SECONDS_FOR_A_LATE_BOUND)
         bound = min(proof.bound, upper_bound(self.problem, goal, proof.selection, late))
         return Proof.of(self.problem, goal, proof.selection, bound, proof.route)
 

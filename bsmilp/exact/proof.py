@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal, just_above
 from approx.base.problem import Problem
 from approx.base.thresholds import BLUR
@@ -77,8 +77,8 @@ class Proof:
 class Prover(Protocol):
     """An exact method."""
 
-    def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
-        """Improve on `start`, which the goal allows, until the goal is answered or the budget ends."""
+    def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
+        """Improve on `start`, which the goal allows, until the goal is answered or the deadline passes."""
 
 
 def near_in_distance(value: float, bound: float, cutoff: float | None) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.exact.routes.lagrangian import Lagrangian
 from bsmilp.exact.routes.route import Route, Standing
 from bsmilp.exact.routes.search import Search
@@ -60,7 +60,7 @@ _IDLE_SWAPS_A_PAIR_OF_SLOTS = 1e6
 """A covering improves for longer, since its items must shift together. Set on city blocks."""
 
 
-def turns(standing: Standing, polished: Callable[[Budget], Selection]) -> Iterator[Turn]:
+def turns(standing: Standing, polished: Callable[[Deadline], Selection]) -> Iterator[Turn]:
     """Each route with the work that it may do next. The caller stops once the goal is answered."""
     problem = standing.problem
     matrix = isinstance(problem.instance, MatrixInstance)

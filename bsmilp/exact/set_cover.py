@@ -9,14 +9,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.exact.reduction import undominated
 from bsmilp.solvers import Model, Termination, run_model
 from instances.base.arrays import Bools, Ints
 from instances.kernels.jit import compiled
 
 
-def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Budget) -> Ints | Termination:
+def find_cover(
+    covers: sparse.csc_array[Any], most: int, solver: str, deadline: Deadline
+) -> Ints | Termination:
     """At most so many columns that cover every row, or why there are none: INFEASIBLE or STOPPED."""
     if not _is_coverable(covers):
         return Termination.INFEASIBLE
@@ -27,7 +29,7 @@ def find_cover(covers: sparse.csc_array[Any], most: int, solver: str, budget: Bu
     for place, (block, items) in enumerate(parts, 1):
         later = len(parts) - place  # each takes an item at least
         # Which of several covers a solver finds depends on its threads.
-        outcome = run_model(_model(block, most - len(chosen) - later), solver, replace(budget, threads=1))
+        outcome = run_model(_model(block, most - len(chosen) - later), solver, replace(deadline, threads=1))
         if outcome.values is None or (later and outcome.termination is not Termination.OPTIMAL):
             return outcome.termination
         chosen += items[outcome.values > 0.5].tolist()
@@ -55,14 +57,14 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
     return sure, parts
 
 
-def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, budget: Budget) -> bool:
+def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, deadline: Deadline) -> bool:
     """A quick proof that `find_cover` would find none. It takes HiGHS, since CP-SAT is slow on an LP."""
     if not _is_coverable(covers):
         return True
     if covers.shape[0] <= most:
         return False
     model = _model(covers[:, undominated(covers)], most).relaxed()
-    return run_model(model, "highs", replace(budget, threads=1)).termination is Termination.INFEASIBLE
+    return run_model(model, "highs", replace(deadline, threads=1)).termination is Termination.INFEASIBLE
 
 
 def _is_coverable(covers: sparse.csc_array[Any]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
 from approx.base.problem import Problem
 from approx.base.thresholds import Tau
@@ -47,24 +47,24 @@ class Staircase:
         return best_known(problem, threshold, self.opt_g, step, [(p.selection, p.score) for p in self.points])
 
 
-def climb(optima: Optima, budget: Budget) -> Staircase:
+def climb(optima: Optima, deadline: Deadline) -> Staircase:
     """Where a k-median cutoff is vast, a shorter one has the same frontier if it shortens no trip."""
-    problem, opt_g = optima.problem, optima.exact_fairness(budget.share(_SHARE_OF_OPT_G))
+    problem, opt_g = optima.problem, optima.exact_fairness(deadline.share(_SHARE_OF_OPT_G))
     for cutoff in shorter_cutoffs(problem, FAIRNESS, opt_g.selection):
         short = Optima(shortened(problem, cutoff), optima.method, optima.solver)
-        stairs = _climb(short, short.exact_fairness(budget.share(_SHARE_OF_OPT_G)), budget)
+        stairs = _climb(short, short.exact_fairness(deadline.share(_SHARE_OF_OPT_G)), deadline)
         if all(_is_unshortened(problem, short.problem, step.selection) for step in _visited(stairs)):
             return _lengthened(problem, stairs, opt_g)
-    return _climb(optima, opt_g, budget)
+    return _climb(optima, opt_g, deadline)
 
 
-def _climb(optima: Optima, opt_g: Optimum, budget: Budget) -> Staircase:
+def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> Staircase:
     problem, goal = optima.problem, UTILITY
     steps: list[tuple[float, Proof]] = []
-    while goal.allows(opt_g.score) and not (steps and budget.expired):
+    while goal.allows(opt_g.score) and not (steps and deadline.expired):
         first_g = steps[0][1].score.g if steps else 0.0
         way = (goal.floor - first_g) / (opt_g.lo - first_g) if steps else 0.0
-        named = budget.named(f"frontier, step {len(steps) + 1}, {way:.0%} of the way to the fairest")
+        named = deadline.named(f"frontier, step {len(steps) + 1}, {way:.0%} of the way to the fairest")
         proof = optima.prove(problem, goal, opt_g.selection, named)
         steps.append((goal.floor, proof))
         if not (proof.optimal and _leaves_nothing_out(problem, proof)):

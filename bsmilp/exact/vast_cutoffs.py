@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import cast
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import BLUR
@@ -70,24 +70,26 @@ class InDistances:
     prove: Prover
     _shorter: dict[float, Problem] = field(default_factory=dict)
 
-    def __call__(self, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+    def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         if problem.instance.kmedian_cutoff is None or goal.enough:  # `enough` asks about values
-            return self.prove(problem, goal, start, budget)
+            return self.prove(problem, goal, start, deadline)
         best = Proof.of(problem, goal, start, _cutoff(problem) * (1 + BLUR), "submodular bound")
         tried: set[float] = set()
-        while not best.optimal and not (tried and budget.expired):
+        while not best.optimal and not (tried and deadline.expired):
             cutoffs = [*shorter_cutoffs(problem, goal, best.selection), _cutoff(problem)]
             if not (untried := [cutoff for cutoff in cutoffs if cutoff not in tried]):
                 break
             tried.add(cutoff := untried[0])
             if cutoff < _cutoff(problem):
-                found = self._under(cutoff, problem, goal, best.selection, budget)
+                found = self._under(cutoff, problem, goal, best.selection, deadline)
             else:
-                found = self.prove(problem, goal, best.selection, budget)
+                found = self.prove(problem, goal, best.selection, deadline)
             best = found.joined(problem, goal, best)
         return best
 
-    def _under(self, cutoff: float, problem: Problem, goal: Goal, start: Selection, budget: Budget) -> Proof:
+    def _under(
+        self, cutoff: float, problem: Problem, goal: Goal, start: Selection, deadline: Deadline
+    ) -> Proof:
         if cutoff not in self._shorter:
             self._shorter[cutoff] = shortened(problem, cutoff)
         short = self._shorter[cutoff]
@@ -95,8 +97,8 @@ class InDistances:
         floor = cutoff - (_cutoff(problem) - goal.floor * (1 + BLUR)) if goal.floor else 0.0
         floor = min(max(floor, 0.0), short.instance.score(start).g)
         listening = replace(
-            budget,
-            listener=lambda news: budget.report(
+            deadline,
+            listener=lambda news: deadline.report(
                 *(None if v is None else lengthened(problem, short, v) for v in (news.value, news.bound))
             ),
         )

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.thresholds import THRESHOLD_SLACK, Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
@@ -19,7 +19,7 @@ from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
 from bsmilp.methods.workspace import Workspace
 from bsmilp.results import Evaluation, Result, json_label
-from instances.base.labels import plain, some
+from instances.base.labels import python_value, some
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock
@@ -46,31 +46,31 @@ def describe_subject(
 def measure_references(
     workspace: Workspace,
     taus: Sequence[float],
-    budget: Budget,
+    deadline: Deadline,
     method: str = "exact",
     solver: str = "highs",
     time_limit: float | None = None,
     attempts: Iterable[Attempt] = (),
 ) -> References:
-    """`time_limit` covers each solve. Once the budget has ended, the rest get quick, valid bounds.
+    """`time_limit` covers each solve. Once the deadline has passed, the rest get quick, valid bounds.
 
     A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a threshold.
     """
     greedy, saturate = (
-        workspace.solve(Options(name), "bsm", Tau(0), budget) for name in ("greedy", "saturate")
+        workspace.solve(Options(name), "bsm", Tau(0), deadline) for name in ("greedy", "saturate")
     )
     optima = workspace.optima(method, solver)
-    opt_f = optima.utility(budget.limited(time_limit))
-    optima.fairness(budget.limited(time_limit))
+    opt_f = optima.utility(deadline.limited(time_limit))
+    optima.fairness(deadline.limited(time_limit))
     by_tau = []
     for tau in sorted(taus):
-        found = optima.bsm(Tau(tau), budget.limited(time_limit))
+        found = optima.bsm(Tau(tau), deadline.limited(time_limit))
         attempt = _of_result(workspace.result_of(found, method, "bsm", Tau(tau)), method, tau)
         by_tau.append(Reference(_known(found, workspace), attempt))
     opt_g = _known_opt_g(optima.opt_g, workspace)
     tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
     if any(meets(g, tau, opt_g.lo) and not meets(g, tau, opt_g.most) for g, tau in tried):
-        optima.exact_fairness(budget.limited(time_limit))
+        optima.exact_fairness(deadline.limited(time_limit))
     return References(
         k=workspace.problem.k,
         opt_f=_known(opt_f, workspace),
@@ -87,7 +87,7 @@ def measure_method(
     instance: Instance,
     method: Method,
     tau: float,
-    budget: Budget,
+    deadline: Deadline,
     time_limit: float | None = None,
 ) -> Attempt:
     """Run a method. A failure is recorded, not raised; only Ctrl-C gets through.
@@ -96,10 +96,10 @@ def measure_method(
     `time_limit` covers an exact method only.
     """
     k = workspace.problem.k
-    budget, start = budget.named(f"{method.name} at k = {k}, τ = {tau:g}"), clock.now()
+    deadline, start = deadline.named(f"{method.name} at k = {k}, τ = {tau:g}"), clock.now()
     try:
         if method.builtin is not None:
-            limited = budget.limited(time_limit if method.builtin in EXACT_METHODS else None)
+            limited = deadline.limited(time_limit if method.builtin in EXACT_METHODS else None)
             options = method.options()
             attempt = _of_result(workspace.solve(options, "bsm", Tau(tau), limited), method.name, tau)
             return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
@@ -139,7 +139,7 @@ def measure_selection(
         return replace(attempt, status="invalid", error=str(error)[:_LONGEST_ERROR])
     score = instance.score(selection)
     evaluation = Evaluation.of(
-        instance, selection, score, instance.estimate(selection, Budget(threads=problem.threads))
+        instance, selection, score, instance.estimate(selection, Deadline(threads=problem.threads))
     )
     if evaluation.f_interval is not None:
         attempt = replace(attempt, sample_f=score.f, sample_g=score.g)
@@ -156,7 +156,7 @@ def measure_frontier(
 ) -> FrontierPoints:
     from bsmilp.frontiers import frontier
 
-    whole = instance.for_run(k, Budget.start(None, threads))  # the time limit must not cut a sample short
+    whole = instance.for_run(k, Deadline.start(None, threads))  # the time limit must not cut a sample short
     found = frontier(whole, k, time_limit=time_limit, threads=threads, required=required, forbidden=forbidden)
     points = found.table
     return FrontierPoints(k, tuple(points["f"].tolist()), tuple(points["g"].tolist()), bool(found.complete))
@@ -222,4 +222,4 @@ def _known(optimum: Optimum, workspace: Workspace) -> Known:
 
 
 def _labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:
-    return tuple(json_label(plain(label)) for label in labels)
+    return tuple(json_label(python_value(label)) for label in labels)

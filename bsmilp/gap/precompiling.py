@@ -1,10 +1,10 @@
-"""Rehearsing the approximations, so that a study does not kill one at its time limit while it compiles."""
+"""Compiling the approximations on a few items, so that a study does not kill one while it compiles."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.problem import Problem
 from approx.base.thresholds import Tau
 from bsmilp.base.approximations import Approximations
@@ -13,33 +13,31 @@ from bsmilp.base.options import Options
 from bsmilp.methods.workspace import Workspace
 from instances.instance import Instance
 
-_ITEMS_REHEARSED = 8
-_warm: set[tuple[type, bool, str]] = set()
+_FEW_ITEMS = 8
+_compiled: set[tuple[type, bool, str]] = set()
 
 
-def warm_workspace(
+def precompiled_workspace(
     instance: Instance,
     k: int,
     required: Iterable[Hashable],
     forbidden: Iterable[Hashable],
-    budget: Budget,
+    deadline: Deadline,
     methods: Sequence[str | None],
 ) -> Workspace:
-    """A workspace on which these built-in methods start warm. Each is rehearsed once in a process."""
-    budget.named(f"preparing k = {k}")
-    workspace = Workspace(instance, k, required, forbidden, budget.threads)
-    problem, quiet = workspace.problem, Budget(threads=budget.threads, interrupt=budget.interrupt)
+    """A workspace on which these built-in methods start compiled."""
+    deadline.named(f"preparing k = {k}")
+    workspace = Workspace(instance, k, required, forbidden, deadline.threads)
+    problem, quiet = workspace.problem, Deadline(threads=deadline.threads, interrupt=deadline.interrupt)
     kind = type(problem.instance.layout), problem.instance.integral
     for method in dict.fromkeys(["greedy", "saturate", *filter(None, methods)]):
-        if method in APPROXIMATIONS and (*kind, method) not in _warm and not budget.expired:
-            _rehearse(problem.instance, method, quiet)
-            _warm.add((*kind, method))
+        if method in APPROXIMATIONS and (*kind, method) not in _compiled and not deadline.expired:
+            _run_on_few_items(problem.instance, method, quiet)
+            _compiled.add((*kind, method))
     return workspace
 
 
-def _rehearse(instance: Instance, method: str, budget: Budget) -> None:
+def _run_on_few_items(instance: Instance, method: str, deadline: Deadline) -> None:
     if method != "smsc" or instance.n_groups == 2:
-        few = Problem(
-            instance, min(2, instance.n_items), (), tuple(range(_ITEMS_REHEARSED, instance.n_items))
-        )
-        Approximations(few).run(Options(method), "bsm", Tau(0.8), budget)
+        few = Problem(instance, min(2, instance.n_items), (), tuple(range(_FEW_ITEMS, instance.n_items)))
+        Approximations(few).run(Options(method), "bsm", Tau(0.8), deadline)

@@ -19,7 +19,7 @@ from bsmilp.gap.selection_files import Entry, read_entries
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import csv_text
 from bsmilp.results import json_label
-from instances.base.labels import plain, some
+from instances.base.labels import python_value, some
 from instances.errors import InputError, InputWarning
 from instances.instance import Instance
 from instances.readers.understanding import FileReading
@@ -111,7 +111,7 @@ class _ItemNames:
 
     @cached_property
     def _by_text(self) -> dict[str, Hashable]:
-        labels = [plain(label) for label in self.instance.items]
+        labels = [python_value(label) for label in self.instance.items]
         texts = [str(json_label(label)) for label in labels]
         spellings = [map(csv_text, texts), map(_tidied, texts), texts]  # the last has the final word
         return {text: label for spelled in spellings for text, label in zip(spelled, labels, strict=True)}

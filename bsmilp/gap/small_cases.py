@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from instances.base.arrays import Ints
 from instances.coverage import Coverage
 from instances.facility import FacilityLocation
@@ -91,7 +91,7 @@ def anneal(
     cost: Callable[[SmallCase], float],
     steps: int,
     rng: np.random.Generator,
-    budget: Budget,
+    deadline: Deadline,
 ) -> None:
     """Walk towards cases of low cost, from several starts. `cost` is to remember what it sees."""
     case = start()
@@ -100,17 +100,17 @@ def anneal(
         # Most changes leave the cost as it is, and taking them is what crosses the plateaus.
         if cost(changed) <= cost(case) + _TEMPERATURE * rng.exponential():
             case = changed
-        if budget.expired:
+        if deadline.expired:
             return
         if step % _STEPS_A_START == 0:
             case = start()
 
 
-def shrunk(case: SmallCase, k: int, cost: Callable[[SmallCase], float], budget: Budget) -> SmallCase:
+def shrunk(case: SmallCase, k: int, cost: Callable[[SmallCase], float], deadline: Deadline) -> SmallCase:
     """Take away what does not lower the cost."""
     while True:
         for simpler in case.simpler(k):
-            if budget.expired:
+            if deadline.expired:
                 return case
             if cost(simpler) <= cost(case) + 1e-12:
                 case = simpler

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 
 from approx.base.goal import Goal
 from bsmilp.ilp.encoding import Encoding
-from instances.base.labels import Labels, plain
+from instances.base.labels import Labels, python_value
 
 
 def variable_names(encoding: Encoding, goal: Goal) -> list[str]:
@@ -42,7 +42,7 @@ def meanings(encoding: Encoding, goal: Goal) -> dict[str, dict[str, Hashable]]:
 
 def for_json(label: Hashable) -> object:
     """Numbers and text as they are, a tuple as a list, and any other label as its text."""
-    label = plain(label)
+    label = python_value(label)
     if isinstance(label, tuple):
         return [for_json(part) for part in label]
     as_is = isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label))
@@ -56,4 +56,4 @@ def _y_suffixes(encoding: Encoding) -> list[str]:
 
 
 def _listed(labels: Labels) -> list[Hashable]:
-    return [plain(label) for label in labels]
+    return [python_value(label) for label in labels]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import UTILITY, just_above
 from approx.base.thresholds import BLUR, THRESHOLD_SLACK, Stretch, Threshold
 from bsmilp.exact.optima import Optima, Optimum
@@ -84,31 +84,31 @@ def loosest_floor(instance: Instance, threshold: Threshold, fairest: Selection) 
     return threshold.floor(instance.score(fairest).g)
 
 
-def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, budget: Budget) -> Verdict:
+def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, deadline: Deadline) -> Verdict:
     """Whether a given selection meets the floor. It solves for OPT_g where the floor needs that."""
     problem, score = optima.problem, optima.problem.instance.score(selection)
     if threshold.fixed:
         return judged(problem.instance, threshold, selection, score.g >= threshold.floor(0))
-    optima.fairness(budget)
-    optima.decide(threshold, score, budget)
+    optima.fairness(deadline)
+    optima.decide(threshold, score, deadline)
     opt_g = optima.opt_g
     loose, sure = (score.g >= threshold.floor(end) for end in (opt_g.lo, opt_g.top(problem)))
     return judged(problem.instance, threshold, selection, sure or (None if loose else False), opt_g)
 
 
 def idle_floor_notes(
-    exact: Optima, threshold: Threshold, best: Selection, fairest: Optimum, seconds: float, budget: Budget
+    exact: Optima, threshold: Threshold, best: Selection, fairest: Optimum, seconds: float, deadline: Deadline
 ) -> tuple[str, ...]:
     """Say so if the floor cost the best selection no f, though a fairer one exists. That took `seconds`."""
     problem, score = exact.problem, exact.problem.instance.score(best)
     f, g, cutoff = score.f, score.g, problem.instance.kmedian_cutoff
     fairer = fairest.lo > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
     asked = threshold.value > 0 or threshold.on_distance
-    if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or budget.expired:
+    if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or deadline.expired:
         return ()
     seconds = max(_LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE * seconds)
     brief, goal = (
-        replace(budget.limited(seconds), listener=None),
+        replace(deadline.limited(seconds), listener=None),
         replace(UTILITY, too_good=just_above(problem, f)),
     )
     unconstrained = exact.prove(problem, goal, best, brief)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Run
 from approx.base.problem import Problem
@@ -42,12 +42,12 @@ class Workspace:
         required: Iterable[Hashable] = (),
         forbidden: Iterable[Hashable] = (),
         threads: int = 1,
-        limits: Budget | None = None,
+        limits: Deadline | None = None,
     ) -> None:
         start = clock.now()
         self._limits = limits
         self.problem = Problem.build(
-            instance, k, required, forbidden, threads, limits or Budget(threads=threads)
+            instance, k, required, forbidden, threads, limits or Deadline(threads=threads)
         )
         self.problem.origin  # noqa: B018  (every method needs it, so each one's time counts it)
         self.setup_seconds = clock.now() - start
@@ -64,19 +64,19 @@ class Workspace:
         options: Options,
         objective: str,
         threshold: Threshold,
-        budget: Budget,
+        deadline: Deadline,
         mip_gap: float | None = None,
     ) -> Result:
         """`objective` and `mip_gap` have been checked. Only "bsm" heeds the threshold."""
         if self._limits and self.problem.instance.accuracy:
-            budget = budget.share(SHARE_BEFORE_SIMULATING)
+            deadline = deadline.share(SHARE_BEFORE_SIMULATING)
         if options.method not in EXACT_METHODS:
-            return self._approximate(options, objective, threshold, budget)
+            return self._approximate(options, objective, threshold, deadline)
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
-            found = (optima.fairness if objective == "fairness" else optima.utility)(budget, mip_gap)
+            found = (optima.fairness if objective == "fairness" else optima.utility)(deadline, mip_gap)
             return self.result_of(found, options.method, objective, threshold)
-        found = optima.bsm(threshold, budget, mip_gap)
+        found = optima.bsm(threshold, deadline, mip_gap)
         return self.result_of(found, options.method, objective, threshold, optima.opt_g)
 
     def result_of(
@@ -94,7 +94,7 @@ class Workspace:
                 and loosest_floor(instance, threshold, opt_g.selection) < threshold.floor(opt_g.score.g)
             ):
                 # What was proven holds under too high a floor.
-                bound = submodular_bound(self.problem, UTILITY, found.selection, Budget().limited(0))
+                bound = submodular_bound(self.problem, UTILITY, found.selection, Deadline().limited(0))
                 found = replace(found, bound=bound, optimal=False, settled=False)
             elif not feasible:
                 found = replace(found, optimal=False, settled=False)
@@ -116,9 +116,11 @@ class Workspace:
         instance = self.problem.instance
         return replace(result, _lead=Lead.of(instance, instance.indices_of(result.items)))
 
-    def _approximate(self, options: Options, objective: str, threshold: Threshold, budget: Budget) -> Result:
-        timed = self._approximations.run(options, objective, threshold, budget)
-        outcome, stopped, bsm = timed.outcome, budget.expired, objective == "bsm"
+    def _approximate(
+        self, options: Options, objective: str, threshold: Threshold, deadline: Deadline
+    ) -> Result:
+        timed = self._approximations.run(options, objective, threshold, deadline)
+        outcome, stopped, bsm = timed.outcome, deadline.expired, objective == "bsm"
         decided = bsm and (threshold.fixed or threshold == NO_FLOOR)
         feasible = outcome.score.g >= threshold.floor(0) if decided else None
         needs_opt_g = bsm and not (threshold.fixed and feasible)
@@ -142,8 +144,8 @@ class Workspace:
             return replace(result, status="stopped", settled=False)
         return replace(result, status="stopped") if result.simulations_cut_at else result
 
-    def _for_simulating(self) -> Budget:
-        return (self._limits or Budget(threads=self.problem.threads)).at_least(LEAST_SECONDS_TO_SIMULATE)
+    def _for_simulating(self) -> Deadline:
+        return (self._limits or Deadline(threads=self.problem.threads)).at_least(LEAST_SECONDS_TO_SIMULATE)
 
     def __getstate__(self) -> dict[str, Any]:
         """A result carries its workspace, for `bound`. Limits and open proofs belong to this process."""
@@ -189,15 +191,15 @@ class Workspace:
     ) -> float:
         """A result that release 0.1.0 pickled gives τ as a number."""
         problem, threshold = self.problem, threshold if isinstance(threshold, Threshold) else Tau(threshold)
-        budget = Budget(threads=problem.threads).limited(0 if hurried else None)
+        deadline = Deadline(threads=problem.threads).limited(0 if hurried else None)
         goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection[: problem.k]
         if objective == "bsm" and threshold != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower threshold only raises the bound.
-            fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, budget).outcome
+            fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, deadline).outcome
             goal = Goal(floor=loosest_floor(problem.instance, threshold, fairest.selection))
             if not goal.allows(problem.instance.score(start)):
                 goal, start = (goal, fairest.selection) if goal.allows(fairest.score) else (UTILITY, start)
-        return upper_bound(problem, goal, start, budget)
+        return upper_bound(problem, goal, start, deadline)
 
 
 def _trace_rows(instance: Instance, trace: tuple[Run, ...]) -> list[tuple[Any, ...]]:

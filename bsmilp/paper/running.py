@@ -92,17 +92,17 @@ def run_paper(
     store = store_for(out)
     if pokec is not None:
         entries += pokec_experiments(pokec_sources(Path(pokec).expanduser(), store.folder), quick)
-    outcome = carry_out(read_settings({"instances": entries, "time_limit": limit}), store, workers, progress)
-    outcome.raise_failures()
+    run = carry_out(read_settings({"instances": entries, "time_limit": limit}), store, workers, progress)
+    run.raise_failures()
 
     title = f"{_TITLE}: {'a quick trial' if quick else 'the experiments redone'}"
     parts: dict[str, dict[str, Records]] = {}
-    for name, records in outcome.records.items():
+    for name, records in run.records.items():
         part = "epsilon" if name.endswith(" by epsilon") else "pokec" if "pokec" in name else ""
         parts.setdefault(part, {})[name] = records
     for part, named in parts.items():
         publish(named, title, out / part, store, workers.jobs)
-    report = PaperReport(parts[""] | parts.get("pokec", {}), title, outcome.computed, outcome.reused, out)
+    report = PaperReport(parts[""] | parts.get("pokec", {}), title, run.computed, run.reused, out)
     report.epsilon, report.quick = StudyReport(parts["epsilon"], title), quick
     _write_comparison(report, out)
     return report

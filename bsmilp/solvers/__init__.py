@@ -11,19 +11,19 @@ import numpy as np
 from bsmilp.base.choices import SOLVERS, checked_solver
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Check, Job, run_here
-from bsmilp.solvers.model import Model, Outcome, Termination
+from bsmilp.solvers.model import Model, SolverResult, Termination
 from bsmilp.solvers.worker import run_apart
 from instances.base.arrays import Floats
 
 if TYPE_CHECKING:
-    from approx.base.deadline import Budget
+    from approx.base.deadline import Deadline
 
 __all__ = [
     "SOLVERS",
     "Check",
     "Model",
-    "Outcome",
     "SolverError",
+    "SolverResult",
     "Termination",
     "allowance",
     "run_model",
@@ -36,34 +36,34 @@ MOST_NONZEROS_IN_PROCESS = 50_000
 def run_model(
     model: Model,
     solver: str,
-    budget: Budget,
+    deadline: Deadline,
     *,
     start: Floats | None = None,
     unit: float | None = None,
     check: Check | None = None,
-) -> Outcome:
-    """Solve to a zero gap, or until the budget ends. The outcome's bound includes the `allowance`.
+) -> SolverResult:
+    """Solve to a zero gap, or until the deadline passes. The outcome's bound includes the `allowance`.
 
     `start` is a value for every variable, and only a hint: keep your own incumbent. With `unit`, the solver's
-    incumbent and bound, times `unit`, go to `budget.report`.
+    incumbent and bound, times `unit`, go to `deadline.report`.
     """
     checked_solver(solver)
-    if budget.expired:
-        return Outcome()
+    if deadline.expired:
+        return SolverResult()
     scale = _cost_scale(model)
 
-    def report(so_far: Outcome) -> None:
+    def report(so_far: SolverResult) -> None:
         if unit is not None:
             value = None if so_far.values is None else float(model.objective @ so_far.values) * unit
-            budget.report(value, so_far.bound / scale * unit if math.isfinite(so_far.bound) else None)
+            deadline.report(value, so_far.bound / scale * unit if math.isfinite(so_far.bound) else None)
 
     scaled = replace(model, objective=model.objective * scale)
     scaled_check = check and replace(check, cutoff=check.cutoff * scale)
-    job = Job(solver, scaled, start, budget.deadline, budget.threads, scaled_check)
+    job = Job(solver, scaled, start, deadline.monotonic_end, deadline.threads, scaled_check)
     run = run_here if model.matrix.nnz <= MOST_NONZEROS_IN_PROCESS else run_apart
-    outcome = run(job, lambda: budget.expired, report)
-    if outcome.termination is Termination.INFEASIBLE and budget.expired:
-        return Outcome()  # CBC can take an LP that was cut short for an infeasible one
+    outcome = run(job, lambda: deadline.expired, report)
+    if outcome.termination is Termination.INFEASIBLE and deadline.expired:
+        return SolverResult()  # CBC can take an LP that was cut short for an infeasible one
     bound = max(outcome.bound / scale, check.cutoff if check else -math.inf)  # nothing below it was sought
     return outcome if bound == -math.inf else replace(outcome, bound=bound + allowance(model, solver, bound))
 

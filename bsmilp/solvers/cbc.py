@@ -21,7 +21,7 @@ import pulp
 from bsmilp.errors import SolverError
 from bsmilp.solvers import highs
 from bsmilp.solvers.job import POLL_SECONDS, Job
-from bsmilp.solvers.model import INFEASIBLE, Outcome, Termination
+from bsmilp.solvers.model import INFEASIBLE, SolverResult, Termination
 
 GRACE_SECONDS = 1.5
 """How long CBC has to write its incumbent after it is told to stop."""
@@ -30,7 +30,7 @@ _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 _BOUNDS = re.compile(rf"(?:best possible|Continuous objective value is) {_NUMBER}[ )]")
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> SolverResult:
     with tempfile.TemporaryDirectory(prefix="bsmilp-cbc-") as name:
         folder = Path(name)
         highs.write(job.model, folder / "model.mps")
@@ -38,7 +38,7 @@ def solve(job: Job) -> Outcome:
             lines = (f"{index} c{index} {value!r}\n" for index, value in enumerate(job.start.tolist()))
             (folder / "start.txt").write_text("".join(["start\n", *lines]))
         if not job.remaining:
-            return Outcome()
+            return SolverResult()
         exit_code = _run(job, folder)
         log = (folder / "log.txt").read_text(errors="replace")
         solution = folder / "solution.txt"
@@ -46,7 +46,7 @@ def solve(job: Job) -> Outcome:
             return read_outcome(solution.read_text(), log, job.model.n_variables, cut_short=not job.remaining)
     if job.remaining and exit_code != -signal.SIGINT:
         raise SolverError(f"CBC failed with exit code {exit_code}: {log[-300:].strip()}")
-    return Outcome(bound=read_bound(log))
+    return SolverResult(bound=read_bound(log))
 
 
 def _run(job: Job, folder: Path) -> int:
@@ -82,22 +82,22 @@ def _ended(process: subprocess.Popen[bytes], seconds: float) -> bool:
     return process.returncode is not None
 
 
-def read_outcome(solution: str, log: str, n_variables: int, *, cut_short: bool) -> Outcome:
+def read_outcome(solution: str, log: str, n_variables: int, *, cut_short: bool) -> SolverResult:
     """Read a solution file: a verdict, then index, name, value and cost of each variable that is not 0."""
     verdict, *lines = solution.splitlines()
     if "infeasible" in verdict.lower():
-        return Outcome() if cut_short else INFEASIBLE
+        return SolverResult() if cut_short else INFEASIBLE
     if not verdict.startswith(("Optimal", "Stopped")):
         raise SolverError(f"CBC ended with {verdict!r}")
     if "no integer solution" in verdict:  # the values are then an LP's
-        return Outcome(bound=read_bound(log))
+        return SolverResult(bound=read_bound(log))
     values = np.zeros(n_variables)
     for line in lines:
         index, _, value, _ = line.removeprefix("**").split()
         values[int(index)] = float(value)
     if verdict.startswith("Optimal") and not cut_short:
-        return Outcome(Termination.OPTIMAL, values, -float(verdict.split()[-1]))
-    return Outcome(Termination.STOPPED, values, read_bound(log))
+        return SolverResult(Termination.OPTIMAL, values, -float(verdict.split()[-1]))
+    return SolverResult(Termination.STOPPED, values, read_bound(log))
 
 
 def read_bound(log: str) -> float:

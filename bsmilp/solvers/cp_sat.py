@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from bsmilp.errors import SolverError
 from bsmilp.solvers.integers import WholeModel
 from bsmilp.solvers.job import Job
-from bsmilp.solvers.model import INFEASIBLE, Model, Outcome, Termination
+from bsmilp.solvers.model import INFEASIBLE, Model, SolverResult, Termination
 from instances.base.arrays import Floats
 
 _MOST_FOR_PRESOLVE = 1e6
@@ -24,7 +24,7 @@ _TERMINATIONS = {
 }
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> SolverResult:
     whole = WholeModel.of(job.model)
     if (whole.model.row_lower > whole.model.row_upper).any() or (whole.model.lower > whole.model.upper).any():
         return INFEASIBLE
@@ -54,7 +54,7 @@ def solve(job: Job) -> Outcome:
     if status == cp_model.UNKNOWN:  # its bound is then 0, and means nothing
         return job.so_far
     bound = whole.original_bound(-solver.best_objective_bound)
-    return Outcome(termination, point(solver.response_proto.solution), bound)
+    return SolverResult(termination, point(solver.response_proto.solution), bound)
 
 
 def _configure(solver: cp_model.CpSolver, job: Job, whole: Model) -> None:

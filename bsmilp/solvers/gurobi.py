@@ -11,7 +11,7 @@ from gurobipy import GRB
 
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Job
-from bsmilp.solvers.model import INFEASIBLE, Model, Outcome, Termination
+from bsmilp.solvers.model import INFEASIBLE, Model, SolverResult, Termination
 
 _TERMINATIONS = {
     GRB.OPTIMAL: Termination.OPTIMAL,
@@ -22,7 +22,7 @@ _TERMINATIONS = {
 }
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> SolverResult:
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as model:
             return _solve(job, model)
@@ -36,7 +36,7 @@ def solve(job: Job) -> Outcome:
         raise SolverError(f"Gurobi failed: {error}") from None
 
 
-def _solve(job: Job, model: Any) -> Outcome:
+def _solve(job: Job, model: Any) -> SolverResult:
     variables = _load(job.model, model)
     settings = {
         "MIPGap": 0,
@@ -67,8 +67,10 @@ def _solve(job: Job, model: Any) -> Outcome:
         return INFEASIBLE
     values = np.array(variables.X) if model.SolCount else None
     if not model.IsMIP:
-        return Outcome(termination, values, model.ObjVal if termination is Termination.OPTIMAL else math.inf)
-    return Outcome(termination, values, _finite(getattr(model, "ObjBound", math.inf)))
+        return SolverResult(
+            termination, values, model.ObjVal if termination is Termination.OPTIMAL else math.inf
+        )
+    return SolverResult(termination, values, _finite(getattr(model, "ObjBound", math.inf)))
 
 
 def _load(ours: Model, model: Any) -> Any:

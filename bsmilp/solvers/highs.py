@@ -17,7 +17,7 @@ import numpy as np
 
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Job
-from bsmilp.solvers.model import INFEASIBLE, Model, Outcome, Termination
+from bsmilp.solvers.model import INFEASIBLE, Model, SolverResult, Termination
 
 _Status = highspy.HighsModelStatus
 _TERMINATIONS = {
@@ -31,7 +31,7 @@ _TERMINATIONS = {
 _HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> SolverResult:
     highs = load(job.model)
     set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, threads=job.threads, time_limit=job.remaining)
     if job.model.has_faint_terms:
@@ -61,9 +61,9 @@ def solve(job: Job) -> Outcome:
     feasible = solved or info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if feasible else job.so_far.values
     if not job.model.integer.any():  # mip_dual_bound is then 0
-        return Outcome(termination, values, -info.objective_function_value if solved else math.inf)
+        return SolverResult(termination, values, -info.objective_function_value if solved else math.inf)
     bound = -info.mip_dual_bound if info.valid else job.so_far.bound
-    return Outcome(termination, values, bound, max(info.simplex_iteration_count, 0))
+    return SolverResult(termination, values, bound, max(info.simplex_iteration_count, 0))
 
 
 def load(model: Model) -> highspy.Highs:

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from types import ModuleType
 
-from bsmilp.solvers.model import Model, Outcome
+from bsmilp.solvers.model import Model, SolverResult
 from instances.base.arrays import Floats
 
 POLL_SECONDS = 0.05
@@ -40,7 +40,7 @@ class Job:
     stopping: bool = False
     interrupt: Callable[[], object] | None = None
     """Set by an adapter whose solver must be told to stop. It is called repeatedly, from another thread."""
-    so_far: Outcome = field(default_factory=Outcome)
+    so_far: SolverResult = field(default_factory=SolverResult)
 
     @property
     def remaining(self) -> float:
@@ -49,14 +49,14 @@ class Job:
     def found(self, values: Floats | None = None, bound: float = math.inf) -> None:
         """Record a better point, a bound, or both."""
         best = self.so_far.values if values is None else values
-        self.so_far = Outcome(values=best, bound=min(self.so_far.bound, bound))
+        self.so_far = SolverResult(values=best, bound=min(self.so_far.bound, bound))
 
 
 def load_adapter(solver: str) -> ModuleType:
     return importlib.import_module(f"bsmilp.solvers.{solver.replace('-', '_')}")
 
 
-def run_here(job: Job, expired: Callable[[], bool], report: Callable[[Outcome], object]) -> Outcome:
+def run_here(job: Job, expired: Callable[[], bool], report: Callable[[SolverResult], object]) -> SolverResult:
     """Run the job in this process, and stop it once `expired`."""
     adapter = load_adapter(job.solver)
     with ThreadPoolExecutor(1, "bsmilp-solver") as pool:
@@ -73,5 +73,5 @@ def run_here(job: Job, expired: Callable[[], bool], report: Callable[[Outcome], 
                 if job.interrupt:
                     job.interrupt()
                 wait([running], POLL_SECONDS)
-    outcome: Outcome = running.result()
+    outcome: SolverResult = running.result()
     return outcome

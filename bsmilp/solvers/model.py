@@ -95,7 +95,7 @@ class Termination(enum.Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SolverResult:
     """How a run ended, the best point found if any, and an upper bound on the objective.
 
     The point is feasible only up to the solver's tolerances, so re-score it. The bound is infinite while
@@ -109,7 +109,7 @@ class Outcome:
     """A measure of the effort that is the same on any machine. Only HiGHS tells it."""
 
 
-INFEASIBLE = Outcome(Termination.INFEASIBLE, None, -math.inf)
+INFEASIBLE = SolverResult(Termination.INFEASIBLE, None, -math.inf)
 
 
 def _widened(rows: sparse.csr_array[Any], width: int) -> sparse.csr_array[Any]:

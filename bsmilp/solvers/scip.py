@@ -15,7 +15,7 @@ from scipy import sparse
 
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import Job
-from bsmilp.solvers.model import INFEASIBLE, Model, Outcome, Termination
+from bsmilp.solvers.model import INFEASIBLE, Model, SolverResult, Termination
 
 _Solver = pywraplp.Solver
 _Parameters = pywraplp.MPSolverParameters
@@ -27,7 +27,7 @@ _INFINITY = 1e20
 _YEAR_SECONDS = 3e7
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job) -> SolverResult:
     solver = _Solver.CreateSolver("SCIP")
     if error := solver.LoadModelFromProto(_proto(job.model)):
         raise SolverError(f"SCIP could not take the model: {error}")
@@ -47,12 +47,12 @@ def solve(job: Job) -> Outcome:
     if status not in _TERMINATIONS:
         if job.remaining and status != _Solver.NOT_SOLVED:
             raise SolverError(f"SCIP ended with the status {status}")
-        return Outcome()  # without an incumbent, OR-Tools gives no bound
+        return SolverResult()  # without an incumbent, OR-Tools gives no bound
     response = linear_solver_pb2.MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
     bound = solver.Objective().BestBound()
     values = np.array(response.variable_value)
-    return Outcome(_TERMINATIONS[status], values, bound if abs(bound) < _INFINITY else math.inf)
+    return SolverResult(_TERMINATIONS[status], values, bound if abs(bound) < _INFINITY else math.inf)
 
 
 def _proto(model: Model) -> Any:

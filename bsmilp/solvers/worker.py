@@ -19,16 +19,18 @@ from typing import IO
 from bsmilp.base.processes import end_child, pipes_to_parent, start_child
 from bsmilp.errors import SolverError
 from bsmilp.solvers.job import POLL_SECONDS, Job, load_adapter, run_here
-from bsmilp.solvers.model import Outcome
+from bsmilp.solvers.model import SolverResult
 
 GRACE_SECONDS = 2.0
 """How long a child that was told to stop has for its last word."""
 
-_Message = tuple[bool, Outcome | SolverError]
+_Message = tuple[bool, SolverResult | SolverError]
 """Whether this is the last message, and what it says."""
 
 
-def run_apart(job: Job, expired: Callable[[], bool], report: Callable[[Outcome], object]) -> Outcome:
+def run_apart(
+    job: Job, expired: Callable[[], bool], report: Callable[[SolverResult], object]
+) -> SolverResult:
     """Run the job in a child process, and stop it once `expired`."""
     messages: queue.SimpleQueue[_Message] = queue.SimpleQueue()
     with tempfile.TemporaryDirectory(prefix="bsmilp-", ignore_cleanup_errors=True) as scratch:
@@ -51,9 +53,9 @@ def _follow(
     messages: queue.SimpleQueue[_Message],
     stop: threading.Event,
     expired: Callable[[], bool],
-    report: Callable[[Outcome], object],
-) -> Outcome:
-    latest, give_up = Outcome(), float("inf")
+    report: Callable[[SolverResult], object],
+) -> SolverResult:
+    latest, give_up = SolverResult(), float("inf")
     while time.monotonic() < give_up:
         if not stop.is_set() and expired():
             stop.set()
@@ -96,7 +98,7 @@ def serve() -> None:
         time.sleep(2 * GRACE_SECONDS)
         os._exit(1)  # only an orphan gets this far
 
-    def reply(last: bool, message: Outcome | SolverError) -> None:
+    def reply(last: bool, message: SolverResult | SolverError) -> None:
         pickle.dump((last, message), replies)
         replies.flush()
 

@@ -26,7 +26,7 @@ _OF_THE_MACHINE = re.compile(
 """Crashes that may not happen again, and so are not stored."""
 
 
-class Campaign:
+class Dispatcher:
     """`add` each entry, then `run`. `failures` tells of the references that could not be computed."""
 
     def __init__(

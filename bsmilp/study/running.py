@@ -15,7 +15,7 @@ from bsmilp.gap.records import Records
 from bsmilp.report.gap.saving import check_destination, single_suffix
 from bsmilp.study.asked.settings import Settings, read_settings
 from bsmilp.study.catalogue import Catalogue
-from bsmilp.study.dispatch import Campaign
+from bsmilp.study.dispatch import Dispatcher
 from bsmilp.study.publishing import publish
 from bsmilp.study.report import StudyReport
 from bsmilp.study.stored.store import Store
@@ -69,15 +69,15 @@ def run_study(
         out = Path(study).with_name(f"{Path(study).stem}-report")
     if out is None:
         with tempfile.TemporaryDirectory(prefix="bsmilp-") as scratch:
-            outcome = carry_out(settings, Store(Path(scratch)), workers, progress)
+            run = carry_out(settings, Store(Path(scratch)), workers, progress)
     else:
         out = Path(out).expanduser()
         store = store_for(out)
-        outcome = carry_out(settings, store, workers, progress)
-        if outcome.records:
-            publish(outcome.records, settings.title, out, store, workers.jobs)
-    outcome.raise_failures()
-    return StudyReport(outcome.records, settings.title, outcome.computed, outcome.reused, out)
+        run = carry_out(settings, store, workers, progress)
+        if run.records:
+            publish(run.records, settings.title, out, store, workers.jobs)
+    run.raise_failures()
+    return StudyReport(run.records, settings.title, run.computed, run.reused, out)
 
 
 def store_for(out: Path) -> Store:
@@ -109,7 +109,7 @@ class Workers:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StudyRun:
     records: dict[str, Records]
     computed: int
     reused: int
@@ -124,18 +124,18 @@ class Outcome:
 
 def carry_out(
     settings: Settings, store: Store, workers: Workers, progress: Callable[[Progress], object] | None
-) -> Outcome:
+) -> StudyRun:
     with closing(Catalogue(store)) as catalogue:
-        campaign = Campaign(store, catalogue, progress)
-        plans = [campaign.add(settings, entry) for entry in settings.entries]
+        dispatcher = Dispatcher(store, catalogue, progress)
+        plans = [dispatcher.add(settings, entry) for entry in settings.entries]
         _refuse_idle_smsc(settings, [len(plan.note.subject.groups) for plan in plans])
-        if campaign.missing:
+        if dispatcher.missing:
             with closing(workers.pool(settings.threads)) as pool:
-                campaign.run(pool)
+                dispatcher.run(pool)
     if progress:
         progress(Progress("writing the report"))
-    records = {plan.entry.name: own for plan in plans if (own := plan.records(campaign.pieces))}
-    return Outcome(records, campaign.computed, campaign.reused, campaign.failures)
+    records = {plan.entry.name: own for plan in plans if (own := plan.records(dispatcher.pieces))}
+    return StudyRun(records, dispatcher.computed, dispatcher.reused, dispatcher.failures)
 
 
 def _refuse_idle_smsc(settings: Settings, group_counts: list[int]) -> None:

@@ -12,24 +12,24 @@ from typing import Any
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima
 from bsmilp.gap.measuring import measure_frontier, measure_method, measure_references
-from bsmilp.gap.precompiling import warm_workspace
+from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Known
 from bsmilp.gap.selections import FiledMethod
 from bsmilp.methods.workspace import Workspace
 from bsmilp.study.stored.pieces import FrontierPiece, MethodPiece, OptimaPiece, ReferencePiece
-from bsmilp.study.stored.resuming import RecalledOptima, incumbent
+from bsmilp.study.stored.resuming import ResumedOptima, incumbent
 from instances.instance import Instance
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A size, the seconds for each exact solve, and the built-in methods to have warm."""
+    """A size, the seconds for each exact solve, and the built-in methods to have compiled."""
 
     k: int
     time_limit: float
@@ -38,7 +38,7 @@ class Setting:
 
     def stamp(self, stopped: bool) -> dict[str, Any]:
         limit = None if math.isinf(self.time_limit) else self.time_limit
-        return {"stopped": stopped, "time_limit": limit, "threads": Budget.start().threads, "strict": True}
+        return {"stopped": stopped, "time_limit": limit, "threads": Deadline.start().threads, "strict": True}
 
 
 @dataclass
@@ -55,8 +55,8 @@ class Goods:
         """Shares Greedy and Saturate with earlier jobs, but no proofs: those would depend on the order."""
         if self._workspace is None or self._workspace.problem.k != setting.k:
             self._workspace = None
-            self._workspace = warm_workspace(
-                self.instance, setting.k, self.required, self.forbidden, Budget.start(), setting.builtins
+            self._workspace = precompiled_workspace(
+                self.instance, setting.k, self.required, self.forbidden, Deadline.start(), setting.builtins
             )
         own, reference = copy.copy(self._workspace), setting.reference
         own._optima = {(reference.method, reference.solver): optima} if optima else {}
@@ -64,18 +64,18 @@ class Goods:
 
 
 def optima_work(setting: Setting, earlier: OptimaPiece | None, goods: Goods) -> Callable[[], OptimaPiece]:
-    reference, budget = setting.reference, Budget.start()
-    optima = RecalledOptima(goods.workspace(setting).problem, reference, earlier, retry=True)
+    reference, deadline = setting.reference, Deadline.start()
+    optima = ResumedOptima(goods.workspace(setting).problem, reference, earlier, retry=True)
 
     def work() -> OptimaPiece:
         workspace = goods.workspace(setting, optima)
         found = measure_references(
-            workspace, [], budget, reference.method, reference.solver, setting.time_limit
+            workspace, [], deadline, reference.method, reference.solver, setting.time_limit
         )
         return OptimaPiece(
             references=found,
-            utility=incumbent(optima.utility(budget)),
-            fairness=incumbent(optima.fairness(budget)),
+            utility=incumbent(optima.utility(deadline)),
+            fairness=incumbent(optima.fairness(deadline)),
             **setting.stamp(stopped=not found.optimal),
         )
 
@@ -86,18 +86,18 @@ def reference_work(
     setting: Setting, tau: float, known: OptimaPiece, earlier: Sequence[ReferencePiece], goods: Goods
 ) -> Callable[[], ReferencePiece]:
     """`earlier` holds pieces of this τ or lower ones."""
-    reference, budget = setting.reference, Budget.start()
-    optima = RecalledOptima(goods.workspace(setting).problem, reference, known, retry=False)
+    reference, deadline = setting.reference, Deadline.start()
+    optima = ResumedOptima(goods.workspace(setting).problem, reference, known, retry=False)
     lower = [piece.incumbent.seconds for piece in earlier if piece.reference.attempt.tau < tau]
     for piece in earlier:
         if piece.fairness and piece.opt_g:
-            optima.recall_fairness(piece.fairness, piece.opt_g.optimal)
-    optima.recall_floors([piece.incumbent for piece in earlier], max(lower, default=0.0))
+            optima.resume_fairness(piece.fairness, piece.opt_g.optimal)
+    optima.resume_floors([piece.incumbent for piece in earlier], max(lower, default=0.0))
 
     def work() -> ReferencePiece:
         workspace = goods.workspace(setting, optima)
         limit = setting.time_limit
-        found = measure_references(workspace, [tau], budget, reference.method, reference.solver, limit)
+        found = measure_references(workspace, [tau], deadline, reference.method, reference.solver, limit)
         (at,) = found.by_tau
         for piece in earlier:
             if piece.reference.attempt.tau == tau and at.optimum.lo < at.optimum.hi:
@@ -123,7 +123,7 @@ def method_work(
     np.random.seed(seed)
 
     def work() -> MethodPiece:
-        attempt = measure_method(workspace, goods.instance, method, tau, Budget.start(), setting.time_limit)
+        attempt = measure_method(workspace, goods.instance, method, tau, Deadline.start(), setting.time_limit)
         limited = setting if method.builtin in EXACT_METHODS else replace(setting, time_limit=math.inf)
         used = int(method.options().seed) if method.builtin else seed
         return MethodPiece(attempt=attempt, seed=used, **limited.stamp(attempt.status == "stopped"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from instances.base.labels import plain
+from instances.base.labels import python_value
 
 
 def digest(parts: Iterable[object]) -> str:
@@ -15,7 +15,7 @@ def digest(parts: Iterable[object]) -> str:
     for part in parts:
         if isinstance(part, pd.Index):
             whole = part.inferred_type == "integer" and len(part) and np.abs(part).max() < 2**63
-            part = part.to_numpy(np.int64) if whole else [plain(label) for label in part]
+            part = part.to_numpy(np.int64) if whole else [python_value(label) for label in part]
         if isinstance(part, np.ndarray):
             values = np.ascontiguousarray(part, "<f8" if part.dtype.kind == "f" else "<i8")
             total.update(f"{values.dtype.str}{values.shape}".encode())

@@ -54,9 +54,9 @@ def positions(labels: Labels, wanted: Iterable[Hashable], kind: str) -> Selectio
         except (KeyError, TypeError, pd.errors.InvalidIndexError):
             position = None
         if not isinstance(position, int | np.integer):
-            raise InputError(f"unknown {kind} {plain(label)!r}{did_you_mean(label, labels)}")
+            raise InputError(f"unknown {kind} {python_value(label)!r}{did_you_mean(label, labels)}")
         if position in found:
-            raise InputError(f"repeated {kind} {plain(label)!r}")
+            raise InputError(f"repeated {kind} {python_value(label)!r}")
         found[int(position)] = None
     return tuple(found)
 
@@ -75,7 +75,7 @@ def natural_order(labels: Iterable[Hashable]) -> Ints:
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
 
-def plain(label: Any) -> Hashable:
+def python_value(label: Any) -> Hashable:
     """Turn a numpy scalar into the Python value that it holds."""
     value: Hashable = label.item() if isinstance(label, np.generic) else label
     return value
@@ -84,7 +84,7 @@ def plain(label: Any) -> Hashable:
 def some(labels: Iterable[Hashable], most: int = 5) -> str:
     """List a few labels for a message."""
     listed = list(labels)
-    shown = ", ".join(repr(plain(label)) for label in listed[:most])
+    shown = ", ".join(repr(python_value(label)) for label in listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
 
 
@@ -94,4 +94,4 @@ def did_you_mean(label: object, known: Iterable[Hashable]) -> str:
         str(name).casefold(): name for name, _ in zip(known, range(_MOST_NAMES_COMPARED), strict=False)
     }
     near = difflib.get_close_matches(str(label).casefold(), by_text, n=1)
-    return f"; did you mean {plain(by_text[near[0]])!r}?" if near else ""
+    return f"; did you mean {python_value(by_text[near[0]])!r}?" if near else ""

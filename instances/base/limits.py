@@ -7,7 +7,7 @@ from typing import Protocol
 
 
 class Limits(Protocol):
-    """The part of a run's budget that an instance sees."""
+    """The part of a run's deadline that an instance sees."""
 
     @property
     def threads(self) -> int | None: ...

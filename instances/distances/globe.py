@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from instances.base.arrays import Bools, Floats
-from instances.base.labels import Labels, plain
+from instances.base.labels import Labels, python_value
 from instances.errors import InputError, warn
 
 EARTH_RADIUS = 6_371_008.8
@@ -56,7 +56,7 @@ def check_range(points: Floats, labels: Labels, kind: str) -> None:
         swapped = in_range(points[:, ::-1]).all()
         hint = "they look swapped: latitude comes first" if swapped else "projected coordinates are euclidean"
         raise InputError(
-            f"{kind} {plain(labels[first])!r} is not on the globe, at latitude {points[first, 0]} "
+            f"{kind} {python_value(labels[first])!r} is not on the globe, at latitude {points[first, 0]} "
             f"and longitude {points[first, 1]}; {hint}"
         )
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from instances.base.arrays import Bools, Floats, Ints
-from instances.base.labels import plain
+from instances.base.labels import python_value
 from instances.base.memory import require_memory
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
@@ -94,8 +94,8 @@ class DistanceTable(Distances):
         return held
 
     def _name(self, user: int, site: int) -> str:
-        label = int(user) if self.users is None else plain(self.users[user])
-        return f"user {label!r} and site {plain(self.sites[site])!r}"
+        label = int(user) if self.users is None else python_value(self.users[user])
+        return f"user {label!r} and site {python_value(self.sites[site])!r}"
 
     def _refuse(self, user: int, site: int, value: float) -> NoReturn:
         if np.isnan(value):

@@ -14,7 +14,7 @@ import numpy as np
 from instances.adjacency import Adjacency, adjacency
 from instances.base.arrays import Floats
 from instances.base.checks import real_array, real_number
-from instances.base.labels import plain
+from instances.base.labels import python_value
 from instances.errors import InputError, InputWarning
 from instances.graphs import Graph, as_graph
 from instances.influence.walks import Edges
@@ -52,7 +52,8 @@ class Diffusion:
             if totals.max(initial=0) > 1 + _ROUNDING:
                 raise InputError(
                     "under linear threshold the weights into a node add up to at most 1, "
-                    f"but those into {plain(graph.nodes[int(totals.argmax())])!r} add up to {totals.max():g}"
+                    f"but those into {python_value(graph.nodes[int(totals.argmax())])!r} "
+                    f"add up to {totals.max():g}"
                 )
         return diffusion
 

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_array
-from instances.base.labels import Labels, as_index, distinct_labels, natural_order, plain, some
+from instances.base.labels import Labels, as_index, distinct_labels, natural_order, python_value, some
 from instances.errors import InputError
 
 
@@ -22,7 +22,7 @@ def head_counts(table: pd.DataFrame, users: Labels) -> tuple[Labels, sparse.csr_
     names = distinct_labels(table.columns, table.shape[1], "group")
     order, members, people = natural_order(names), [], []
     for column in order:  # one at a time, so that a sparse table is never dense
-        counts = _checked(table.iloc[:, column], plain(names[column]), users)
+        counts = _checked(table.iloc[:, column], python_value(names[column]), users)
         members.append(np.flatnonzero(counts))
         people.append(counts[members[-1]])
     entries = np.concatenate(people), np.concatenate(members), np.cumsum([0, *map(len, members)])

@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from instances.base.labels import plain
+from instances.base.labels import python_value
 from instances.errors import InputWarning
 from instances.instance import Instance
 
@@ -41,12 +41,12 @@ def _counter_example(instance: Instance) -> str | None:
                 user = int(falls.argmax())
                 return (
                     f"the utility is not monotone: adding {label!r} to {base!r} "
-                    f"lowers that of user {plain(instance.users[user])!r} by {-gains[user]:.6g}"
+                    f"lowers that of user {python_value(instance.users[user])!r} by {-gains[user]:.6g}"
                 )
         if (grows := late > early + noise).any():
             user = int(grows.argmax())
             return (
-                f"the utility is not submodular: user {plain(instance.users[user])!r} "
+                f"the utility is not submodular: user {python_value(instance.users[user])!r} "
                 f"gains {early[user]:.6g} when {label!r} joins {small_labels!r}, "
                 f"but {late[user]:.6g} when it joins {large_labels!r}"
             )

@@ -10,9 +10,9 @@ from instances.readers.formats import applicable_hints
 from instances.readers.tables import durations
 from instances.readers.understanding import FileReading, Hints
 from instances.sources.marks import mark_sites, read_site_table
-from instances.sources.populations import People
+from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
-from instances.sources.user_table import Roster
+from instances.sources.user_table import UserTable
 from instances.sources.values import by_file, dashed
 
 
@@ -27,7 +27,7 @@ def read_files(source: Source) -> tuple[Instance, tuple[FileReading, ...]]:
             hints["format"] = None  # a graph's format cannot be that of its groups
         files[role] = FileReading(role, path, Hints(**hints))
     try:
-        instance, site_tables = _build(source, files, People(source, files.get("groups")))
+        instance, site_tables = _build(source, files, PopulationReader(source, files.get("groups")))
         if "sites" in files and not source.users:
             site_tables = [read_site_table(source, files["sites"], instance.items), *site_tables]
         mark_sites(source, instance, site_tables)
@@ -51,7 +51,9 @@ def read_files(source: Source) -> tuple[Instance, tuple[FileReading, ...]]:
     return instance, tuple(files.values())
 
 
-def _build(source: Source, files: dict[str, FileReading], people: People) -> tuple[Instance, list[Roster]]:
+def _build(
+    source: Source, files: dict[str, FileReading], people: PopulationReader
+) -> tuple[Instance, list[UserTable]]:
     """The instance, and the tables that have rows about its items."""
     if source.graph:
         from instances.sources.graphs import graph_instance

@@ -27,16 +27,18 @@ from instances.readers.graphs.pajek import read_pajek
 from instances.readers.tables.arrays import read_arrays
 from instances.readers.tables.header import Purpose
 from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, FileReading
-from instances.sources.populations import People
+from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
-from instances.sources.user_table import Roster
+from instances.sources.user_table import UserTable
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 
 _DOCUMENT_READERS = {"gml": read_gml, "graphml": read_graphml, "gexf": read_gexf, "pajek": read_pajek}
 
 
-def graph_instance(source: Source, file: FileReading, people: People) -> tuple[Instance, list[Roster]]:
+def graph_instance(
+    source: Source, file: FileReading, people: PopulationReader
+) -> tuple[Instance, list[UserTable]]:
     network = _read(source, file, people)
     graph = network.graph
     if network.other_names is not None and len(known := people.ids_unaided()):
@@ -45,7 +47,7 @@ def graph_instance(source: Source, file: FileReading, people: People) -> tuple[I
             network = _read(replace(source, node_label="id"), file, people)
             graph, file.notes = network.graph, [note for note in file.notes if "--node-label" not in note]
             file.note("nodes go by their ids, as in the groups file")
-    own = Roster.of(network.nodes, graph.nodes) if network.nodes else None
+    own = UserTable.of(network.nodes, graph.nodes) if network.nodes else None
     if people.file is None:
         extra = _promised_nodes(file, graph, network.promised)
     elif extra := people.further_users(graph.nodes, file):
@@ -62,7 +64,7 @@ def graph_instance(source: Source, file: FileReading, people: People) -> tuple[I
     instance = _model(
         source, file, _without_doubles(source, file, graph), *people.describe(graph.nodes, file, own)
     )
-    return instance, [roster for roster in (own, people.roster) if roster]
+    return instance, [user_table for user_table in (own, people.user_table) if user_table]
 
 
 def _without_doubles(source: Source, file: FileReading, graph: Graph) -> Graph:
@@ -84,7 +86,7 @@ def _without_doubles(source: Source, file: FileReading, graph: Graph) -> Graph:
     return graph
 
 
-def _read(source: Source, file: FileReading, people: People) -> Network:
+def _read(source: Source, file: FileReading, people: PopulationReader) -> Network:
     data, columns = open_file(file), listed(source.columns)
     weighted = source.weighs_edges
     if len(columns) == 3 and not weighted:

@@ -16,7 +16,7 @@ from instances.base.labels import Labels, some
 from instances.readers.graphs.network import text_labels
 from instances.readers.tables.table import Column
 from instances.readers.understanding import FileReading
-from instances.sources.user_table import Roster
+from instances.sources.user_table import UserTable
 
 _WHAT = "head count"
 _LONG_FORM = "; if the table has a row for each user and group, name the groups' column with --group-column"
@@ -32,37 +32,42 @@ class HeadCounts:
     people: sparse.csc_array[Any]
 
     @classmethod
-    def wide(cls, roster: Roster, columns: Sequence[Column], users: Ints) -> HeadCounts:
-        """From a column for each group. `users` are positions among the roster's."""
-        table = roster.table
+    def wide(cls, user_table: UserTable, columns: Sequence[Column], users: Ints) -> HeadCounts:
+        """From a column for each group. `users` are positions among the table's."""
+        table = user_table.table
         if len(set(columns)) < len(columns):
             table.file.refuse("--group-counts names one column twice")
         advice = _LONG_FORM if len(columns) == 1 else ""
-        counts = [roster.per_user(_amounts(roster, column), column, _WHAT, advice) for column in columns]
+        counts = [
+            user_table.per_user(_amounts(user_table, column), column, _WHAT, advice) for column in columns
+        ]
         groups = text_labels([column.name or str(column) for column in columns])
         return cls(table.file, groups, sparse.csc_array(np.column_stack(counts)[users]))
 
     @classmethod
-    def long(cls, roster: Roster, columns: Sequence[Column], count: Column, users: Ints) -> HeadCounts:
+    def long(cls, user_table: UserTable, columns: Sequence[Column], count: Column, users: Ints) -> HeadCounts:
         """From a row for each user and group, where `columns` name the group. An absent row is nobody."""
-        table, (group_of, groups) = roster.table, roster.row_groups(columns)
-        counts, pairs = _amounts(roster, count), roster.user_of.astype(np.int64) * len(groups) + group_of
+        table, (group_of, groups) = user_table.table, user_table.row_groups(columns)
+        counts, pairs = (
+            _amounts(user_table, count),
+            user_table.user_of.astype(np.int64) * len(groups) + group_of,
+        )
         _, kept, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
         if (differs := counts[kept][pair_of] != counts).any():
             row = int(differs.argmax())
             table.refuse(
                 row,
                 count,
-                f"the user {roster.users[roster.user_of[row]]!r} has another {_WHAT} of "
-                f"{groups[group_of[row]]!r} on line {roster.line_of(kept[pair_of[row]])}; "
+                f"the user {user_table.users[user_table.user_of[row]]!r} has another {_WHAT} of "
+                f"{groups[group_of[row]]!r} on line {user_table.line_of(kept[pair_of[row]])}; "
                 "add them up, or name in --group-column each column that tells such rows apart",
             )
         if len(kept) < len(counts):
             table.file.warn(f"repeated rows for one user and group count once: {len(counts) - len(kept):,}")
         table.file.note(f"has a row for each user and group, with head counts in column {count}")
-        entries = counts[kept], (roster.user_of[kept], group_of[kept])
-        people = sparse.csr_array(entries, (len(roster.users), len(groups)))[users].tocsc()
-        named = np.unique(group_of[np.isin(roster.user_of, users)])
+        entries = counts[kept], (user_table.user_of[kept], group_of[kept])
+        people = sparse.csr_array(entries, (len(user_table.users), len(groups)))[users].tocsc()
+        named = np.unique(group_of[np.isin(user_table.user_of, users)])
         return cls(table.file, groups[named], people[:, named])
 
     def frame(self, users: Labels) -> pd.DataFrame:
@@ -91,6 +96,6 @@ class HeadCounts:
             )
 
 
-def _amounts(roster: Roster, column: Column) -> Floats:
+def _amounts(user_table: UserTable, column: Column) -> Floats:
     advice = "; --group-counts takes columns of numbers, and --group-column one of labels"
-    return roster.table.amounts([column], _WHAT, advice=advice)[:, 0]
+    return user_table.table.amounts([column], _WHAT, advice=advice)[:, 0]

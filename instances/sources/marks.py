@@ -19,7 +19,7 @@ from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 from instances.sources.rules import MARKS
 from instances.sources.source import Source
-from instances.sources.user_table import Roster, unmatched_hint
+from instances.sources.user_table import UserTable, unmatched_hint
 
 _YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "oui", "sí", "si", "wahr", "vrai")
 _NO = ("no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "faux", *spellings.MISSING)
@@ -39,7 +39,7 @@ def mark_columns(source: Source, table: Table) -> list[Column]:
     return [column for name in names if (column := table.find(name))]
 
 
-def read_site_table(source: Source, file: FileReading, items: Labels) -> Roster:
+def read_site_table(source: Source, file: FileReading, items: Labels) -> UserTable:
     """A table about sites that another file defines. Its ids are the column that has most of them."""
     names = (*mark_names(source), *filter(None, [source.site_id_column]))
     table = read_table(file, open_file(file), Purpose("groups", names, lambda: items))
@@ -51,13 +51,13 @@ def read_site_table(source: Source, file: FileReading, items: Labels) -> Roster:
         )
     file.note(f"ids are in column {column}")
     site_of, sites = table.coded(column, "site")
-    roster = Roster(table, text_labels(sites), site_of, "site")
-    if len(strangers := roster.users[~roster.users.isin(items)]):
+    user_table = UserTable(table, text_labels(sites), site_of, "site")
+    if len(strangers := user_table.users[~user_table.users.isin(items)]):
         file.warn(f"rows about no known site were passed over: {len(strangers):,} ({some(strangers)})")
-    return roster
+    return user_table
 
 
-def mark_sites(source: Source, instance: Instance, tables: Sequence[Roster]) -> None:
+def mark_sites(source: Source, instance: Instance, tables: Sequence[UserTable]) -> None:
     """Each column is taken from the first of the tables that has it."""
     if not mark_names(source):
         return
@@ -69,33 +69,33 @@ def mark_sites(source: Source, instance: Instance, tables: Sequence[Roster]) -> 
         raise InputError(f"sites that are marked both required and forbidden: {some(items[both])}")
     names: tuple[str, ...] = ()
     if source.label_column:
-        roster, column = _find(tables, items, source.label_column)
-        texts = roster.per_user(np.array(roster.table.texts(column), object), column, "name")
+        user_table, column = _find(tables, items, source.label_column)
+        texts = user_table.per_user(np.array(user_table.table.texts(column), object), column, "name")
         names = tuple(
-            name or item for name, item in zip(texts[roster.users.get_indexer(items)], items, strict=True)
+            name or item for name, item in zip(texts[user_table.users.get_indexer(items)], items, strict=True)
         )
     instance.marks = Marks(required, forbidden, names)
 
 
-def _marked(tables: Sequence[Roster], items: Labels, name: str | None) -> Selection:
+def _marked(tables: Sequence[UserTable], items: Labels, name: str | None) -> Selection:
     if name is None:
         return ()
-    roster, column = _find(tables, items, name)
-    table = roster.table
+    user_table, column = _find(tables, items, name)
+    table = user_table.table
     codes, texts = table.cells.coded(table.cells_of(column))
     if unclear := [at for at, text in enumerate(texts) if text.casefold() not in (*_YES, *_NO)]:
         text = f"{texts[unclear[0]][:60]!r} is neither yes (true, 1, x) nor no (false, 0, blank)"
         table.refuse(int(np.argmax(codes == unclear[0])), column, text)
-    marked = roster.per_user(np.array([text.casefold() in _YES for text in texts])[codes], column, "mark")
-    return tuple(np.flatnonzero(marked[roster.users.get_indexer(items)]).tolist())
+    marked = user_table.per_user(np.array([text.casefold() in _YES for text in texts])[codes], column, "mark")
+    return tuple(np.flatnonzero(marked[user_table.users.get_indexer(items)]).tolist())
 
 
-def _find(tables: Sequence[Roster], items: Labels, name: str) -> tuple[Roster, Column]:
+def _find(tables: Sequence[UserTable], items: Labels, name: str) -> tuple[UserTable, Column]:
     if not tables:
         raise InputError(f"no table of sites has a column {name!r}; give one with --sites FILE")
-    roster = next((roster for roster in tables if roster.table.find(name)), tables[0])
-    column = roster.table.column(name)
-    if len(lacking := items[~items.isin(roster.users)]):
-        hint = unmatched_hint(lacking, roster.users[~roster.users.isin(items)])
-        roster.table.file.refuse(f"has no row, and so no {column}, for the sites {some(lacking)}{hint}")
-    return roster, column
+    user_table = next((user_table for user_table in tables if user_table.table.find(name)), tables[0])
+    column = user_table.table.column(name)
+    if len(lacking := items[~items.isin(user_table.users)]):
+        hint = unmatched_hint(lacking, user_table.users[~user_table.users.isin(items)])
+        user_table.table.file.refuse(f"has no row, and so no {column}, for the sites {some(lacking)}{hint}")
+    return user_table, column

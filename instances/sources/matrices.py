@@ -26,9 +26,9 @@ from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources import own_places
 from instances.sources.marks import mark_names
-from instances.sources.populations import People
+from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
-from instances.sources.user_table import Roster
+from instances.sources.user_table import UserTable
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 from instances.sources.wide import LONG_FORM, wide_layout
@@ -39,14 +39,16 @@ class _Matrix:
     values: Floats | sparse.coo_array[Any, Any]
     users: Labels
     items: Labels
-    roster: Roster | None = None
-    site_roster: Roster | None = None
+    user_table: UserTable | None = None
+    site_user_table: UserTable | None = None
 
 
-def matrix_instance(source: Source, file: FileReading, people: People) -> tuple[Instance, list[Roster]]:
+def matrix_instance(
+    source: Source, file: FileReading, people: PopulationReader
+) -> tuple[Instance, list[UserTable]]:
     matrix = _read(file, people)
     values, users, items = matrix.values, matrix.users, matrix.items
-    groups, weights = people.describe(users, file, matrix.roster)
+    groups, weights = people.describe(users, file, matrix.user_table)
     shared: dict[str, Any] = {"weights": weights, "users": users, "items": items}
     instance: Instance
     if source.radius is not None:
@@ -61,12 +63,14 @@ def matrix_instance(source: Source, file: FileReading, people: People) -> tuple[
         model = Coverage if ((entries == 0) | (entries == 1)).all() else FacilityLocation
         instance = model(values, groups, **shared)
     of_places = [
-        roster for roster in (people.roster, matrix.roster) if roster and items.isin(roster.users).all()
+        user_table
+        for user_table in (people.user_table, matrix.user_table)
+        if user_table and items.isin(user_table.users).all()
     ]
-    return instance, [matrix.site_roster, *of_places] if matrix.site_roster else of_places
+    return instance, [matrix.site_user_table, *of_places] if matrix.site_user_table else of_places
 
 
-def _read(file: FileReading, people: People) -> _Matrix:
+def _read(file: FileReading, people: PopulationReader) -> _Matrix:
     source = people.source
     data, columns = open_file(file), listed(source.columns)
     what = "distance" if source.distances else "benefit"
@@ -101,10 +105,14 @@ def _read(file: FileReading, people: People) -> _Matrix:
     if source.distances:
         own_places.fill_blanks(source, file, values, users, items)
     people.listed_users(users)
-    return _Matrix(table.checked_amounts(values, chosen, what, blank), users, items, Roster.of(table, users))
+    return _Matrix(
+        table.checked_amounts(values, chosen, what, blank), users, items, UserTable.of(table, users)
+    )
 
 
-def _long(table: Table, names: list[str], what: str, blank: float | None, people: People) -> _Matrix:
+def _long(
+    table: Table, names: list[str], what: str, blank: float | None, people: PopulationReader
+) -> _Matrix:
     user, item, value = (table.column(name) for name in names)
     if len({user, item, value}) < 3:
         table.file.refuse("--columns names one column twice")
@@ -124,7 +132,9 @@ def _long(table: Table, names: list[str], what: str, blank: float | None, people
     return _of_pairs(table.file, people, table, (user_of, users), (item_of, items), amounts)
 
 
-def _of_array(file: FileReading, people: People, arrays: Arrays, what: str, blank: float | None) -> _Matrix:
+def _of_array(
+    file: FileReading, people: PopulationReader, arrays: Arrays, what: str, blank: float | None
+) -> _Matrix:
     """Users and items are numbered from 0."""
     if not isinstance(arrays.values, np.ndarray):
         return _of_entries(file, people, arrays.values, False, first=0)
@@ -142,12 +152,16 @@ def _of_array(file: FileReading, people: People, arrays: Arrays, what: str, blan
     beside = Arrays(np.empty((len(users), 0)), arrays.columns)
     people.listed_users(users)
     return _Matrix(
-        values, users, items, Roster.of(array_table(file, beside), users) if arrays.columns else None
+        values, users, items, UserTable.of(array_table(file, beside), users) if arrays.columns else None
     )
 
 
 def _of_entries(
-    file: FileReading, people: People, entries: sparse.coo_array[Any, Any], symmetric: bool, first: int
+    file: FileReading,
+    people: PopulationReader,
+    entries: sparse.coo_array[Any, Any],
+    symmetric: bool,
+    first: int,
 ) -> _Matrix:
     """Users and items are numbered from `first`."""
     rows, columns, values = entries.row, entries.col, entries.data
@@ -164,7 +178,7 @@ def _of_entries(
 
 def _of_pairs(
     file: FileReading,
-    people: People,
+    people: PopulationReader,
     table: Table | None,
     coded_users: tuple[Ints, list[str]],
     coded_items: tuple[Ints, list[str]],
@@ -173,8 +187,10 @@ def _of_pairs(
     """A matrix from one pair a row."""
     (user_of, user_names), (item_of, item_names) = coded_users, coded_items
     users, items = text_labels(user_names), text_labels(item_names)
-    rosters = (
-        (Roster(table, users, user_of), Roster(table, items, item_of, "site")) if table else (None, None)
+    user_tables = (
+        (UserTable(table, users, user_of), UserTable(table, items, item_of, "site"))
+        if table
+        else (None, None)
     )
     kept = _once_each(file, table, users, items, user_of, item_of, values)
     pairs = sparse.coo_array((values[kept], (user_of[kept], item_of[kept])), shape=(len(users), len(items)))
@@ -192,7 +208,7 @@ def _of_pairs(
     if file.role == "distances" and (absent := size - int(np.isfinite(pairs.data).sum())):
         file.note(f"pairs that have no row, and so are out of reach: {absent:,} of {size:,}")
     complete = pairs.nnz == size and file.role != "sets"
-    return _Matrix(pairs.toarray() if complete else pairs, users, items, *rosters)
+    return _Matrix(pairs.toarray() if complete else pairs, users, items, *user_tables)
 
 
 def _once_each(

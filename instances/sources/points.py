@@ -27,9 +27,9 @@ from instances.readers.tables.placement import GLOBE, Placement
 from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources.marks import mark_columns, mark_names
-from instances.sources.populations import People
+from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
-from instances.sources.user_table import Roster
+from instances.sources.user_table import UserTable
 from instances.sources.utility import kernel_options
 from instances.sources.values import listed
 
@@ -66,8 +66,8 @@ class _Points:
 
 
 def points_instance(
-    source: Source, file: FileReading, sites_file: FileReading | None, people: People
-) -> tuple[Instance, list[Roster]]:
+    source: Source, file: FileReading, sites_file: FileReading | None, people: PopulationReader
+) -> tuple[Instance, list[UserTable]]:
     names = listed(source.features)
     table = _table(source, file, (*names, *people.names))
     given = table.find(source.id_column) if source.id_column else None
@@ -76,13 +76,15 @@ def points_instance(
         given = table.column(source.id_column)
     users = _points(source, table, names, given, people.own_columns(table), people)
     people.listed_users(users.labels)
-    own = Roster.of(users.table, users.labels)
+    own = UserTable.of(users.table, users.labels)
     groups, weights = people.describe(users.labels, file, own)
     if weights is None and not people.amount_names and table.placement and table.placement.weight:
         weights = own.weights(table.column(table.placement.weight))
         file.note(f"weights are the {table.placement.weight}s")
     sites = _sites(source, sites_file, users, people) if sites_file else None
-    site_tables = [Roster.of(sites.table, sites.labels)] if sites else [own, *filter(None, [people.roster])]
+    site_tables = (
+        [UserTable.of(sites.table, sites.labels)] if sites else [own, *filter(None, [people.user_table])]
+    )
     where, metric = _positions(source, users, sites)
     rounding = source.rounding or (users.placement.rounding if users.placement else None)
     if rounding or (users.placement and users.placement.metric):
@@ -146,7 +148,7 @@ def _table(source: Source, file: FileReading, names: Sequence[str]) -> Table:
     return checked_counts(read_table(file, open_file(file), Purpose("records", wanted)))
 
 
-def _sites(source: Source, file: FileReading, users: _Points, people: People) -> _Points:
+def _sites(source: Source, file: FileReading, users: _Points, people: PopulationReader) -> _Points:
     names, id_name = (
         listed(source.site_features or source.features),
         source.site_id_column or source.id_column,
@@ -184,7 +186,7 @@ def _points(
     names: list[str],
     ids: Column | None,
     taken: list[Column],
-    people: People | None,
+    people: PopulationReader | None,
 ) -> _Points:
     file = table.file
     named = _matching(table, names) if table.placement else names
@@ -249,7 +251,9 @@ def _axis(table: Table, axis: str) -> Column | None:
     return usual or (alike[0] if len(alike) == 1 else None)
 
 
-def _id_column(table: Table, taken: list[Column], has_features: bool, people: People | None) -> Column | None:
+def _id_column(
+    table: Table, taken: list[Column], has_features: bool, people: PopulationReader | None
+) -> Column | None:
     """A column whose values all differ, and that looks like ids or matches those of the groups file."""
     if table.file.format in ARRAYS and not table.has_header:
         return None

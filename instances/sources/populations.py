@@ -24,7 +24,7 @@ from instances.sources.head_counts import HeadCounts
 from instances.sources.marks import mark_names
 from instances.sources.rules import EACH
 from instances.sources.source import Source
-from instances.sources.user_table import CENSUS_PREFIX, Roster, unmatched_hint
+from instances.sources.user_table import CENSUS_PREFIX, UserTable, unmatched_hint
 from instances.sources.values import listed
 
 _FEW_USERS = 6
@@ -32,7 +32,7 @@ _FEW_USERS = 6
 _SEVERAL_GROUPS = "; if it has people in several, name the column that counts them with --group-counts"
 
 
-class People:
+class PopulationReader:
     """Joins the flags about groups and weights with the files."""
 
     def __init__(self, source: Source, file: FileReading | None) -> None:
@@ -41,7 +41,7 @@ class People:
         self.amount_names = [*self.count_names, *filter(None, [source.weight_column])]
         self.value_names = [*self.group_names, *self.amount_names]
         self.names = tuple(filter(None, (*self.value_names, source.id_column)))
-        self.roster: Roster | None = None
+        self.user_table: UserTable | None = None
         self.id_column_found = False
         self._id: Column | None = None
 
@@ -65,14 +65,14 @@ class People:
         """Read the groups file, if any, with `users` as evidence. Returns the users that it lists."""
         if self.file is None:
             return users
-        self.roster = self._read(self.file, self._data, users)
-        return self.roster.users
+        self.user_table = self._read(self.file, self._data, users)
+        return self.user_table.users
 
     def further_users(self, users: Labels, main: FileReading) -> list[str]:
         """Read the groups file, if any. Returns the users that it alone lists, once it has all of `users`."""
         everyone = self.listed_users(users)
-        if self.roster and (everyone.get_indexer(users) < 0).any():
-            self._rows(self.roster, users, main)
+        if self.user_table and (everyone.get_indexer(users) < 0).any():
+            self._rows(self.user_table, users, main)
         return everyone[~everyone.isin(users)].tolist() if len(everyone) > len(users) else []
 
     def own_columns(self, table: Table) -> list[Column]:
@@ -82,17 +82,17 @@ class People:
         names = [name for name in self.value_names if name and not name.isdecimal()]
         return [column for name in names if (column := table.find(name))]
 
-    def describe(self, users: Labels, main: FileReading, own: Roster | None) -> tuple[PerUser, PerUser]:
+    def describe(self, users: Labels, main: FileReading, own: UserTable | None) -> tuple[PerUser, PerUser]:
         """The groups and the weights of `users`, in their order."""
-        source, roster = self.source, self.roster
-        if source.id_column and not self.id_column_found and roster:
-            roster.table.column(source.id_column)
-        rows = self._rows(roster, users, main) if roster else np.arange(0)
+        source, user_table = self.source, self.user_table
+        if source.id_column and not self.id_column_found and user_table:
+            user_table.table.column(source.id_column)
+        rows = self._rows(user_table, users, main) if user_table else np.arange(0)
 
-        def holder(names: Sequence[str]) -> tuple[Roster, Ints]:
+        def holder(names: Sequence[str]) -> tuple[UserTable, Ints]:
             in_own = own and all(own.table.find(name) and not name.isdecimal() for name in names)
-            if roster and (not in_own or all(map(roster.table.find, names))):
-                return roster, rows
+            if user_table and (not in_own or all(map(user_table.table.find, names))):
+                return user_table, rows
             if own is None:
                 main.refuse(
                     f"has no column {names[0]!r} for the users; give a table of them with --groups FILE"
@@ -111,8 +111,8 @@ class People:
         if self.group_names or self.count_names:
             table, order = holder([*self.group_names, *self.count_names])
             labels = [table.table.column(name) for name in self.group_names]
-        elif roster and (column := self._group_column(roster.table)):
-            table, order, labels = roster, rows, [column]
+        elif user_table and (column := self._group_column(user_table.table)):
+            table, order, labels = user_table, rows, [column]
         else:
             return EACH if source.groups == EACH else None, weights()
 
@@ -125,13 +125,13 @@ class People:
             counts.doubt(weighted=bool(source.weight_column))
             return counts.frame(users), weights()
         weight = table.table.find(source.weight_column) if source.weight_column else None
-        if weight and table is roster and table.has_several_groups_a_user(labels):
+        if weight and table is user_table and table.has_several_groups_a_user(labels):
             counts = HeadCounts.long(table, labels, weight, order)
             counts.doubt(weighted=False)
             return counts.frame(users), None
         return table.groups(labels, _SEVERAL_GROUPS)[order], weights()
 
-    def _read(self, file: FileReading, data: bytes, known: Labels) -> Roster:
+    def _read(self, file: FileReading, data: bytes, known: Labels) -> UserTable:
         table = without_group_counts(
             read_table(file, data, Purpose("groups", self.names, lambda: known)), known
         )
@@ -142,13 +142,13 @@ class People:
                     f"has no column of ids, and its {len(table):,} rows do not match {len(known):,} users"
                 )
             file.warn("has no column of ids, so its rows were matched to the users in order")
-            return Roster.of(table, known)
+            return UserTable.of(table, known)
         user_of, users = table.coded(self._id, "id")
         file.note(f"ids are in column {self._id}")
         if respelled := _as_known(users, known):
             file.note("ids were matched without the Census's prefix, such as 1400000US")
             users = respelled
-        return Roster(table, text_labels(users), user_of)
+        return UserTable(table, text_labels(users), user_of)
 
     def _id_column(self, table: Table, known: Labels) -> Column | None:
         """The column that the flag names, or else the likeliest whose values are users."""
@@ -205,23 +205,23 @@ class People:
 
     def _names_the_users(self, table: Table, column: Column) -> bool:
         """Whether a column that no flag names tells the users apart, as groups would not."""
-        assert self.roster
-        name, users = spellings.key(column.name), len(self.roster.users)
+        assert self.user_table
+        name, users = spellings.key(column.name), len(self.user_table.users)
         texts = table.cells.coded(table.cells_of(column))[1]
         if name in spellings.GROUPS or not any(map(spellings.is_word, texts[:200])):
             return False
         least = 2 if name.endswith(spellings.NAMES) else 3 if spellings.names_ids(column.name) else _FEW_USERS
         return users >= least and len(texts) >= 0.8 * users
 
-    def _rows(self, roster: Roster, users: Labels, main: FileReading) -> Ints:
-        rows, file = roster.users.get_indexer(users), roster.table.file
+    def _rows(self, user_table: UserTable, users: Labels, main: FileReading) -> Ints:
+        rows, file = user_table.users.get_indexer(users), user_table.table.file
         if (rows < 0).any():
-            strangers = roster.users[~roster.users.isin(users)]
+            strangers = user_table.users[~user_table.users.isin(users)]
             lacking = users[rows < 0]
             text = f"{len(lacking):,} of the users in {main.path} have no group here: {some(lacking)}"
             file.refuse(text + unmatched_hint(lacking, strangers))
-        if len(roster.users) > len(users):
-            strangers = roster.users[~roster.users.isin(users)]
+        if len(user_table.users) > len(users):
+            strangers = user_table.users[~user_table.users.isin(users)]
             file.warn(f"ids that {main.path} lacks were left out: {len(strangers):,} ({some(strangers)})")
         return rows
 

@@ -23,7 +23,7 @@ CENSUS_PREFIX = re.compile(r"^[0-9A-Z]{7}US(?=.)")
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class UserTable:
     """A table about users. Row r is about the user `user_of[r]`, and several rows may be about one."""
 
     table: Table
@@ -33,7 +33,7 @@ class Roster:
     """Or site, for a table about those."""
 
     @classmethod
-    def of(cls, table: Table, users: Labels) -> Roster:
+    def of(cls, table: Table, users: Labels) -> UserTable:
         return cls(table, users, np.arange(len(users)))
 
     def groups(self, columns: Sequence[Column], advice: str = "") -> Labels:

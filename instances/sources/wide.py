@@ -11,7 +11,7 @@ from instances.base.labels import Labels, some
 from instances.readers.graphs.network import text_labels
 from instances.readers.tables.table import Column, Table
 from instances.sources.marks import mark_columns
-from instances.sources.populations import People
+from instances.sources.populations import PopulationReader
 
 NO_IDS = "none"
 LONG_FORM = "; a long table, with one pair a row, needs --columns USER,SITE,VALUE"
@@ -27,7 +27,7 @@ _NO_ITEMS = (
 )
 
 
-def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Column]]:
+def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels, list[Column]]:
     """The users, the items, and the items' columns."""
     file, taken = table.file, [*people.own_columns(table), *mark_columns(people.source, table)]
     free = [column for column in table.columns if column not in (*taken, table.index)]
@@ -55,7 +55,7 @@ def wide_layout(table: Table, people: People) -> tuple[Labels, Labels, list[Colu
     return text_labels(users), text_labels(items), columns
 
 
-def _id_column(table: Table, free: list[Column], people: People) -> Column | None:
+def _id_column(table: Table, free: list[Column], people: PopulationReader) -> Column | None:
     name, file = people.source.id_column, table.file
     if name and (name == NO_IDS or table.find(name)):
         people.id_column_found = True

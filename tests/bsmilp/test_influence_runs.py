@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.cli.app import main
 from bsmilp.gap.measuring import measure_frontier
 from instances.influence import reverse, simulation
@@ -51,7 +51,7 @@ def test_the_command_line_reports_the_simulations_that_it_had_time_for(tmp_path,
 
 
 def test_short_simulations_stop_a_proven_result(monkeypatch):
-    monkeypatch.setattr("bsmilp.methods.workspace.Workspace._for_simulating", lambda _: Budget().limited(0))
+    monkeypatch.setattr("bsmilp.methods.workspace.Workspace._for_simulating", lambda _: Deadline().limited(0))
     result = bsmilp.solve(club(), 2)
     assert (result.status, result.settled, result.simulations_cut_at) == ("stopped", True, 625)
     assert "before the simulations ended" in repr(result)

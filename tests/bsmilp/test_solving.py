@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.thresholds import Tau
 from bsmilp.base.choices import METHODS
 from bsmilp.methods.workspace import Workspace
@@ -30,11 +30,14 @@ def test_enumerate_agrees_with_brute_force(seed):
 @pytest.mark.parametrize("name", SWEEP_INSTANCES)
 def test_known_optima(name, data, answers):
     known = pd.read_csv(answers / "optima.csv").query("instance == @name")
-    optima, budget = Workspace(paper_instance(name, data / "paper"), known["k"].iloc[0]).optima(), Budget()
+    optima, deadline = (
+        Workspace(paper_instance(name, data / "paper"), known["k"].iloc[0]).optima(),
+        Deadline(),
+    )
     found = [
-        optima.utility(budget),
-        optima.fairness(budget),
-        *(optima.bsm(Tau(t), budget) for t in known["tau"][2:]),
+        optima.utility(deadline),
+        optima.fairness(deadline),
+        *(optima.bsm(Tau(t), deadline) for t in known["tau"][2:]),
     ]
     assert all(optimum.optimal for optimum in found)
     np.testing.assert_allclose([optimum.lo for optimum in found], known["value"], rtol=1e-6)

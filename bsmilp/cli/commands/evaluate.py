@@ -10,7 +10,7 @@ from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
-from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
+from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.errors import InputError
 from instances.sources.loading import read
@@ -39,7 +39,7 @@ def evaluate(
 ) -> None:
     """Set your own selection beside the best possible ones."""
     import bsmilp
-    from approx.base.deadline import Budget
+    from approx.base.deadline import Deadline
     from bsmilp.methods.workspace import Workspace
     from bsmilp.report.text.comparison import Comparison
 
@@ -60,12 +60,12 @@ def evaluate(
         service = bsmilp.describe_service(instance, labels)
         record, beside = evaluation.to_dict(), ""
         if compare:
-            budget = Budget.start(time_limit, threads, status)
-            with budget.stopping_on_interrupt():
+            deadline = Deadline.start(time_limit, threads, status)
+            with deadline.stopping_on_interrupt():
                 workspace = Workspace(
-                    instance, len(labels) if k is None else k, **pinned, threads=budget.threads
+                    instance, len(labels) if k is None else k, **pinned, threads=deadline.threads
                 )
-                comparison = Comparison.of(instance, service, workspace, threshold, solver, budget)
+                comparison = Comparison.of(instance, service, workspace, threshold, solver, deadline)
             record |= comparison.to_dict()
             beside = str(comparison)
-    selection_answer(instance, evaluation, service, record, beside).deliver(json, destination)
+    selection_output(instance, evaluation, service, record, beside).deliver(json, destination)

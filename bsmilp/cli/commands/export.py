@@ -8,7 +8,7 @@ from typer import Option
 from bsmilp.base.lists import item_labels
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import Answer
+from bsmilp.cli.output import Output
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from instances.errors import InputError
@@ -75,4 +75,4 @@ def export(
                 f"{model.n_nonzeros:,} nonzeros.\nIt is a minimisation: {value} is its objective value "
                 f"times {model.objective_scale!r}.\nWrote {record['labels']}: what its variables stand for."
             )
-    Answer(lambda: "\n\n".join(texts), lambda: record).deliver(json)
+    Output(lambda: "\n\n".join(texts), lambda: record).deliver(json)

@@ -11,7 +11,7 @@ from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
-from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
+from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
 from instances.sources.source import Source
@@ -69,4 +69,4 @@ def fewest(
             progress=status,
         )
         service = service_of(instance, instance.indices_of(found.items), found.estimate)
-    selection_answer(instance, found, service, found.to_dict()).deliver(json, destination)
+    selection_output(instance, found, service, found.to_dict()).deliver(json, destination)

@@ -8,7 +8,7 @@ from bsmilp.base.lists import item_labels
 from bsmilp.base.options import DEFAULT_TAU, checked_tau
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import PLAN_SUFFIXES, Answer
+from bsmilp.cli.output import PLAN_SUFFIXES, Output
 from bsmilp.cli.progress import working
 from bsmilp.cli.selection import check_drawable, plans_of
 from bsmilp.cli.source_flags import with_source
@@ -63,4 +63,4 @@ def frontier(
             texts.append(repr(result))
     tables, figures = {"frontier": lambda: front.table}, {"frontier": front.plot}
     plans = plans_of(instance, front, DEFAULT_TAU if tau is None else tau)
-    Answer(lambda: "\n\n".join(texts), lambda: record, tables, figures, plans).deliver(json, destination)
+    Output(lambda: "\n\n".join(texts), lambda: record, tables, figures, plans).deliver(json, destination)

@@ -9,7 +9,7 @@ from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.lists import item_labels, shares, sizes
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import SUFFIXES, Answer, tell_written
+from bsmilp.cli.output import SUFFIXES, Output, tell_written
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from bsmilp.cli.terminal import stray_output_diverted
@@ -66,9 +66,9 @@ def gap(
     destination = None if out is None else Destination.checked(out, (".html", *SUFFIXES), inputs)
 
     import bsmilp
-    from approx.base.deadline import Budget
+    from approx.base.deadline import Deadline
 
-    Budget.start(frontier_time_limit)
+    Deadline.start(frontier_time_limit)
     with stray_output_diverted(), working("reading") as status:
         graded = [bsmilp.Method(name.strip()) for text in methods or () for name in listed(text)]
         instance = status.about(read(source).instance)
@@ -89,7 +89,7 @@ def gap(
             selections=selections or None,
             progress=status,
         )
-    with Answer(lambda: _text(report, every_row=out is None), report.to_dict).shown_after(json):
+    with Output(lambda: _text(report, every_row=out is None), report.to_dict).shown_after(json):
         if destination is not None:
             with working("writing the report"):
                 limit = 0 if report.interrupted else frontier_time_limit

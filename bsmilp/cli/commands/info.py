@@ -4,7 +4,7 @@ from typing import Annotated
 
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import Answer
+from bsmilp.cli.output import Output
 from bsmilp.cli.progress import working
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
@@ -24,4 +24,4 @@ def info(
     with working("reading"):
         overview = Overview(read(source))
         record = overview.to_dict()
-    Answer(lambda: str(overview), lambda: record).deliver(json, destination)
+    Output(lambda: str(overview), lambda: record).deliver(json, destination)

@@ -11,7 +11,7 @@ from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
-from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_answer
+from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
 from instances.sources.source import Source
@@ -73,4 +73,4 @@ def solve(
             result.to_dict(),
             service_of(instance, instance.indices_of(result.items), result.estimate),
         )
-    selection_answer(instance, result, service, record).deliver(json, destination)
+    selection_output(instance, result, service, record).deliver(json, destination)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
-from bsmilp.cli.output import SUFFIXES, Answer
+from bsmilp.cli.output import SUFFIXES, Output
 from bsmilp.cli.progress import working
 from bsmilp.cli.terminal import stray_output_diverted, tell
 
@@ -70,4 +70,4 @@ def _carry_out(run: "Callable[..., StudyReport]", json: bool) -> None:
     except KeyboardInterrupt:
         tell("Stopped. The finished pieces are kept, and the same command goes on from there.")
         raise
-    Answer(lambda: repr(report), report.to_dict).deliver(json)
+    Output(lambda: repr(report), report.to_dict).deliver(json)

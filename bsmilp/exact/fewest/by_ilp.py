@@ -8,21 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.problem import Problem
 from approx.base.thresholds import Targets
 from approx.bounds.cover import Cover, target_levels
 from bsmilp.exact.ilp_prover import MARGIN, items_that_help
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import with_levels
-from bsmilp.solvers import Model, Outcome, Termination, run_model
+from bsmilp.solvers import Model, SolverResult, Termination, run_model
 
 
-def cover_by_solver(covers: Any, cover: Cover, solver: str, budget: Budget, *, hinted: bool = False) -> Cover:
+def cover_by_solver(
+    covers: Any, cover: Cover, solver: str, deadline: Deadline, *, hinted: bool = False
+) -> Cover:
     """Minimise Σ x, with a column for each row of `covers`. If `hinted`, the solver starts from the cover."""
     model = Model.of(-np.ones(covers.shape[1])).with_rows(covers, lower=1)
     start = np.isin(np.arange(covers.shape[1]), cover.selection).astype(np.float64) if hinted else None
-    outcome = run_model(model, solver, budget, start=start, unit=-1.0)
+    outcome = run_model(model, solver, deadline, start=start, unit=-1.0)
     if outcome.values is not None:
         chosen = outcome.values > 0.5
         if chosen.sum() < len(cover.selection) and (model.matrix @ chosen >= 1).all():
@@ -30,14 +32,14 @@ def cover_by_solver(covers: Any, cover: Cover, solver: str, budget: Budget, *, h
     return _with_bound(cover, outcome)
 
 
-def fewest_by_ilp(problem: Problem, targets: Targets, cover: Cover, solver: str, budget: Budget) -> Cover:
+def fewest_by_ilp(problem: Problem, targets: Targets, cover: Cover, solver: str, deadline: Deadline) -> Cover:
     """Minimise Σ x over the paper's variables. A point that only rounding let through is cut off."""
     instance, encoding = problem.instance, Encoding.of(problem)
     is_item = np.arange(encoding.model.n_variables) < instance.n_items
     model = replace(encoding.model, objective=np.where(is_item, -1.0, 0.0))
     model = with_levels(model, encoding, target_levels(problem, targets) * (1 - MARGIN), span=1)
-    while not (cover.proven or budget.expired):
-        outcome = run_model(model, solver, budget, unit=-1.0)
+    while not (cover.proven or deadline.expired):
+        outcome = run_model(model, solver, deadline, unit=-1.0)
         if outcome.values is None:
             return _with_bound(cover, outcome)
         selection = tuple(np.flatnonzero(is_item & (outcome.values > 0.5)).tolist())
@@ -51,7 +53,7 @@ def fewest_by_ilp(problem: Problem, targets: Targets, cover: Cover, solver: str,
     return cover
 
 
-def _with_bound(cover: Cover, outcome: Outcome) -> Cover:
+def _with_bound(cover: Cover, outcome: SolverResult) -> Cover:
     """A bound above a selection in hand shows that the solver erred, and is left out."""
     if outcome.termination is Termination.INFEASIBLE or not math.isfinite(outcome.bound):
         return cover

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from approx.base.deadline import Budget, Progress
+from approx.base.deadline import Deadline, Progress
 from approx.base.problem import Problem
 from approx.base.thresholds import EVERYONE, THRESHOLD_SLACK, Targets
 from approx.bounds.certificate import submodular_bound
@@ -53,13 +53,13 @@ def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
 
 
 def find_fewest(
-    problem: Problem, targets: Targets, least: int, method: str, solver: str, budget: Budget
+    problem: Problem, targets: Targets, least: int, method: str, solver: str, deadline: Deadline
 ) -> Cover | None:
     """At least so many items that meet the targets. None if not even all that are allowed do."""
     instance = problem.instance
     if method == "ilp":
         matrix_instance(problem)
-    selection: Selection = greedy_cover(problem, targets, budget)
+    selection: Selection = greedy_cover(problem, targets, deadline)
     if not targets.are_met(instance.score(selection)):  # unless by a rounding, nothing more will help
         selection = tuple(dict.fromkeys([*selection, *problem.allowed]))
         if not targets.are_met(instance.score_of(problem.best_utilities())):
@@ -67,10 +67,12 @@ def find_fewest(
     cover = Cover(problem.of_size(max(least, len(selection))).completed(selection), least)
     if method != "greedy" and not cover.proven:
         if (needed := _needed_users(problem, targets)) is not None:
-            cover = _covering(problem, needed, cover, method, solver, budget)
+            cover = _covering(problem, needed, cover, method, solver, deadline)
         else:
-            cover = (shrunk if method == "exact" else fewest_by_ilp)(problem, targets, cover, solver, budget)
-    late = budget.at_least(_SECONDS_FOR_A_LATE_BOUND)
+            cover = (shrunk if method == "exact" else fewest_by_ilp)(
+                problem, targets, cover, solver, deadline
+            )
+    late = deadline.at_least(_SECONDS_FOR_A_LATE_BOUND)
     ordered = (*problem.required, *problem.open_part(cover.selection).tolist())
     return bounded(problem, targets, replace(cover, selection=ordered), submodular_bound, late)
 
@@ -98,7 +100,7 @@ def _needed_users(problem: Problem, targets: Targets) -> Bools | None:
 
 
 def _covering(
-    problem: Problem, needed: Bools, cover: Cover, method: str, solver: str, budget: Budget
+    problem: Problem, needed: Bools, cover: Cover, method: str, solver: str, deadline: Deadline
 ) -> Cover:
     instance, free, given = matrix_instance(problem), np.flatnonzero(problem.free), len(problem.required)
     covers, waiting = instance.columns, needed & (instance.utilities(problem.required) == 0)
@@ -106,9 +108,9 @@ def _covering(
         covers = covers[:, free][waiting]
 
     def with_required(news: Progress) -> None:
-        budget.report(*(None if size is None else size + given for size in (news.value, news.bound)))
+        deadline.report(*(None if size is None else size + given for size in (news.value, news.bound)))
 
-    listening = replace(budget, listener=with_required)
+    listening = replace(deadline, listener=with_required)
     if method == "exact":
         found = smallest_cover(covers, solver, listening)
     else:

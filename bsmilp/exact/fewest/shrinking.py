@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import Targets
@@ -28,13 +28,13 @@ _SHARE_OF_SHRINKING = 0.8
 """Of the time left. The rest raises the least size, from below, where proofs are quick."""
 
 
-def shrunk(problem: Problem, targets: Targets, cover: Cover, solver: str, budget: Budget) -> Cover:
-    """Improve both ends of the cover until they meet, or the budget ends."""
-    quiet = replace(budget, listener=None)
+def shrunk(problem: Problem, targets: Targets, cover: Cover, solver: str, deadline: Deadline) -> Cover:
+    """Improve both ends of the cover until they meet, or the deadline passes."""
+    quiet = replace(deadline, listener=None)
     cover = bounded(problem, targets, cover, upper_bound, quiet.share(_SHARE_OF_THE_FIRST_BOUND))
     for from_above, limited in ((True, quiet.share(_SHARE_OF_SHRINKING)), (False, quiet)):
         while not (cover.proven or limited.expired):
-            budget.report(len(cover.selection), cover.least)
+            deadline.report(len(cover.selection), cover.least)
             start = without_least_useful(problem, targets, cover.selection)
             while len(start) > cover.least and not (from_above or limited.expired):
                 start = without_least_useful(problem, targets, start)
@@ -49,7 +49,7 @@ def shrunk(problem: Problem, targets: Targets, cover: Cover, solver: str, budget
 
 
 def _reach(
-    problem: Problem, targets: Targets, start: Selection, solver: str, budget: Budget
+    problem: Problem, targets: Targets, start: Selection, solver: str, deadline: Deadline
 ) -> tuple[Selection, bool]:
     """The selection that came nearest, and whether it is proven that none of this size meets the targets."""
     if not problem.open_slots:
@@ -57,7 +57,7 @@ def _reach(
     prove = InDistances(ExactProver(solver))
     for goal, target in ((FAIRNESS, targets.g), (Goal(floor=targets.g), targets.f)):
         if goal.value(problem.instance.score(start)) < target:
-            proof = prove(problem, deciding(problem, goal, target), start, budget)
+            proof = prove(problem, deciding(problem, goal, target), start, deadline)
             start = proof.selection
             if goal.value(proof.score) < target:
                 return start, proof.bound < target

@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
 from approx.swaps.center_walk import benefits_above, grouped_users
@@ -49,24 +49,24 @@ class Center:
     def bound(self) -> float:
         return self._highest * (1.0 if self._problem.instance.integral else 1 + _ROUNDING)
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         incumbent = self._standing.incumbent
-        while not budget.expired:
+        while not deadline.expired:
             served = self._served(self._selection)
             self._reached = max(self._reached, served.min(), self._served(incumbent.best).min())
             level = max(self._reached, self._standing.to_beat)
             if level >= self._highest:
                 return True
             self._ask_more(served, level)
-            answer = self._cover(level, budget)
+            answer = self._cover(level, deadline)
             if answer is Termination.INFEASIBLE:
                 self._highest = level
                 return True
             if not isinstance(answer, Termination):
                 self._selection = answer
                 if incumbent.offer(answer):
-                    incumbent.descend_from([answer], _MOST_WORK_OF_SWAPS, budget)
-            budget.report(incumbent.value, self.bound)
+                    incumbent.descend_from([answer], _MOST_WORK_OF_SWAPS, deadline)
+            deadline.report(incumbent.value, self.bound)
         return False
 
     def _served(self, selection: Selection | list[int]) -> Floats:
@@ -90,30 +90,30 @@ class Center:
         users = self._asked[self._given[self._asked] <= level]
         return sparse.csc_array(benefits_above(self._problem, level, users), dtype=bool)
 
-    def _cover(self, level: float, budget: Budget) -> Selection | Termination:
+    def _cover(self, level: float, deadline: Deadline) -> Selection | Termination:
         problem, covers = self._problem, self._covers(level)
         pins = problem.k, problem.required, problem.forbidden
         swaps = LocalSearch(Problem(Coverage(covers, "each"), *pins), FAIRNESS, self._selection)
-        swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, budget)
+        swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, deadline)
         if swaps.value > 0:
             return swaps.best
         if not self._relaxed:
-            self._relax(level, budget)
-        answer = find_cover(covers, problem.open_slots, self._standing.solver, budget)
+            self._relax(level, deadline)
+        answer = find_cover(covers, problem.open_slots, self._standing.solver, deadline)
         return answer if isinstance(answer, Termination) else problem.completed(answer)
 
-    def _relax(self, level: float, budget: Budget) -> None:
+    def _relax(self, level: float, deadline: Deadline) -> None:
         """Bisect for a low level above which not even fractions of items cover the asked users."""
         levels = np.unique(benefits_above(self._problem, level, self._asked).data)
         low, high = 0, int(np.searchsorted(levels, self._highest))
         for _ in range(_HALVINGS):
-            if low == high or budget.expired:
+            if low == high or deadline.expired:
                 break
             middle = (low + high) // 2
             covers = self._covers(levels[middle])
-            if lacks_fractional_cover(covers, self._problem.open_slots, budget):
+            if lacks_fractional_cover(covers, self._problem.open_slots, deadline):
                 self._highest, high = float(levels[middle]), middle
-                budget.report(self._standing.incumbent.value, self.bound)
+                deadline.report(self._standing.incumbent.value, self.bound)
             else:
                 low = middle + 1
-        self._relaxed = not budget.expired
+        self._relaxed = not deadline.expired

@@ -12,12 +12,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.user_lists import IN
 from approx.bounds.relaxation import Node
 from bsmilp.exact.routes.core_model import CoreModel, core_model
 from bsmilp.exact.routes.route import Standing
-from bsmilp.solvers import Check, Outcome, Termination, allowance, run_model
+from bsmilp.solvers import Check, SolverResult, Termination, allowance, run_model
 from instances.base.arrays import Ints
 
 _STAGES = ((0.1, 0.1), (1.0, 0.25), (1.0, 0.5), (1.0, 1.0))
@@ -60,15 +60,15 @@ class Core:
             return math.inf
         return float(max(_WORK_A_NONZERO * plan.core.model.matrix.nnz**1.5 + 1e7, 4 * self._spent_in_vain))
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         """One stage at least."""
         if self._relaxation.root.bound == math.inf:
-            self._relaxation.solve_root(budget)
+            self._relaxation.solve_root(deadline)
         self.bound = min(self.bound, self._relaxation.bound_with(self._relaxation.root.bound))
         while (work := self.work) < math.inf:
-            if most_work <= 0 or budget.expired:
+            if most_work <= 0 or deadline.expired:
                 return False
-            self._solve(work, budget)
+            self._solve(work, deadline)
             most_work -= work
         return True
 
@@ -103,7 +103,7 @@ class Core:
         core = core_model(short, level, people[short.users], window, problem.k - len(fixed))
         return _Plan(gap, hope, level, fixed, core)
 
-    def _solve(self, expected: float, budget: Budget) -> None:
+    def _solve(self, expected: float, deadline: Deadline) -> None:
         standing, plan = self._standing, self._plan
         assert plan is not None
         assert plan.core is not None
@@ -112,15 +112,15 @@ class Core:
         target = goal.levels_to_beat(problem, standing.to_beat)[plan.level]
         need = target * (1 - 2 * rounding) - core.constant
         if not len(core.items) or core.constant == -math.inf:
-            outcome = Outcome(Termination.OPTIMAL, np.zeros(len(core.items)), 0.0)
+            outcome = SolverResult(Termination.OPTIMAL, np.zeros(len(core.items)), 0.0)
         else:
             check = Check(need - 2 * allowance(core.model, "highs", need), _FIRST_NODES * 8**self._retries)
-            outcome = run_model(core.model, "highs", replace(budget, threads=1), check=check)
+            outcome = run_model(core.model, "highs", replace(deadline, threads=1), check=check)
         if outcome.values is not None:
             chosen = core.items[outcome.values[: len(core.items)] > 0.5]
             selection = problem.completed([*plan.fixed, *chosen])
             incumbent.offer(selection)
-            incumbent.descend_from([selection], expected, budget)
+            incumbent.descend_from([selection], expected, deadline)
         reached = max(core.constant + outcome.bound, 0.0) * (1 + rounding)
         unseen = goal.bound_if_unbeaten(problem, plan.hope)
         self.bound = min(self.bound, max(unseen, float(reached / problem.level_weights[plan.level])))
@@ -128,5 +128,5 @@ class Core:
         self.spent += work
         if outcome.termination is not Termination.STOPPED:
             self._stage, self._plan, self._retries, self._spent_in_vain = self._stage + 1, None, 0, 0.0
-        elif not budget.expired:
+        elif not deadline.expired:
             self._retries, self._spent_in_vain = self._retries + 1, work

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, OUT
 from approx.bounds.relaxation import Node
 from bsmilp.exact.routes.route import Standing
@@ -46,23 +46,23 @@ class Lagrangian:
         nodes = self._dive + [node for _, _, node in self._heap[:1]] + ([self._root] if self._root else [])
         return self._relaxation.bound_with(max((node.bound for node in nodes), default=-math.inf))
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         """The root is solved first, whatever its work."""
         if self._root:
-            self._relaxation.solve_root(budget)
-            if budget.expired:
+            self._relaxation.solve_root(deadline)
+            if deadline.expired:
                 return False
             self._leave(self._root)
         last_work = self.work + most_work
-        with ThreadPoolExecutor(budget.threads) as pool:
-            while (self._heap or self._dive) and self.work < last_work and not budget.expired:
+        with ThreadPoolExecutor(deadline.threads) as pool:
+            while (self._heap or self._dive) and self.work < last_work and not deadline.expired:
                 self._relaxation.aim()
                 batch = [self._pop() for _ in range(min(_BATCH, len(self._dive) or len(self._heap)))]
-                heavy = budget.threads > 1 and self.work >= _WORK_WORTH_A_THREAD * self.nodes
-                list((pool.map if heavy else map)(self._tighten, batch, itertools.repeat(budget)))
+                heavy = deadline.threads > 1 and self.work >= _WORK_WORTH_A_THREAD * self.nodes
+                list((pool.map if heavy else map)(self._tighten, batch, itertools.repeat(deadline)))
                 for node in batch:
-                    self._finish(node, budget)
-                budget.report(self._incumbent.value, self.bound)
+                    self._finish(node, deadline)
+                deadline.report(self._incumbent.value, self.bound)
         return not (self._heap or self._dive)
 
     def _leave(self, root: Node) -> None:
@@ -75,21 +75,23 @@ class Lagrangian:
     def _pop(self) -> Node:
         return self._dive.pop() if self._dive else heapq.heappop(self._heap)[2]
 
-    def _tighten(self, node: Node, budget: Budget) -> None:
+    def _tighten(self, node: Node, deadline: Deadline) -> None:
         node.point = node.point.copy()  # it was shared with the sibling
         gap, value = math.inf, self._incumbent.value
-        while node.bound - value < gap * (1 - _LEAST_PROGRESS) and node.found is None and not budget.expired:
+        while (
+            node.bound - value < gap * (1 - _LEAST_PROGRESS) and node.found is None and not deadline.expired
+        ):
             gap = node.bound - value
-            self._relaxation.tighten(node, _STEPS, budget.remaining)
+            self._relaxation.tighten(node, _STEPS, deadline.remaining)
             if node.bound <= value:
                 break
 
-    def _finish(self, node: Node, budget: Budget) -> None:
+    def _finish(self, node: Node, deadline: Deadline) -> None:
         self.work, self.nodes = self.work + node.work, self.nodes + 1
-        self._relaxation.take_find(node, budget)
+        self._relaxation.take_find(node, deadline)
         if not node.closed and 10 * self._rounding_work < self.work:
             before = self._incumbent.work
-            self._relaxation.round(node, node.work, budget)
+            self._relaxation.round(node, node.work, deadline)
             self._rounding_work += self._incumbent.work - before + 100_000
         self._branch(node)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Protocol
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.bounds.relaxation import Relaxation
@@ -53,5 +53,5 @@ class Route(Protocol):
     def bound(self) -> float:
         """No allowed selection above `standing.to_beat` exceeds this. Minus infinity if there is none."""
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         """Spend about this many operations. Whether it is done; if not, a later call goes on."""

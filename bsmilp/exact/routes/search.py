@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.origin import gain_table
 from approx.base.thresholds import THRESHOLD_SLACK
 from approx.swaps.search import LocalSearch
@@ -34,7 +34,7 @@ class Search:
         self.bound = math.inf
         self.work = 0
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         """Whether the proof was finished. If not, the root's finished branches stay ruled out."""
         incumbent, problem, goal = self._incumbent, self._incumbent.problem, self._incumbent.goal
         last_work = self.work + most_work
@@ -43,7 +43,7 @@ class Search:
             targets = goal.levels_to_beat(problem, self._standing.to_beat) * (1 - self._leniency)
             needs = np.maximum(targets - problem.origin.levels, 0.0)
             sweep = _Pass(
-                self._incumbent, needs, np.flatnonzero(self._candidates), last_work - self.work, budget
+                self._incumbent, needs, np.flatnonzero(self._candidates), last_work - self.work, deadline
             )
             found = sweep.run()
             self._candidates[sweep.ruled_out] = False
@@ -57,8 +57,8 @@ class Search:
                 self._leniency = 2 * self._leniency - 3 * _ROUNDING
                 if self._leniency < -THRESHOLD_SLACK / 2:  # no rounding: the utility is not monotone
                     return False
-            incumbent.descend_from([found], 1e8, budget)
-            budget.report(incumbent.value)
+            incumbent.descend_from([found], 1e8, deadline)
+            deadline.report(incumbent.value)
 
 
 class _Pass:
@@ -69,10 +69,10 @@ class _Pass:
     """
 
     def __init__(
-        self, incumbent: LocalSearch, needs: Floats, items: Ints, most_work: float, budget: Budget
+        self, incumbent: LocalSearch, needs: Floats, items: Ints, most_work: float, deadline: Deadline
     ) -> None:
         self._problem, self._needs, self._items = incumbent.problem, needs, items
-        self._most_work, self._budget = most_work, budget
+        self._most_work, self._deadline = most_work, deadline
         self._gains = self._first_gains()
         self._lock = threading.Lock()
         self._heads: list[int] = []
@@ -87,7 +87,7 @@ class _Pass:
     def run(self) -> Selection | None:
         if not self._needs.any():
             return self._problem.completed(())
-        with ThreadPoolExecutor(max(1, self._budget.threads - 1)) as pool:
+        with ThreadPoolExecutor(max(1, self._deadline.threads - 1)) as pool:
             try:
                 for helper in self._walk(pool):
                     helper.result()
@@ -110,11 +110,11 @@ class _Pass:
         place, cost = stack.place, problem.cost + 2 * len(self._needs)
         helpers: list[Future[Any]] = []
         branch, mine, began, a_slice = -1, False, 0, problem.slice_of(_WORK_A_SLICE)
-        while not self._budget.expired and branch <= self._last_branch:
+        while not self._deadline.expired and branch <= self._last_branch:
             event = kernel.explore(layout, stack, cost, place[kernel.WORK] + a_slice, mine)
             work = int(place[kernel.WORK])
             if pool and not helpers and work > _WORK_A_SLICE and isinstance(layout, tuple):
-                helpers = [pool.submit(self._walk) for _ in range(self._budget.threads - 1)]
+                helpers = [pool.submit(self._walk) for _ in range(self._deadline.threads - 1)]
             if event == kernel.PAUSED:
                 if mine and self._spent_before(branch) + work - began > self._most_work:
                     self._end_at(branch)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import ClassVar
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.bounds.certificate import submodular_bound
 from bsmilp.exact.enumeration import prove_by_enumeration, selection_count
 from bsmilp.exact.routes.route import Standing
@@ -25,11 +25,11 @@ class Swaps:
     def __init__(self, standing: Standing) -> None:
         self._incumbent = standing.incumbent
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         if most_work:
-            self._incumbent.perturb(1000 + self._incumbent.problem.open_slots**2, most_work, budget)
+            self._incumbent.perturb(1000 + self._incumbent.problem.open_slots**2, most_work, deadline)
         else:
-            self._incumbent.descend_from([self._incumbent.best], _MOST_WORK_TO_DESCEND, budget.share(0.3))
+            self._incumbent.descend_from([self._incumbent.best], _MOST_WORK_TO_DESCEND, deadline.share(0.3))
         return False
 
 
@@ -39,14 +39,14 @@ class Polish:
     name: ClassVar[str] = "bsm-polish"
     bound = math.inf
 
-    def __init__(self, standing: Standing, polished: Callable[[Budget], Selection]) -> None:
+    def __init__(self, standing: Standing, polished: Callable[[Deadline], Selection]) -> None:
         self._incumbent, self._polished = standing.incumbent, polished
 
-    def run(self, budget: Budget, most_work: float) -> bool:
-        selection = self._polished(budget)
+    def run(self, deadline: Deadline, most_work: float) -> bool:
+        selection = self._polished(deadline)
         self._incumbent.offer(selection)
-        self._incumbent.descend_from([selection], _MOST_WORK_TO_DESCEND, budget)
-        return not budget.expired
+        self._incumbent.descend_from([selection], _MOST_WORK_TO_DESCEND, deadline)
+        return not deadline.expired
 
 
 class SubmodularBound:
@@ -57,9 +57,9 @@ class SubmodularBound:
     def __init__(self, standing: Standing) -> None:
         self._standing, self.bound = standing, math.inf
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         problem, goal, best = self._standing.problem, self._standing.goal, self._standing.incumbent.best
-        self.bound = submodular_bound(problem, goal, best, budget.share(0.5))
+        self.bound = submodular_bound(problem, goal, best, deadline.share(0.5))
         return True
 
 
@@ -75,9 +75,9 @@ class Enumeration:
         work = beginnings * (problem.cost + 10 * len(problem.level_weights))
         self.work = work if work <= _MOST_WORK_TO_ENUMERATE else math.inf
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         standing = self._standing
-        proof = prove_by_enumeration(standing.problem, standing.goal, standing.incumbent.best, budget)
+        proof = prove_by_enumeration(standing.problem, standing.goal, standing.incumbent.best, deadline)
         standing.incumbent.offer(proof.selection)
         self.bound = proof.bound
         return math.isfinite(proof.bound)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
@@ -35,13 +35,13 @@ class TightenedIlp:
         problem = standing.problem
         return matrix_instance(problem).binary and problem.entries(standing.candidates) <= _MOST_ENTRIES
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         standing = self._standing
-        self.bound = _bound_by_covering(standing.incumbent, standing.candidates, standing.solver, budget)
-        return not budget.expired
+        self.bound = _bound_by_covering(standing.incumbent, standing.candidates, standing.solver, deadline)
+        return not deadline.expired
 
 
-def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, budget: Budget) -> float:
+def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, deadline: Deadline) -> float:
     """Improve the incumbent, and bound the selections whose free items are all among the candidates."""
     problem, goal = incumbent.problem, incumbent.goal
     small, items = _reduced(problem, candidates, incumbent.best)
@@ -61,7 +61,7 @@ def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, b
     if goal.fairness:
         hint[-1] = incumbent.value / program.unit / model.objective[-1] * (1 - 1e-9)
     model = replace(model, integer=np.arange(model.n_variables) < len(items))
-    one_thread = replace(budget, threads=1)  # which of several optima a solver finds depends on its threads
+    one_thread = replace(deadline, threads=1)  # which of several optima a solver finds depends on its threads
     proof = prove_with_program(
         small,
         loose,

@@ -28,7 +28,7 @@ _USUAL_TAU = 0.8
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class PendingFigure:
     """A figure that is yet to be drawn."""
 
     stem: str
@@ -44,7 +44,9 @@ class Exhibit:
         return {".svg": svg} | {s: figure_bytes(figure, s) for s in suffixes if s != ".svg"}
 
 
-def instance_exhibits(records: Records, table: pd.DataFrame, looks: Looks, prefix: str = "") -> list[Exhibit]:
+def instance_figures(
+    records: Records, table: pd.DataFrame, looks: Looks, prefix: str = ""
+) -> list[PendingFigure]:
     """The frontier and the groups are shown at the smallest k, and the groups at the τ nearest 0.8."""
     frontier, optima = records.frontier, table[table["is_reference"]]
     k = frontier.k if frontier and frontier.k in set(table["k"]) else int(table["k"].min())
@@ -56,7 +58,7 @@ def instance_exhibits(records: Records, table: pd.DataFrame, looks: Looks, prefi
     attempts = [a for a in [*best, *records.attempts] if (a.k, a.tau) == (k, optimum["tau"]) and a.items]
     stopped = bool((table["reference_status"] == "stopped").any())
     return [
-        Exhibit(
+        PendingFigure(
             f"{prefix}values",
             "Utility and fairness",
             "A selection is feasible when its g reaches the solid grey line. The dashed line is the "
@@ -67,13 +69,13 @@ def instance_exhibits(records: Records, table: pd.DataFrame, looks: Looks, prefi
             * (min(table[["k", "tau"]].nunique()) > MOST_ROWS),
             partial(plot_values, table, None, looks),
         ),
-        Exhibit(
+        PendingFigure(
             f"{prefix}frontier",
             "The frontier",
             _frontier_caption(k, bool(frontier and frontier.complete)),
             partial(plot_tradeoff, table, k, frontier, looks, Terms(cutoff=records.subject.cutoff)),
         ),
-        Exhibit(
+        PendingFigure(
             f"{prefix}groups",
             "The groups",
             _groups_caption(len(records.subject.groups), bool(table["sample_f"].notna().any())),
@@ -82,17 +84,17 @@ def instance_exhibits(records: Records, table: pd.DataFrame, looks: Looks, prefi
     ]
 
 
-def overall_exhibits(table: pd.DataFrame, looks: Looks) -> list[Exhibit]:
+def overall_figures(table: pd.DataFrame, looks: Looks) -> list[PendingFigure]:
     case = "an instance, a k and a τ" if "instance" in table else "a k and a τ"
     unproven = " Where the optimum is not proven, a loss counts at its upper bound."
     return [
-        Exhibit(
+        PendingFigure(
             "times",
             "Times",
             "Each time counts the shared steps that the method needs, as if it ran alone.",
             partial(plot_times, table, looks),
         ),
-        Exhibit(
+        PendingFigure(
             "profile",
             "Performance profile",
             f"Higher is better. A case is {case}. A curve starts at the share of cases solved "

@@ -18,14 +18,14 @@ _ALLOWED = "selection of size k that meets the fairness constraint"
 _NO_METHOD = f"No method gave a {_ALLOWED}."
 
 
-class _Words(NamedTuple):
+class _Phrases(NamedTuple):
     measure: str
     lost: str
     most: str
 
 
-_UTILITY = _Words("utility", "lost {} of the best possible utility", "lost most")
-_DISTANCE = _Words(
+_UTILITY = _Phrases("utility", "lost {} of the best possible utility", "lost most")
+_DISTANCE = _Phrases(
     "distance", "added {} to the least possible mean distance", "added most to the mean distance"
 )
 
@@ -36,25 +36,25 @@ def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
     in_distances = bool(excess.notna().any() and excess[table["loss"].notna()].notna().all())
     if in_distances:
         table = table.assign(loss=excess, price_of_fairness=_prices_in_distance(table, sources))
-    words = _DISTANCE if in_distances else _UTILITY
+    phrases = _DISTANCE if in_distances else _UTILITY
     references, graded = table[table["is_reference"]], table[~table["is_reference"]]
     graded = graded if len(graded) else references
     summary = summarise(graded)
     ranked = _ranked(graded, summary)
     leaders = _alike(ranked, ranked.index[0])
-    sentences, told = [_achievement(ranked, leaders, words) or _NO_METHOD], list(leaders)
+    sentences, told = [_achievement(ranked, leaders, phrases) or _NO_METHOD], list(leaders)
     attempts = [attempt for records in sources for attempt in records.attempts]
     own = {attempt.method for attempt in attempts} - {a.method for a in attempts if a.algorithm}
     for name in ranked.index:
         if name in own and name not in told:
             alike = [other for other in _alike(ranked, name) if other in own]
-            sentences.append(_achievement(ranked, alike, words) or f"{_named(alike)} gave no {_ALLOWED}.")
+            sentences.append(_achievement(ranked, alike, phrases) or f"{_named(alike)} gave no {_ALLOWED}.")
             told += alike
     sentences.append(_proof(references))
     if (others := summary.drop(told))["worst_loss"].max() > 0:
         name = str(others["worst_loss"].idxmax())
         loss = percent(others["worst_loss"].max(), bool(others["bounded"][name]))
-        sentences.append(f"Of the other methods, {printable(name)} {words.most} while feasible: {loss}.")
+        sentences.append(f"Of the other methods, {printable(name)} {phrases.most} while feasible: {loss}.")
     if not in_distances and (longest := summary["worst_distance_excess"]).max() > 0:
         name, share = str(longest.idxmax()), percent(longest.max(), bool(summary["bounded"].any()))
         sentences.append(f"Under k-median, {printable(name)} {_DISTANCE.most} while feasible: {share}.")
@@ -65,7 +65,7 @@ def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
     if failed := _counted(summary, "failed"):
         sentences.append(f"No valid selection came from {failed}.")
     if references["price_of_fairness"].notna().any():
-        sentences.append(_price(references, words))
+        sentences.append(_price(references, phrases))
     if table["sample_f"].notna().any():
         sentences.append("Optima, losses and feasibility hold on the sample; f and g are fresh simulations.")
     if any(records.interrupted for records in sources):
@@ -88,7 +88,7 @@ def _alike(ranked: pd.DataFrame, name: str) -> list[str]:
     return [str(other) for other in ranked.index[(ranked == ranked.loc[name]).all(axis=1)]]
 
 
-def _achievement(ranked: pd.DataFrame, alike: list[str], words: _Words) -> str | None:
+def _achievement(ranked: pd.DataFrame, alike: list[str], phrases: _Phrases) -> str | None:
     """What these methods did. None if they were ruled out in every case."""
     who, best = _named(alike), ranked.loc[alike].iloc[0]
     rows, feasible, undecided = (int(best[name]) for name in ("rows", "feasible", "undecided"))
@@ -99,7 +99,7 @@ def _achievement(ranked: pd.DataFrame, alike: list[str], words: _Words) -> str |
     if best["optimal"] == counted:
         return f"{who} found a best possible selection{cases}."
     bounded = bool(best["bounded"] or undecided or counted > 1)
-    lost = words.lost.format(percent(best["worst"], bounded).replace("≤", "at most"))
+    lost = phrases.lost.format(percent(best["worst"], bounded).replace("≤", "at most"))
     if undecided:
         some = f" in {undecided:,} of them" * (feasible > 0)
         return f"{who} {lost}{cases}, with fairness not proven{some}."
@@ -135,13 +135,13 @@ def _prices_in_distance(table: pd.DataFrame, sources: Collection[Records]) -> li
     return [distance_excess(f, opt_f, cutoffs[at]) if price > 0 else price for at, f, opt_f, price in rows]
 
 
-def _price(references: pd.DataFrame, words: _Words) -> str:
+def _price(references: pd.DataFrame, phrases: _Phrases) -> str:
     prices = references["price_of_fairness"]
     where = "" if prices.notna().all() else " where its price is known"
     if prices.max() <= 1e-12:
-        return f"Fairness costs no {words.measure}{where}."
+        return f"Fairness costs no {phrases.measure}{where}."
     row = references.loc[prices == prices.max()].iloc[0]
-    cost = f"{percent(prices.max())} of the mean {words.measure}"
+    cost = f"{percent(prices.max())} of the mean {phrases.measure}"
     if len(references) == 1:
         return f"Fairness itself costs {cost}."
     instance = f"{printable(row['instance'])}, " if "instance" in row else ""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
-from bsmilp.report.gap.figures import Exhibit
+from bsmilp.report.gap.figures import PendingFigure
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.rendering import rendered
@@ -27,7 +27,7 @@ class Part:
     name: str
     records: Records
     table: pd.DataFrame
-    exhibits: Sequence[Exhibit]
+    figures: Sequence[PendingFigure]
 
     @property
     def facts(self) -> list[str]:
@@ -47,10 +47,10 @@ def page_html(
     sentences: Sequence[str],
     table: pd.DataFrame,
     parts: Sequence[Part],
-    overall: Sequence[Exhibit],
+    overall: Sequence[PendingFigure],
     svgs: Mapping[str, bytes],
 ) -> str:
-    """`svgs` holds the exhibits, drawn, by their stems."""
+    """`svgs` holds the figures, drawn, by their stems."""
     study = "instance" in table
     return rendered(
         "page.html",

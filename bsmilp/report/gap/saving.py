@@ -16,7 +16,7 @@ from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table, joined
 from bsmilp.report.figures.style import FIGURE_SUFFIXES
 from bsmilp.report.gap.documents import FILE_NAME, report_document
-from bsmilp.report.gap.figures import Drawing, Exhibit, Formats, instance_exhibits, overall_exhibits
+from bsmilp.report.gap.figures import Drawing, Formats, PendingFigure, instance_figures, overall_figures
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.page import Part, page_html
 from bsmilp.report.gap.plots.looks import method_looks
@@ -82,18 +82,18 @@ class _Contents:
         self.summary = summarise(self.table)
         self.finding = finding(self.table, named.values())
         looks = method_looks(self.table)
-        self.overall = overall_exhibits(self.table, looks)
+        self.overall = overall_figures(self.table, looks)
         self.parts = []
         for number, (name, records) in enumerate(named.items(), 1):
             prefix = f"{number:02}-{re.sub(r'[^A-Za-z0-9_-]+', '-', name)[:60].strip('-')}-" * self.study
             drawn = number <= MOST_INSTANCES_DRAWN
-            exhibits = instance_exhibits(records, tables[name], looks, prefix) if drawn else []
-            self.parts.append(Part(name, records, tables[name], exhibits))
-        self.exhibits = [*(exhibit for part in self.parts for exhibit in part.exhibits), *self.overall]
+            figures = instance_figures(records, tables[name], looks, prefix) if drawn else []
+            self.parts.append(Part(name, records, tables[name], figures))
+        self.figures = [*(figure for part in self.parts for figure in part.figures), *self.overall]
 
     def file(self, suffix: str) -> bytes:
         if suffix in FIGURE_SUFFIXES:
-            return (self.overall[-1] if self.study else self.exhibits[0]).formats([suffix])[suffix]
+            return (self.overall[-1] if self.study else self.figures[0]).formats([suffix])[suffix]
         if suffix == ".html":
             return self._page(self._drawn(lambda _: ()))
         if suffix == ".json":
@@ -108,25 +108,25 @@ class _Contents:
         return table_bytes(self.table, suffix)
 
     def folder(self) -> dict[str, bytes]:
-        figures = self._drawn(self._suffixes)
+        drawn = self._drawn(self._suffixes)
         files = {
-            "report.html": self._page(figures),
+            "report.html": self._page(drawn),
             FILE_NAME: self.file(".json"),
             **{f"gap{suffix}": self.file(suffix) for suffix in (".csv", ".md", ".tex")},
             "summary.csv": table_bytes(self.summary, ".csv"),
             "summary.tex": _latex(summary_sheet(self.summary)),
         }
-        for stem, formats in figures.items():
+        for stem, formats in drawn.items():
             files |= {f"figures/{stem}{s}": formats[s] for s in FIGURE_SUFFIXES if s in formats}
         return files
 
-    def _suffixes(self, exhibit: Exhibit) -> Sequence[str]:
+    def _suffixes(self, figure: PendingFigure) -> Sequence[str]:
         # A study's many figures of single instances are the slow part, and a paper takes vectors.
-        return (".pdf", ".svg") if self.study and exhibit not in self.overall else FIGURE_SUFFIXES
+        return (".pdf", ".svg") if self.study and figure not in self.overall else FIGURE_SUFFIXES
 
-    def _drawn(self, suffixes: Callable[[Exhibit], Sequence[str]]) -> dict[str, Formats]:
-        drawn = self.draw_all([partial(exhibit.formats, suffixes(exhibit)) for exhibit in self.exhibits])
-        return {exhibit.stem: formats for exhibit, formats in zip(self.exhibits, drawn, strict=True)}
+    def _drawn(self, suffixes: Callable[[PendingFigure], Sequence[str]]) -> dict[str, Formats]:
+        drawn = self.draw_all([partial(figure.formats, suffixes(figure)) for figure in self.figures])
+        return {figure.stem: formats for figure, formats in zip(self.figures, drawn, strict=True)}
 
     def _page(self, figures: Mapping[str, Formats]) -> bytes:
         svgs = {stem: formats[".svg"] for stem, formats in figures.items()}

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import BLUR, Tau, Threshold
@@ -92,18 +92,18 @@ class Comparison:
         workspace: Workspace,
         threshold: Threshold,
         solver: str,
-        budget: Budget,
+        deadline: Deadline,
     ) -> Comparison:
         optima, problem = workspace.optima("exact", solver), workspace.problem
         found = {
-            "utility": optima.utility(budget.share(1 / 3)),
-            "fairness": optima.fairness(budget.share(0.6)),
+            "utility": optima.utility(deadline.share(1 / 3)),
+            "fairness": optima.fairness(deadline.share(0.6)),
         }
-        found["bsm"] = optima.bsm(threshold, budget)
+        found["bsm"] = optima.bsm(threshold, deadline)
         selection = instance.indices_of(given.items)
         competes = problem.admits(selection)
         feasible, notes = (
-            verdict_on(optima, threshold, selection, budget) if competes or threshold.fixed else (None, ())
+            verdict_on(optima, threshold, selection, deadline) if competes or threshold.fixed else (None, ())
         )
         found["fairness"] = opt_g = optima.opt_g
         best = {

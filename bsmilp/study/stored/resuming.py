@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import Threshold
@@ -15,7 +15,7 @@ from bsmilp.study.stored.pieces import Incumbent, OptimaPiece
 from instances.base.arrays import Selection
 
 
-class RecalledOptima(Optima):
+class ResumedOptima(Optima):
     """Starts where a stored piece ended. With `retry`, an optimum that was not proven is sought again."""
 
     def __init__(self, problem: Problem, options: Options, piece: OptimaPiece | None, retry: bool) -> None:
@@ -23,10 +23,10 @@ class RecalledOptima(Optima):
         self._unproven_utility: Proof | None = None
         if piece is None:
             return
-        self.recall_fairness(piece.fairness, piece.references.opt_g.optimal)
+        self.resume_fairness(piece.fairness, piece.references.opt_g.optimal)
         self._opt_g_had_its_turn = not retry
         self._seconds_on_g = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
-        utility = self._recalled(UTILITY, piece.utility, piece.references.opt_f.optimal)
+        utility = self._as_proof(UTILITY, piece.utility, piece.references.opt_f.optimal)
         if retry and not utility.optimal:
             self._unproven_utility = utility
             return
@@ -35,31 +35,31 @@ class RecalledOptima(Optima):
             self._proofs.append((UTILITY, utility))
             self._seconds_on_floors = piece.utility.seconds
 
-    def recall_fairness(self, known: Incumbent, optimal: bool) -> None:
-        proof = self._recalled(FAIRNESS, known, optimal)
+    def resume_fairness(self, known: Incumbent, optimal: bool) -> None:
+        proof = self._as_proof(FAIRNESS, known, optimal)
         self._fairest = proof.joined(self.problem, FAIRNESS, self._fairest) if self._fairest else proof
 
-    def recall_floors(self, incumbents: Sequence[Incumbent], seconds: float = 0.0) -> None:
+    def resume_floors(self, incumbents: Sequence[Incumbent], seconds: float = 0.0) -> None:
         """Use what was shown of f under other floors. `seconds` is that of the last BSM solve."""
         self._proofs += (
-            (Goal(floor=known.floor), self._recalled(UTILITY, known, False)) for known in incumbents
+            (Goal(floor=known.floor), self._as_proof(UTILITY, known, False)) for known in incumbents
         )
         self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._seconds_on_g)
 
-    def bsm(self, threshold: Threshold, budget: Budget, mip_gap: float | None = None) -> Optimum:
-        self.last_bsm = super().bsm(threshold, budget, mip_gap)
+    def bsm(self, threshold: Threshold, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
+        self.last_bsm = super().bsm(threshold, deadline, mip_gap)
         return self.last_bsm
 
-    def _recalled(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:
+    def _as_proof(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:
         score = self.problem.instance.score(known.selection)
         return Proof(known.selection, score, goal.value(score), known.bound, optimal, known.route)
 
-    def _proof(self, goal: Goal, start: Selection, budget: Budget) -> Proof:
+    def _proof(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         known = self._unproven_utility
         if known is None or goal != UTILITY:
-            return super()._proof(goal, start, budget)
+            return super()._proof(goal, start, deadline)
         start = max(start, known.selection, key=lambda items: self.problem.instance.score(items).f)
-        return super()._proof(goal, start, budget).joined(self.problem, goal, known)
+        return super()._proof(goal, start, deadline).joined(self.problem, goal, known)
 
 
 def incumbent(found: Optimum, floor: float = 0.0) -> Incumbent:

@@ -1,7 +1,7 @@
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound
@@ -27,7 +27,7 @@ def test_submodular_bound_holds_from_any_selection(seed):
     problem = Problem.build(case.instance, case.k, **case.pins)
     goals = {"utility": UTILITY, "fairness": FAIRNESS, "bsm": Goal.bsm(case.tau, case.optimum("fairness"))}
     for objective, goal in goals.items():
-        bound = submodular_bound(problem, goal, problem.completed(()), Budget())
+        bound = submodular_bound(problem, goal, problem.completed(()), Deadline())
         assert bound >= case.optimum(objective) * (1 - 1e-14)
 
 

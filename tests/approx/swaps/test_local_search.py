@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
@@ -14,8 +14,8 @@ from tests.oracles import random_case
 
 def searched(problem, goal, start, rounds=200):
     search = LocalSearch(problem, goal, start)
-    search.descend_from([start], math.inf, Budget())
-    search.perturb(rounds, math.inf, Budget())
+    search.descend_from([start], math.inf, Deadline())
+    search.perturb(rounds, math.inf, Deadline())
     assert problem.admits(search.best)
     return search
 
@@ -52,9 +52,9 @@ def test_search_finds_the_middle_of_each_of_many_clusters(groups):
 def test_short_calls_continue_one_walk():
     problem = Problem.build(bsmilp.stochastic_block_model(seed=3), 30)
     whole, parts = (LocalSearch(problem, UTILITY, problem.completed([]), seed=1) for _ in range(2))
-    whole.perturb(40, math.inf, Budget())
+    whole.perturb(40, math.inf, Deadline())
     for _ in range(40):
-        parts.perturb(1, math.inf, Budget())
+        parts.perturb(1, math.inf, Deadline())
     assert parts.best == whole.best
 
 
@@ -63,5 +63,5 @@ def test_search_keeps_to_its_work(groups):
     points = np.random.default_rng(0).random((400, 2))
     problem = Problem.build(bsmilp.FacilityLocation.from_points(points, None, groups), 40)
     search = LocalSearch(problem, FAIRNESS, problem.completed([]))
-    search.perturb(10**9, 3e7, Budget())
+    search.perturb(10**9, 3e7, Deadline())
     assert 3e7 <= search.work < 4e7

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound
@@ -20,10 +20,10 @@ from tests.routes import prove_exactly
 TWO_GROUPS = [0, 0, 1, 1]
 
 
-def prove(route, problem, goal, start, budget=None):
+def prove(route, problem, goal, start, deadline=None):
     if route == "enumerate":
-        return prove_by_enumeration(problem, goal, start, budget or Budget())
-    return prove_exactly(problem, goal, start, budget or Budget(), route=route)
+        return prove_by_enumeration(problem, goal, start, deadline or Deadline())
+    return prove_exactly(problem, goal, start, deadline or Deadline(), route=route)
 
 
 @pytest.mark.parametrize("route", ["enumerate", "search", "lagrangian", "cuts"])
@@ -85,7 +85,7 @@ def test_root_is_left_once_the_incumbent_reaches_its_bound(monkeypatch):
     relaxation = Relaxation(LocalSearch(Problem.build(bsmilp.example("karate"), 2), FAIRNESS, (0, 33)))
     relaxation.root.bound = relaxation.incumbent.value
     monkeypatch.setattr(relaxation, "tighten", lambda *_: pytest.fail("with stalled steps this never ends"))
-    relaxation.solve_root(Budget())
+    relaxation.solve_root(Deadline())
 
 
 @pytest.mark.filterwarnings("ignore:the utility is not monotone")
@@ -100,12 +100,12 @@ def test_search_ends_on_a_function_that_is_not_monotone():
         assert len(passes) < 100
 
     problem = Problem.build(bsmilp.CustomUtility(utility, 6, check=False), 3)
-    assert prove("search", problem, UTILITY, (1, 2, 3), Budget(listener=count)).value == 3
+    assert prove("search", problem, UTILITY, (1, 2, 3), Deadline(listener=count)).value == 3
 
 
 def test_a_function_that_beats_its_own_bound_is_named_as_the_cause():
     problem = Problem.build(bsmilp.CustomUtility(lambda items: 1 + 9 * (items == (2, 3)), 4, check=False), 2)
-    bound = submodular_bound(problem, UTILITY, (0, 1), Budget())
+    bound = submodular_bound(problem, UTILITY, (0, 1), Deadline())
     with pytest.raises(bsmilp.InputError, match=r"not monotone and submodular.*\(2, 3\) reaches 10"):
         Proof.of(problem, UTILITY, (2, 3), bound, "submodular bound")
 
@@ -113,16 +113,16 @@ def test_a_function_that_beats_its_own_bound_is_named_as_the_cause():
 @pytest.mark.parametrize(("items", "k"), [(20, 3), (40, 6)])
 @pytest.mark.parametrize("stop_at", [300, 500, 700])
 def test_stop_is_heeded_within_a_few_calls_of_a_function(items, k, stop_at):
-    benefits, budget, calls = np.random.default_rng(0).random((50, items)), Budget(), []
+    benefits, deadline, calls = np.random.default_rng(0).random((50, items)), Deadline(), []
 
     def utility(chosen):
         calls.append(chosen)
         if len(calls) == stop_at:
-            budget.interrupt.set()
+            deadline.interrupt.set()
         return benefits[:, chosen].max(axis=1)
 
     problem = Problem.build(bsmilp.CustomUtility(utility, items, check=False), k)
-    proof = prove_exactly(problem, UTILITY, tuple(range(k)), budget)
+    proof = prove_exactly(problem, UTILITY, tuple(range(k)), deadline)
     assert not proof.optimal
     assert math.isfinite(proof.bound)
     assert len(calls) <= stop_at + items + 2 * k

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from bsmilp.exact import ilp_prover
 from bsmilp.exact.ilp_prover import prove_by_ilp
 from bsmilp.paper.data_sets import paper_instance
-from bsmilp.solvers import Outcome, Termination
+from bsmilp.solvers import SolverResult, Termination
 from bsmilp.solvers.model import INFEASIBLE
 from tests.bsmilp.solvers.programs import every_solver
 from tests.oracles import random_case
@@ -43,7 +43,7 @@ def check_from_the_worst_start(case, solver):
     bsm = Goal.bsm(case.tau, case.optimum("fairness"))
     for objective, goal in [("utility", UTILITY), ("fairness", FAIRNESS), ("bsm", bsm)]:
         values = np.where(case.scores[:, 1] >= goal.floor, case.scores[:, int(goal.fairness)], math.inf)
-        proof = prove_by_ilp(problem, goal, selections[values.argmin()], Budget(), solver)
+        proof = prove_by_ilp(problem, goal, selections[values.argmin()], Deadline(), solver)
         optimum = case.optimum(objective)
         assert (proof.optimal, proof.route) == (True, f"ilp on {solver}")
         assert proof.value == pytest.approx(optimum, rel=1e-14 if case.instance.integral else 1e-6, abs=0)
@@ -85,7 +85,7 @@ def test_awkward_numbers(solver, seed):
 @every_solver
 def test_a_threshold_missed_within_the_solvers_tolerance(solver):
     problem = Problem(bsmilp.FacilityLocation([[0.5, 0.49999995], [0.5, 1]], "each"), 1)
-    proof = prove_by_ilp(problem, Goal.bsm(1, 0.5), (0,), Budget(), solver)
+    proof = prove_by_ilp(problem, Goal.bsm(1, 0.5), (0,), Deadline(), solver)
     assert (proof.selection, proof.optimal) == ((0,), True)
 
 
@@ -93,14 +93,14 @@ def test_a_threshold_missed_within_the_solvers_tolerance(solver):
 @pytest.mark.parametrize("benefit", [1, 0.3])
 def test_an_optimum_of_zero_is_proven_among_countless_ties(solver, benefit):
     problem = Problem(bsmilp.FacilityLocation(np.eye(40) * benefit, "each"), 20)
-    proof = prove_by_ilp(problem, FAIRNESS, tuple(range(20)), Budget(), solver)
+    proof = prove_by_ilp(problem, FAIRNESS, tuple(range(20)), Deadline(), solver)
     assert (proof.value, proof.optimal) == (0, True)
 
 
 @every_solver
 def test_one_person_in_a_trillion_decides(solver):
     problem = Problem(bsmilp.Coverage(np.eye(4), weights=1e12 + np.array([0, 2, 3, 1])), 2)
-    proof = prove_by_ilp(problem, UTILITY, (0, 3), Budget(), solver)
+    proof = prove_by_ilp(problem, UTILITY, (0, 3), Deadline(), solver)
     assert (proof.selection, proof.optimal) == ((1, 2), True)
 
 
@@ -113,11 +113,13 @@ def test_a_solver_that_errs_is_asked_again(monkeypatch, lie):
             return honest(model, *arguments, **options)
         if lies.pop() == "infeasible":
             return INFEASIBLE
-        return Outcome(Termination.OPTIMAL, np.eye(model.n_variables)[1], 1e9 if lie == "overrated" else 0)
+        return SolverResult(
+            Termination.OPTIMAL, np.eye(model.n_variables)[1], 1e9 if lie == "overrated" else 0
+        )
 
     monkeypatch.setattr(ilp_prover, "run_model", run_model)
     problem = Problem(bsmilp.FacilityLocation(np.diag([0.1, 0.2, 0.3])), 1)
-    proof = prove_by_ilp(problem, UTILITY, (0,), Budget())
+    proof = prove_by_ilp(problem, UTILITY, (0,), Deadline())
     assert (proof.selection, proof.optimal) == ((2,), True)
 
 
@@ -128,7 +130,7 @@ def test_a_stopped_proof_keeps_the_start_and_a_valid_bound(solver, seconds):
     instance = bsmilp.Coverage(rng.random((600, 150)) < 0.06, rng.integers(0, 4, 600))
     start, news = tuple(range(10)), []
     proof = prove_by_ilp(
-        Problem(instance, 10), FAIRNESS, start, Budget.start(seconds, 1, news.append), solver
+        Problem(instance, 10), FAIRNESS, start, Deadline.start(seconds, 1, news.append), solver
     )
     known = max(instance.score(rng.choice(150, 10, replace=False)).g for _ in range(200))
     assert not proof.optimal
@@ -141,7 +143,7 @@ def test_an_instance_without_a_matrix_is_refused():
         utilities = layout = None
 
     with pytest.raises(bsmilp.InputError, match="matrix"):
-        prove_by_ilp(Problem(Opaque(), 1), UTILITY, (0,), Budget())
+        prove_by_ilp(Problem(Opaque(), 1), UTILITY, (0,), Deadline())
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ def solve(case, objective="bsm", **options):
     return result
 
 
-def grudging(problem, goal, start, budget, **_):
+def grudging(problem, goal, start, deadline, **_):
     """A prover that gives the worst selection and the loosest bound that answer the goal."""
     choices = itertools.combinations(np.flatnonzero(problem.free).tolist(), problem.open_slots)
     scores = {items: problem.instance.score(items) for items in map(problem.completed, choices)}
@@ -98,7 +98,7 @@ def test_a_settled_answer_says_so_first(no_favours):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_stopped_bsm_is_no_worse_than_bsm_polish(seed, monkeypatch):
-    def idle(problem, goal, start, budget, **_):
+    def idle(problem, goal, start, deadline, **_):
         return Proof.of(problem, goal, start, 2 * (problem.ceiling / problem.level_weights).max(), "idle")
 
     monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: idle)
@@ -151,8 +151,8 @@ def test_a_gap_report_marks_by_the_true_threshold_and_distance(kind, no_favours)
 
 
 def test_a_gap_report_has_exact_losses_where_the_optimum_is_settled(monkeypatch):
-    def never_closing_g(problem, goal, start, budget, **_):
-        proof = grudging(problem, goal, start, budget)
+    def never_closing_g(problem, goal, start, deadline, **_):
+        proof = grudging(problem, goal, start, deadline)
         return Proof.of(problem, goal, proof.selection, proof.bound * (1 + 0.2 * goal.fairness), "open")
 
     monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: never_closing_g)

@@ -29,7 +29,7 @@ def test_with_no_added_row_it_has_our_optimum(objective):
         assert (g if objective == "fairness" else f, problem.objective.value()) == (optimum, optimum), seed
 
 
-def test_a_budget_and_a_quota():
+def test_a_deadline_and_a_quota():
     rng, names = np.random.default_rng(0), ["a b", "<c>", ("d", 1), 5, "é", "x1", "g", "h"]
     instance = bsmilp.FacilityLocation(rng.random((20, 8)), items=names)
     costs = dict(zip(names, rng.integers(1, 9, 8).tolist(), strict=True))

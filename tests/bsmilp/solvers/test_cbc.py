@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from approx.base.deadline import Budget
-from bsmilp.solvers import Model, Outcome, SolverError, Termination, cbc, run_model
+from approx.base.deadline import Deadline
+from bsmilp.solvers import Model, SolverError, SolverResult, Termination, cbc, run_model
 
 LOG = """Continuous objective value is -1250.75 - 0.01 seconds
 Cbc0010I After 0 nodes, 1 on tree, 1e+50 best solution, best possible -1240.5 (0.30 seconds)
@@ -27,7 +27,7 @@ def test_the_fractions_of_a_stop_without_an_incumbent_are_dropped():
 @pytest.mark.parametrize("verdict", ["Infeasible", "Integer infeasible"])
 def test_infeasible_after_the_deadline_means_unknown(verdict):
     outcome = cbc.read_outcome(f"{verdict} - objective value 0" + VALUES, LOG, 3, cut_short=True)
-    assert vars(outcome) == vars(Outcome())
+    assert vars(outcome) == vars(SolverResult())
 
 
 @pytest.mark.parametrize("log", ["", "best possible -12", "best possible -1.7976931e+308 (0.1 seconds)"])
@@ -50,8 +50,8 @@ def stand_in(tmp_path, monkeypatch):
 
 def test_a_cbc_that_overruns_is_ended_and_its_bound_kept(stand_in):
     stand_in("trap '' INT; echo 'Continuous objective value is -7 - 0.01 seconds'; exec sleep 9999")
-    budget = Budget(listener=lambda news: news.bound and budget.interrupt.set())
-    outcome = run_model(Model.of([7]), "cbc", budget, unit=1)
+    deadline = Deadline(listener=lambda news: news.bound and deadline.interrupt.set())
+    outcome = run_model(Model.of([7]), "cbc", deadline, unit=1)
     assert (outcome.termination, outcome.values) == (Termination.STOPPED, None)
     assert 7 <= outcome.bound < 7.001
 
@@ -59,4 +59,4 @@ def test_a_cbc_that_overruns_is_ended_and_its_bound_kept(stand_in):
 def test_a_crash_is_an_error(stand_in):
     stand_in("echo out of memory; exit 3")
     with pytest.raises(SolverError, match="out of memory"):
-        run_model(Model.of([7]), "cbc", Budget())
+        run_model(Model.of([7]), "cbc", Deadline())

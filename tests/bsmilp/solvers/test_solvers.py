@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp import InputError
 from bsmilp.solvers import Model, SolverError, Termination, highs, run_model
 from tests.bsmilp.solvers.programs import INSTALLED, best_binary, every_solver, is_feasible, knapsack
@@ -23,7 +23,7 @@ def test_neither_default_gaps_nor_small_costs_hide_the_optimum(solver, scale):
     for seed in range(3):
         model = knapsack(seed)
         model = replace(model, objective=model.objective * scale)
-        optimum, outcome = best_binary(model), run_model(model, solver, Budget())
+        optimum, outcome = best_binary(model), run_model(model, solver, Deadline())
         assert outcome.termination is Termination.OPTIMAL
         assert is_feasible(model, outcome.values)
         assert model.objective @ outcome.values == pytest.approx(optimum, rel=6e-7, abs=0)
@@ -34,14 +34,14 @@ def test_neither_default_gaps_nor_small_costs_hide_the_optimum(solver, scale):
 def test_a_continuous_variable_stays_continuous(solver):
     model = Model.of([0, 0]).with_continuous(1, upper=1).with_rows([[1, 1]], upper=1)
     model = model.with_rows([[0.37, 0.9, -1], [0.8, 0.2, -1]], lower=0)
-    outcome = run_model(model, solver, Budget())
+    outcome = run_model(model, solver, Deadline())
     assert outcome.values == pytest.approx([1, 0, 0.37], abs=1e-6)
     assert 0.37 <= outcome.bound <= 0.3701
 
 
 @every_solver
 def test_an_lp_has_its_optimum_as_bound(solver):
-    outcome = run_model(Model.of([3, 2]).with_rows([[2, 2]], upper=3).relaxed(), solver, Budget())
+    outcome = run_model(Model.of([3, 2]).with_rows([[2, 2]], upper=3).relaxed(), solver, Deadline())
     assert outcome.termination is Termination.OPTIMAL
     assert 4 <= outcome.bound <= 4.0001
 
@@ -49,7 +49,7 @@ def test_an_lp_has_its_optimum_as_bound(solver):
 @every_solver
 @pytest.mark.parametrize(("row", "least", "most"), [([2, 2], 1, 1), ([1, 1], 3, 9), ([0, 0], 1, 9)])
 def test_infeasible(solver, row, least, most):
-    outcome = run_model(Model.of([1, 1]).with_rows([row], lower=least, upper=most), solver, Budget())
+    outcome = run_model(Model.of([1, 1]).with_rows([row], lower=least, upper=most), solver, Deadline())
     assert (outcome.termination, outcome.values, outcome.bound) == (Termination.INFEASIBLE, None, -math.inf)
 
 
@@ -57,14 +57,14 @@ def test_infeasible(solver, row, least, most):
 @pytest.mark.parametrize("ones", [1, 12], ids=["poor", "infeasible"])
 def test_a_start_is_not_taken_for_the_optimum(solver, ones):
     model = knapsack(0)
-    outcome = run_model(model, solver, Budget(), start=(np.arange(12) < ones).astype(float))
+    outcome = run_model(model, solver, Deadline(), start=(np.arange(12) < ones).astype(float))
     assert model.objective @ outcome.values == pytest.approx(best_binary(model), rel=6e-7)
 
 
 @every_solver
 def test_the_thread_count_may_change_and_nothing_is_printed(solver, capfd):
     model = knapsack(1)
-    bounds = [run_model(model, solver, Budget(threads=threads)).bound for threads in (1, 2, 1, 8)]
+    bounds = [run_model(model, solver, Deadline(threads=threads)).bound for threads in (1, 2, 1, 8)]
     assert bounds == pytest.approx([best_binary(model)] * 4, rel=6e-7)
     assert capfd.readouterr() == ("", "")
 
@@ -76,7 +76,7 @@ def test_highs_errors_are_raised():
 
 def test_an_unknown_solver_is_refused():
     with pytest.raises(InputError, match="cplex"):
-        run_model(knapsack(0), "cplex", Budget())
+        run_model(knapsack(0), "cplex", Deadline())
 
 
 def test_a_missing_gurobi_is_named_before_any_work(monkeypatch):
@@ -88,7 +88,7 @@ def test_a_missing_gurobi_is_named_before_any_work(monkeypatch):
 def test_a_model_too_large_for_the_licence_says_so():
     pytest.importorskip("gurobipy")
     try:
-        outcome = run_model(Model.of(np.ones(2001)), "gurobi", Budget())
+        outcome = run_model(Model.of(np.ones(2001)), "gurobi", Deadline())
     except SolverError as error:
         outcome = str(error)
     if not isinstance(outcome, str):
@@ -101,12 +101,12 @@ def test_a_model_too_large_for_the_licence_says_so():
 def test_solvers_load_on_first_use_in_either_order(order):
     script = f"""
 import signal, sys
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.solvers import Model, run_model
 assert not {{"highspy", "ortools", "pulp", "gurobipy"}} & set(sys.modules)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 for solver in {order}:
-    print(round(run_model(Model.of([3, 2]).with_rows([[1, 1]], upper=1), solver, Budget()).bound))
+    print(round(run_model(Model.of([3, 2]).with_rows([[1, 1]], upper=1), solver, Deadline()).bound))
 try:
     signal.raise_signal(signal.SIGINT)
 except KeyboardInterrupt:

@@ -5,7 +5,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from instances.kernels import clock
 
 
@@ -19,16 +19,16 @@ def wall(monkeypatch):
 
 
 def test_only_the_time_outside_the_compiler_is_spent(wall):
-    budget = Budget.start(10)
+    deadline = Deadline.start(10)
     wall[0] += 1
     with global_compiler_lock:
         with global_compiler_lock:
             wall[0] += 100
         wall[0] += 100
-        assert budget.remaining == pytest.approx(9)
+        assert deadline.remaining == pytest.approx(9)
     wall[0] += 2
-    assert budget.remaining == pytest.approx(7)
-    assert budget.deadline - time.monotonic() == pytest.approx(7, abs=1)
+    assert deadline.remaining == pytest.approx(7)
+    assert deadline.monotonic_end - time.monotonic() == pytest.approx(7, abs=1)
 
 
 def test_a_kernel_that_compiles_within_a_run_costs_it_nothing(wall):

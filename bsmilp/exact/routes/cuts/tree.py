@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from bsmilp.exact.routes.cuts import nearness
 from bsmilp.exact.routes.cuts.program import Program, Verdict, one_row
 from bsmilp.exact.routes.cuts.shortfalls import Shortfalls, is_small
@@ -63,20 +63,20 @@ class BranchAndCut:
         least_z = min([self._given_up_z, *(program.least_z for program in programs)])
         return max(self._model.value_at(least_z), self._goal.bound_if_unbeaten(self._problem, self._to_beat))
 
-    def run(self, budget: Budget, most_work: float) -> bool:
+    def run(self, deadline: Deadline, most_work: float) -> bool:
         last_work = self.work + most_work
-        while not self.finished and self.work < last_work and not budget.expired:
+        while not self.finished and self.work < last_work and not deadline.expired:
             if not self._dive:
                 self._dive.append(heapq.heappop(self._heap)[2])
                 self._bytes -= self._dive[0].bytes
-            self._step(self._dive.pop(), budget)
-            budget.report(self._incumbent.value, self.bound)
+            self._step(self._dive.pop(), deadline)
+            deadline.report(self._incumbent.value, self.bound)
         return self.finished
 
-    def _step(self, program: Program, budget: Budget) -> None:
+    def _step(self, program: Program, deadline: Deadline) -> None:
         """One round at a node. It goes back on top of the dive unless it is closed or split."""
         history, self._history = self._history, []
-        if not self._solve(program, budget):
+        if not self._solve(program, deadline):
             return
         program.count_a_round()
         point = program.point
@@ -86,9 +86,9 @@ class BranchAndCut:
         if whole:
             selection = self._problem.completed(np.flatnonzero(x > 0.5)[: program.slots])
             if self._incumbent.offer(selection):
-                self._swap_from(x, budget)
+                self._swap_from(x, deadline)
         elif self._stalled(history):
-            self._split(program, x, budget)
+            self._split(program, x, deadline)
             return
         rows, rounded, work = self._model.violated_rows(point, program.allowed, self._rounded)
         self.work += work + 3 * len(program.rows.columns) + 200_000
@@ -100,16 +100,16 @@ class BranchAndCut:
             self._dive.append(program.with_rows(rows, _PATIENCE if self.nodes else 2 * _PATIENCE))
             self._history = history
         else:
-            self._split(program, x, budget)
+            self._split(program, x, deadline)
 
-    def _solve(self, program: Program, budget: Budget) -> bool:
+    def _solve(self, program: Program, deadline: Deadline) -> bool:
         """Whether the program was solved and stays open."""
         for _ in range(2):
             for _ in range(_MOST_SLICES):
                 verdict = self._pivot(program, _PIVOTS_A_SLICE)
                 if verdict is not Verdict.PAUSED:
                     break
-                if budget.expired:
+                if deadline.expired:
                     self._dive.append(program)
                     return False
             if verdict in (Verdict.CLOSED, Verdict.SOLVED):
@@ -132,7 +132,7 @@ class BranchAndCut:
             return False
         return not history[-1] - history[-1 - rounds] > progress * (self._model.most_z - history[-1])
 
-    def _split(self, program: Program, x: Floats, budget: Budget) -> None:
+    def _split(self, program: Program, x: Floats, deadline: Deadline) -> None:
         """Try a few cells, and branch on the one that raises both sides most."""
         candidates = program.allowed[: program.items]
         if not self.nodes:
@@ -140,7 +140,7 @@ class BranchAndCut:
             self._rounded = self._rounded_rows > 0
         self.nodes += 1
         if 10 * self._swap_work <= self.work:
-            self._swap_from(x, budget)
+            self._swap_from(x, deadline)
         best: list[Program] = []
         most_rise = -1.0
         cells = nearness.fractional_cells(
@@ -173,11 +173,11 @@ class BranchAndCut:
         self.work += 4 * len(program.rows.columns)
         return [side for side in (fewer, more) if self._pivot(side, _PIVOTS_A_TRIAL) is not Verdict.CLOSED]
 
-    def _swap_from(self, x: Floats, budget: Budget) -> None:
+    def _swap_from(self, x: Floats, deadline: Deadline) -> None:
         incumbent, before = self._incumbent, self._incumbent.work
         selection = self._problem.completed(
             nearness.gathered(self._model.item_points, x, self._problem.open_slots)
         )
         incumbent.offer(selection)
-        incumbent.descend_from([selection], max(self.work / 10, 1e7), budget)
+        incumbent.descend_from([selection], max(self.work / 10, 1e7), deadline)
         self._swap_work += incumbent.work - before + 500_000

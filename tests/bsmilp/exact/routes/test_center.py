@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
 from bsmilp.exact.engine import ExactProver
@@ -32,20 +32,20 @@ def test_cover_is_found_just_when_there_is_one(seed):
     covers, least = sparse.csc_array(sparse.block_diag(blocks).toarray()), sum(map(fewest_columns, blocks))
     covers = covers[rng.permutation(covers.shape[0])][:, rng.permutation(covers.shape[1])]
     for most in range(1, 10):
-        found = find_cover(covers, most, "highs", Budget())
+        found = find_cover(covers, most, "highs", Deadline())
         if most < least:
             assert found is Termination.INFEASIBLE
         else:
             assert len(found) <= most
             assert covers[:, found].sum(axis=1).all()
-            assert not lacks_fractional_cover(covers, most, Budget())
+            assert not lacks_fractional_cover(covers, most, Deadline())
 
 
 def test_fractions_cover_a_triangle_with_fewer_items():
     triangles = sparse.csc_array(np.kron(np.eye(2), 1 - np.eye(3)).astype(bool))
-    assert find_cover(triangles, 3, "highs", Budget()) is Termination.INFEASIBLE
-    assert not lacks_fractional_cover(triangles, 3, Budget())
-    assert lacks_fractional_cover(triangles, 2, Budget())
+    assert find_cover(triangles, 3, "highs", Deadline()) is Termination.INFEASIBLE
+    assert not lacks_fractional_cover(triangles, 3, Deadline())
+    assert lacks_fractional_cover(triangles, 2, Deadline())
 
 
 @pytest.mark.parametrize("swaps", [True, False])
@@ -61,6 +61,6 @@ def test_center_agrees_with_brute_force(seed, swaps, monkeypatch):
     weights, kind = rng.integers(1, 99, 40).astype(float), ("dense", "sparse")[seed // 2 % 2]
     case = Case(benefits, rng.permutation(40), weights, 4, kind=kind, **pins)
     problem = Problem.build(case.instance, case.k, **pins)
-    proof = ExactProver(forced=Center)(problem, FAIRNESS, problem.completed([]), Budget())
+    proof = ExactProver(forced=Center)(problem, FAIRNESS, problem.completed([]), Deadline())
     assert proof.optimal
     assert proof.value == pytest.approx(case.optimum("fairness"), rel=1e-12, abs=0)

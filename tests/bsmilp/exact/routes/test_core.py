@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import UTILITY
 from approx.base.problem import Problem
 from approx.base.user_lists import FREE, shorten
@@ -30,7 +30,7 @@ def p_median(seed, whole):
 def test_core_alone_agrees_with_the_ilp(seed):
     instance, k = p_median(seed, whole=seed % 2), 10 + 2 * seed
     with forced(None):
-        proof = ExactProver(forced=Core)(Problem.build(instance, k), UTILITY, tuple(range(k)), Budget())
+        proof = ExactProver(forced=Core)(Problem.build(instance, k), UTILITY, tuple(range(k)), Deadline())
     assert (proof.optimal, proof.route) == (True, "core")
     assert proof.value == pytest.approx(bsmilp.solve(instance, k, 0, "utility", "ilp").f, rel=1e-8)
 
@@ -42,7 +42,7 @@ def test_benefits_that_highs_would_take_for_infinite(seed, scale):
     best = max(benefits[:, items].max(axis=1).mean() for items in itertools.combinations(range(12), 3))
     problem = Problem.build(bsmilp.FacilityLocation(benefits * scale), 3)
     with forced(None):
-        proof = ExactProver(forced=Core)(problem, UTILITY, (0, 1, 2), Budget())
+        proof = ExactProver(forced=Core)(problem, UTILITY, (0, 1, 2), Deadline())
     assert (proof.optimal, proof.value / scale) == (True, pytest.approx(best))
     assert bsmilp.solve(problem.instance, 3, 0, "utility", "ilp").f / scale == pytest.approx(best)
 
@@ -64,7 +64,7 @@ def test_model_never_understates_and_is_exact_when_wide(seed, width):
         pinned = core.model.with_rows(np.eye(6)[list(pair)], lower=1).relaxed()
         excess = (
             core.constant
-            + run_model(pinned, "highs", Budget()).bound
+            + run_model(pinned, "highs", Deadline()).bound
             - people @ benefits[:, pair].max(axis=1)
         )
         assert 0 <= excess < (1e-3 if width == 100 else np.inf)
@@ -72,7 +72,7 @@ def test_model_never_understates_and_is_exact_when_wide(seed, width):
 
 def test_a_check_bounds_what_it_did_not_seek():
     model = Model.of([3, 2, 2]).with_rows([[2, 1.5, 1.5]], upper=3)
-    below, above = (run_model(model, "highs", Budget(), check=Check(cutoff, 100)) for cutoff in (3.5, 4.5))
+    below, above = (run_model(model, "highs", Deadline(), check=Check(cutoff, 100)) for cutoff in (3.5, 4.5))
     assert (below.termination, below.bound) == (Termination.OPTIMAL, pytest.approx(4, abs=1e-3))
     assert above.bound == pytest.approx(4.5, abs=1e-3)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bsmilp
-from approx.base.deadline import Budget
+from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from bsmilp.exact.routes import lagrangian, search
@@ -44,7 +44,7 @@ def no_swaps(monkeypatch):
 @pytest.mark.parametrize("route", ROUTES)
 def test_route_agrees_with_brute_force(route, seed, no_swaps):
     for problem, goal, start, optimum in goals(route, case_for(route, seed)):
-        proof = prove_exactly(problem, goal, start, Budget(), route=route)
+        proof = prove_exactly(problem, goal, start, Deadline(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(optimum, rel=2e-7, abs=0)
         assert proof.bound >= optimum * (1 - 1e-14)
@@ -100,10 +100,10 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
     problem = Problem.build(case.instance, case.k)
     fairest, best = (bsmilp.solve(case.instance, 5, case.tau, o, "enumerate") for o in ("fairness", "bsm"))
     for route in list(ROUTES)[: 5 if case.kind == "coverage" else 4]:
-        proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(), route=route)
+        proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Deadline(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(fairest.g, rel=2e-7)
-        proof = prove_exactly(problem, Goal.bsm(case.tau, fairest.g), fairest.items, Budget(), route=route)
+        proof = prove_exactly(problem, Goal.bsm(case.tau, fairest.g), fairest.items, Deadline(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(best.f, rel=2e-7)
 
@@ -116,7 +116,7 @@ def test_selection_does_not_depend_on_threads(route, seed, no_swaps, monkeypatch
     monkeypatch.setattr("bsmilp.exact.schedule._FIRST_TURN", 5000)
     problem = Problem.build(medium_case(seed).instance, 5)
     proofs = [
-        prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Budget(threads=n), route=route) for n in (1, 2, 5)
+        prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Deadline(threads=n), route=route) for n in (1, 2, 5)
     ]
     assert len({(proof.selection, proof.route, proof.optimal) for proof in proofs}) == 1
 
@@ -128,4 +128,6 @@ def test_threshold_that_computes_just_above_a_whole_number():
     instance = bsmilp.Coverage(covers, [0] * 375 + [1] * 1000)
     problem = Problem.build(instance, 1)
     for route in list(ROUTES)[:5]:
-        assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Budget(), route=route).selection == (1,)
+        assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Deadline(), route=route).selection == (
+            1,
+        )

@@ -4,10 +4,10 @@ import math
 
 from approx.base.bisection import bisect_alpha
 from approx.base.deadline import Deadline
-from approx.base.outcome import Outcome
+from approx.base.outcome import Outcome, Pass
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from approx.greedy import Pass, maximise
+from approx.greedy import maximise
 
 
 def bsm_saturate(

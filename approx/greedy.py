@@ -2,25 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import Path, extend
-from approx.base.outcome import Outcome, Run
+from approx.base.outcome import Outcome, Pass, Run
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
 from instances.base.arrays import Floats, Selection
-
-
-@dataclass(frozen=True, eq=False)
-class Pass:
-    """What one greedy pass reached. The selection includes the required items."""
-
-    selection: Selection
-    value: float
-    g: float
-    saturated: bool
-    run: Run
 
 
 def greedy(problem: Problem, deadline: Deadline) -> Outcome:

@@ -1,14 +1,12 @@
 """Saturate (Krause, McMahan, Guestrin and Gupta 2008), held to k items."""
 
+from approx.base.bisection import MOST_PROBES
 from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import TIE
-from approx.base.outcome import Outcome, Run
+from approx.base.outcome import Outcome, Pass, Run
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from approx.greedy import Pass, maximise
-
-MOST_PROBES = 40
-"""A bisection that never accepts would never end."""
+from approx.greedy import maximise
 
 _PRECISION = 1e-3
 

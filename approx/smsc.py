@@ -7,10 +7,10 @@ import numpy as np
 
 from approx.base.bisection import bisect_alpha
 from approx.base.deadline import Deadline
-from approx.base.outcome import Outcome
+from approx.base.outcome import Outcome, Pass
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from approx.greedy import Pass, maximise
+from approx.greedy import maximise
 from instances.errors import InputError
 
 

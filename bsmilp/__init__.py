@@ -7,6 +7,8 @@ import importlib.util
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from bsmilp.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from bsmilp.errors import SolverError as SolverError
     from bsmilp.formulations import Formulation as Formulation
@@ -42,8 +44,6 @@ if TYPE_CHECKING:
     from instances.influence.model import Influence as Influence
     from instances.instance import Instance as Instance
     from instances.sources.loading import load as load
-
-__version__ = "0.1.0"
 
 # Names load on first use, so that `bsmilp --help` and `import bsmilp` stay quick.
 _HOMES = {

@@ -19,6 +19,7 @@ from approx.base.thresholds import NO_FLOOR, Tau
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.files import replacing
 from bsmilp.base.options import DEFAULT_TAU, Fairness, check_amount
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
 
 _Series: TypeAlias = "pd.Series[float]"
 
-FORMAT_VERSION = 1
 _MOST_NONZEROS_SHOWN = 400
 
 

@@ -12,6 +12,7 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.thresholds import Tau
 from bsmilp.base.choices import checked_solver
 from bsmilp.base.options import checked_tau
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
@@ -19,7 +20,8 @@ from bsmilp.report.text.frontier import frontier_section
 from bsmilp.report.text.sections import Section
 from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.report.text.terms import Terms
-from bsmilp.results import FORMAT_VERSION, Evaluation, Result, json_label
+from bsmilp.results import Evaluation, Result
+from instances.base.labels import json_label
 from instances.instance import Accuracy, Instance
 from instances.kernels import clock
 

@@ -10,14 +10,15 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from approx.base.thresholds import BLUR, Threshold
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
 from bsmilp.report.text.results import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
+from instances.base.labels import json_label
 from instances.instance import Estimate, Instance, Score
 
 Status = Literal["optimal", "stopped", "approximate", "infeasible"]
 Interval = tuple[float, float]
-FORMAT_VERSION = 1
 TRACE_COLUMNS = ["run", "stage", "target", "accepted", "step", "item", "objective", "f", "g"]
 
 _Value = TypeVar("_Value")
@@ -246,7 +247,3 @@ class Result(Evaluation):
 
     def _rows(self) -> Rows:
         return result_rows(self)
-
-
-def json_label(label: Hashable) -> Any:
-    return label if isinstance(label, str | int | float) else str(label)

@@ -21,8 +21,8 @@ from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIM
 from bsmilp.report.text import notes
 from bsmilp.report.text.lead import Lead
 from bsmilp.report.text.results import Rows, fewest_rows
-from bsmilp.results import Evaluation, Status, json_label
-from instances.base.labels import python_value
+from bsmilp.results import Evaluation, Status
+from instances.base.labels import json_label, python_value
 from instances.benefits import REACH_EVERYONE
 from instances.instance import Estimate, Instance
 from instances.kernels import clock

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_number
-from instances.base.labels import did_you_mean
+from instances.base.suggestions import did_you_mean
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
 from instances.kernels.dense import DenseLayout

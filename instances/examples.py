@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from instances.base.labels import as_index, did_you_mean
+from instances.base.labels import as_index
+from instances.base.suggestions import did_you_mean
 from instances.coverage import Coverage
 from instances.errors import InputError
 from instances.generators import gaussian_blobs, inapproximable, stochastic_block_model

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from instances.base.arrays import Floats, Ints
-from instances.base.labels import Labels, as_index, did_you_mean, python_value, some
+from instances.base.labels import Labels, as_index, python_value, some
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 from instances.population import EACH, PerUser, Population
 

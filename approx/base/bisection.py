@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import TIE
-from approx.base.outcome import Run
-from approx.greedy import Pass
-from approx.saturate import MOST_PROBES
+from approx.base.outcome import Pass, Run
 from instances.base.arrays import Selection
+
+MOST_PROBES = 40
+"""A bisection that never accepts would never end."""
 
 
 def bisect_alpha(

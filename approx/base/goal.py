@@ -83,6 +83,11 @@ class Goal:
         weights[-1 if self.fairness else slice(-1)] = 0.0
         return weights
 
+    def ceiling(self, problem: Problem) -> float:
+        """The value of all the allowed items together, give or take a rounding."""
+        counted = self.counted_weights(problem)
+        return float((problem.ceiling[counted > 0] / counted[counted > 0]).min())
+
     def floor_levels(self, problem: Problem) -> Floats:
         """The least levels that the floor allows, with 0 for everyone's."""
         levels = least_levels(problem, self.floor)

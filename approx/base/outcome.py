@@ -29,6 +29,17 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
+class Pass:
+    """What one greedy pass reached. The selection includes the required items."""
+
+    selection: Selection
+    value: float
+    g: float
+    saturated: bool
+    run: Run
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """A selection in the order chosen. `greedy_steps` is the k′ of BSM-TSGreedy's guarantee."""
 

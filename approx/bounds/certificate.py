@@ -38,10 +38,8 @@ def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: De
 
 
 def ceiling_bound(problem: Problem, goal: Goal) -> float:
-    """The value of all items together."""
-    counted = goal.counted_weights(problem)
-    bound = float((problem.ceiling[counted > 0] / counted[counted > 0]).min())
-    return bound if problem.instance.integral else bound * (1 + ROUNDING)
+    """No selection exceeds the value of all items together."""
+    return goal.ceiling(problem) * (1 if problem.instance.integral else 1 + ROUNDING)
 
 
 def submodular_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:

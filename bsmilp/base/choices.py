@@ -1,9 +1,9 @@
 """The names of the methods and objectives. This module is light, so that `--help` can read it."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from importlib.util import find_spec
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 
 OBJECTIVES = ("bsm", "utility", "fairness")
@@ -17,9 +17,9 @@ SOLVERS = ("highs", "cbc", "scip", "cp-sat", "gurobi")
 def checked_choice(kind: str, name: object, known: Sequence[str]) -> str:
     if isinstance(name, str) and name in known:
         return name
-    near = get_close_matches(str(name).lower(), known, n=1)
-    hint = f"did you mean {near[0]!r}? Choose" if near else "choose"
-    raise InputError(f"unknown {kind} {name!r}; {hint} one of {', '.join(known)}")
+    hint = did_you_mean(name, known)
+    choose = f"{hint} Choose" if hint else "; choose"
+    raise InputError(f"unknown {kind} {name!r}{choose} one of {', '.join(known)}")
 
 
 def checked_solver(name: object) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 from bsmilp.cli.commands.evaluate import evaluate
 from bsmilp.cli.commands.export import export
 from bsmilp.cli.commands.fewest import fewest

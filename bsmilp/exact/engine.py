@@ -19,8 +19,8 @@ from bsmilp.exact import schedule
 from bsmilp.exact.enumeration import selection_count
 from bsmilp.exact.proof import Proof
 from bsmilp.exact.reduction import Reduction
-from bsmilp.exact.routes.route import Route, Standing
-from bsmilp.exact.routes.swaps import SubmodularBound
+from bsmilp.exact.routes.route import Route, Standing, Turn
+from bsmilp.exact.routes.submodular import SubmodularBound
 from instances.base.arrays import Selection
 from instances.matrix import MatrixInstance
 
@@ -53,9 +53,7 @@ class ExactProver:
         attempt.go_on(goal, start, deadline)
         return Proof.of(problem, goal, attempt.incumbent.best, attempt.bound, attempt.route)
 
-    def _turns(
-        self, problem: Problem, reduction: Reduction, incumbent: LocalSearch
-    ) -> Iterator[schedule.Turn]:
+    def _turns(self, problem: Problem, reduction: Reduction, incumbent: LocalSearch) -> Iterator[Turn]:
         def polished(deadline: Deadline) -> Selection:
             if self.approximations is None or self.approximations.problem is not problem:
                 self.approximations = Approximations(problem)
@@ -68,7 +66,7 @@ class ExactProver:
         standing = Standing(incumbent, self.solver)
         if self.forced is None:
             return schedule.turns(standing, polished)
-        return iter([schedule.Turn(self.forced(standing))])
+        return iter([Turn(self.forced(standing))])
 
 
 @dataclass(eq=False)
@@ -76,11 +74,11 @@ class _Attempt:
     """The incumbent for one objective, the least bound so far, and the route that gave it."""
 
     incumbent: LocalSearch
-    plan: Callable[[LocalSearch], Iterator[schedule.Turn]]
+    plan: Callable[[LocalSearch], Iterator[Turn]]
     route: str = SubmodularBound.name
     bound: float = field(init=False)
-    _turns: Iterator[schedule.Turn] | None = None
-    _turn: schedule.Turn | None = None
+    _turns: Iterator[Turn] | None = None
+    _turn: Turn | None = None
 
     def __post_init__(self) -> None:
         problem = self.incumbent.problem

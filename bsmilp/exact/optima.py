@@ -33,7 +33,8 @@ _SHARES_OF_THE_ROUNDS = (0.5, 0.95)
 """Of the time left. A second round gives f what OPT_g did not need. `_seek_sure` follows each."""
 _WORK_ON_A_SURE_SELECTION = 1e9
 """Half of what bsm-polish spends, since it starts from a good selection."""
-_SECONDS_FOR_A_LATE_BOUND = 0.1
+SECONDS_FOR_A_LATE_BOUND = 0.1
+"""Past the deadline: more gives a stopped solver a tighter bound, and overruns the time limit further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -345,7 +346,7 @@ class Optima:
         if proof.optimal or self._shares_work:
             return proof
         # A solver that was stopped early may have no bound at all.
-        late = Deadline(threads=deadline.threads).limited(_SECONDS_FOR_A_LATE_BOUND)
+        late = Deadline(threads=deadline.threads).limited(SECONDS_FOR_A_LATE_BOUND)
         bound = min(proof.bound, upper_bound(self.problem, goal, proof.selection, late))
         return Proof.of(self.problem, goal, proof.selection, bound, proof.route)
 

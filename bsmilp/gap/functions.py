@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from instances.base.labels import did_you_mean
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 
 

@@ -18,8 +18,8 @@ from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
 from bsmilp.methods.workspace import Workspace
-from bsmilp.results import Evaluation, Result, json_label
-from instances.base.labels import python_value, some
+from bsmilp.results import Evaluation, Result
+from instances.base.labels import json_label, python_value, some
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock

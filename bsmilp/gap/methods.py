@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, METHODS, checked_choice
 from bsmilp.base.options import Options
 from bsmilp.gap.functions import find_function
-from instances.base.labels import did_you_mean, some
+from instances.base.labels import some
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 
 MethodLike: TypeAlias = "Method | str | Callable[..., Any]"

@@ -10,9 +10,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
+from bsmilp.base.formulas import csv_text
 from bsmilp.gap.table import COLUMN_TYPES
-from bsmilp.report.text.escaping import csv_text
-from instances.base.labels import did_you_mean
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 from instances.readers.bytes.encodings import as_text
 from instances.readers.bytes.storage import read_bytes

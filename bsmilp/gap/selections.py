@@ -13,13 +13,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from bsmilp.base.formulas import csv_text
 from bsmilp.gap.measuring import measure_selection
 from bsmilp.gap.records import Attempt
 from bsmilp.gap.selection_files import Entry, read_entries
 from bsmilp.methods.workspace import Workspace
-from bsmilp.report.text.escaping import csv_text
-from bsmilp.results import json_label
-from instances.base.labels import python_value, some
+from instances.base.labels import json_label, python_value, some
 from instances.errors import InputError, InputWarning
 from instances.instance import Instance
 from instances.readers.understanding import FileReading

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.goal import Goal
-from approx.base.problem import Problem
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.solvers.model import Model
 from instances.base.arrays import Floats, Ints
@@ -38,17 +37,12 @@ class Program:
 
 def paper_program(encoding: Encoding, goal: Goal, ceiling: float = math.inf) -> Program:
     """The formulation for a goal. `ceiling` is a known bound on its value, and only guides the scaling."""
-    ceiling = min(ceiling, value_of_everything(encoding.problem, goal))
+    ceiling = min(ceiling, goal.ceiling(encoding.problem))
     program = _maximise_g(encoding, ceiling) if goal.fairness else _maximise_f(encoding, ceiling)
     if goal.floor > 0:
         levels = np.append(goal.floor * encoding.problem.level_weights[:-1], 0.0)
         program = replace(program, model=with_levels(program.model, encoding, levels, _WIDEST_SPAN))
     return program
-
-
-def value_of_everything(problem: Problem, goal: Goal) -> float:
-    """The value with every item that is not forbidden, which no selection exceeds."""
-    return goal.value(problem.instance.score_of(problem.best_utilities()))
 
 
 def with_levels(model: Model, encoding: Encoding, levels: Floats, span: float) -> Model:

@@ -6,10 +6,10 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 from instances.sources.loading import read
 from instances.sources.source import Source
-from instances.sources.values import nearest
 
 if TYPE_CHECKING:
     from instances.instance import Instance
@@ -71,7 +71,7 @@ SWEEP_INSTANCES = tuple(PAPER_INSTANCES)[:8]
 def paper_source(name: str, folder: str | os.PathLike[str]) -> Source:
     """The flags of one of the paper's instances. `folder` holds dblp/, facebook/ and the rest."""
     if name not in PAPER_INSTANCES:
-        raise InputError(f"the paper has no instance {name!r}{nearest(name, PAPER_INSTANCES)}")
+        raise InputError(f"the paper has no instance {name!r}{did_you_mean(name, PAPER_INSTANCES)}")
     return Source.from_mapping(PAPER_INSTANCES[name].source.given(), folder)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import jinja2
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 
 
 def rendered(template: str, styles: tuple[str, ...], script: str | None = None, **values: Any) -> str:

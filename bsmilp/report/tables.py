@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bsmilp.report.text.escaping import csv_text, latex_text, markdown_text, printable
+from bsmilp.base.formulas import csv_text
+from bsmilp.base.version import FORMAT_VERSION
+from bsmilp.report.text.escaping import latex_text, markdown_text, printable
 from instances.errors import InputError
 
-FORMAT_VERSION = 1
 TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".md", ".tex", ".xlsx")
 _MOST_SHEET_ROWS = 2**20 - 1
 _MOST_CELL_CHARACTERS = 32_767

@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 
 from approx.base.problem import checked_instance
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.sections import Section, group_section, item_section, site_section
-from bsmilp.results import FORMAT_VERSION, Evaluation, json_label
+from bsmilp.results import Evaluation
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Selection
+from instances.base.labels import json_label
 from instances.instance import Estimate, Instance
 
 

@@ -6,104 +6,80 @@ and to interrupts. The child sends each incumbent and bound as it has them, so t
 
 from __future__ import annotations
 
-import contextlib
 import os
-import pickle
-import queue
 import tempfile
 import threading
 import time
 from collections.abc import Callable
-from typing import IO
 
-from bsmilp.base.processes import end_child, pipes_to_parent, start_child
+from bsmilp.base.processes import Child, Parent, end_child
 from bsmilp.errors import SolverError
-from bsmilp.solvers.job import POLL_SECONDS, Job, load_adapter, run_here
+from bsmilp.solvers.job import Job, load_adapter, run_here
 from bsmilp.solvers.model import SolverResult
 
 GRACE_SECONDS = 2.0
 """How long a child that was told to stop has for its last word."""
-
-_Message = tuple[bool, SolverResult | SolverError]
-"""Whether this is the last message, and what it says."""
 
 
 def run_apart(
     job: Job, expired: Callable[[], bool], report: Callable[[SolverResult], object]
 ) -> SolverResult:
     """Run the job in a child process, and stop it once `expired`."""
-    messages: queue.SimpleQueue[_Message] = queue.SimpleQueue()
+    stop = threading.Event()
+
+    def order() -> None:
+        child.send(job)
+        stop.wait()
+        child.hang_up()
+
     with tempfile.TemporaryDirectory(prefix="bsmilp-", ignore_cleanup_errors=True) as scratch:
-        child = start_child(f"from {__name__} import serve; serve()", {"TMPDIR": scratch})
-        stop = threading.Event()
-        talks = [
-            threading.Thread(target=_send, args=(job, child.stdin, stop), daemon=True),
-            threading.Thread(target=_receive, args=(child.stdout, messages), daemon=True),
-        ]
-        for talk in talks:
-            talk.start()
+        child = Child(f"from {__name__} import serve; serve()", {"TMPDIR": scratch})
         try:
-            return _follow(messages, stop, expired, report)
+            threading.Thread(target=order, daemon=True).start()
+            return _follow(child, stop, expired, report)
         finally:
             stop.set()
-            end_child(child)
+            end_child(child.process)
 
 
 def _follow(
-    messages: queue.SimpleQueue[_Message],
-    stop: threading.Event,
-    expired: Callable[[], bool],
-    report: Callable[[SolverResult], object],
+    child: Child, stop: threading.Event, expired: Callable[[], bool], report: Callable[[SolverResult], object]
 ) -> SolverResult:
     latest, give_up = SolverResult(), float("inf")
     while time.monotonic() < give_up:
         if not stop.is_set() and expired():
             stop.set()
             give_up = time.monotonic() + GRACE_SECONDS
-        with contextlib.suppress(queue.Empty):
-            last, message = messages.get(timeout=POLL_SECONDS)
-            if isinstance(message, SolverError):
-                raise message
+        try:
+            message = child.receive()
+        except EOFError:
+            raise SolverError(
+                "the solver's process died; the model may be too large for the memory"
+            ) from None
+        if isinstance(message, SolverError):
+            raise message
+        if message:
+            last, latest = message
             if last:
-                return message
-            report(latest := message)
+                break
+            report(latest)
     return latest
 
 
-def _send(job: Job, pipe: IO[bytes], stop: threading.Event) -> None:
-    # Closing the pipe tells the child to stop, as does this process's death.
-    with contextlib.suppress(OSError), pipe:
-        pickle.dump(job, pipe, pickle.HIGHEST_PROTOCOL)
-        pipe.flush()
-        stop.wait()
-
-
-def _receive(pipe: IO[bytes], messages: queue.SimpleQueue[_Message]) -> None:
-    with contextlib.suppress(EOFError, pickle.UnpicklingError), pipe:
-        while True:
-            messages.put(pickle.load(pipe))
-    messages.put((True, SolverError("the solver's process died; the model may be too large for the memory")))
-
-
 def serve() -> None:
-    """The child's side."""
-    orders, replies = pipes_to_parent()
-    job = pickle.load(orders)
+    """The child's side. It sends each result with whether that is the last, or else an error."""
+    parent, stop = Parent(), threading.Event()
+    job = parent.receive()
     load_adapter(job.solver)  # on Windows, loading a library can hang while a thread waits on a pipe
-    stop = threading.Event()
 
     def watch() -> None:
-        os.read(orders.fileno(), 1)
+        parent.wait_for_hang_up()
         stop.set()
         time.sleep(2 * GRACE_SECONDS)
         os._exit(1)  # only an orphan gets this far
 
-    def reply(last: bool, message: SolverResult | SolverError) -> None:
-        pickle.dump((last, message), replies)
-        replies.flush()
-
     threading.Thread(target=watch, daemon=True).start()
     try:
-        reply(True, run_here(job, stop.is_set, lambda so_far: reply(False, so_far)))
+        parent.send((True, run_here(job, stop.is_set, lambda so_far: parent.send((False, so_far)))))
     except SolverError as error:
-        reply(True, error)
+        parent.send(error)

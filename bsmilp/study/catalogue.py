@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from bsmilp import __version__
 from bsmilp.base.lists import item_labels
+from bsmilp.base.version import __version__
 from bsmilp.gap.arguments import check_methods_apply, checked_ks
 from bsmilp.gap.measuring import describe_subject
 from bsmilp.gap.methods import Method

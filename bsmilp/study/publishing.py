@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 from bsmilp.gap.records import Records, to_json
 from bsmilp.report.gap.saving import save_reports
 from bsmilp.study.stored.pieces import ReportNote, WrittenFile

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import numbers
 import re
 from collections.abc import Hashable, Iterable
@@ -12,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from instances.base.arrays import Ints, Selection
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 
 Labels: TypeAlias = "pd.Index[Any]"
 
 _DIGITS = re.compile(r"([0-9]{1,100})")
-_MOST_NAMES_COMPARED = 20_000
 
 
 def as_index(labels: Iterable[Hashable]) -> Labels:
@@ -72,7 +71,7 @@ def natural_key(label: Hashable) -> tuple[int, Any, str]:
 def natural_order(labels: Iterable[Hashable]) -> Ints:
     """The positions that sort the labels by `natural_key`."""
     keys = [natural_key(label) for label in labels]
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
 
 def python_value(label: Any) -> Hashable:
@@ -88,10 +87,5 @@ def some(labels: Iterable[Hashable], most: int = 5) -> str:
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
 
 
-def did_you_mean(label: object, known: Iterable[Hashable]) -> str:
-    """A hint that names the nearest known label, or nothing where none is near."""
-    by_text = {
-        str(name).casefold(): name for name, _ in zip(known, range(_MOST_NAMES_COMPARED), strict=False)
-    }
-    near = difflib.get_close_matches(str(label).casefold(), by_text, n=1)
-    return f"; did you mean {python_value(by_text[near[0]])!r}?" if near else ""
+def json_label(label: Hashable) -> Any:
+    return label if isinstance(label, str | int | float) else str(label)

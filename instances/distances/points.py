@@ -12,7 +12,8 @@ from scipy import sparse
 
 from instances.base.arrays import Floats, Ints, read_only
 from instances.base.checks import real_array
-from instances.base.labels import Labels, did_you_mean, distinct_labels, some
+from instances.base.labels import Labels, distinct_labels, some
+from instances.base.suggestions import did_you_mean
 from instances.distances import globe
 from instances.distances.base import Distances
 from instances.distances.places import Places, in_one_system, is_geo_frame

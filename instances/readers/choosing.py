@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from instances.base.labels import did_you_mean, some
+from instances.base.labels import some
+from instances.base.suggestions import did_you_mean
 from instances.readers.understanding import FileReading
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from instances.base import spellings
 from instances.base.arrays import Ints
 from instances.base.labels import some
+from instances.readers.bytes.json_values import read_json
 from instances.readers.formats import read_table
 from instances.readers.tables.delimited import split_text
 from instances.readers.tables.grid import Cells, tidy
@@ -65,7 +66,6 @@ def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: P
 
 
 def _from_json(file: FileReading, data: bytes) -> Cells:
-    from instances.readers.geography.geojson import read_json
 
     file.format, sets = "json", read_json(file, data)
     sets = dict(enumerate(sets)) if isinstance(sets, list) else sets

@@ -63,8 +63,8 @@ def _build(
         from instances.sources.points import points_instance
 
         return points_instance(source, files["users"], files.get("sites"), people)
-    from instances.sources.matrices import matrix_instance
+    from instances.sources.matrices import table_instance
 
-    return matrix_instance(
+    return table_instance(
         source, next(file for role, file in files.items() if role not in ("groups", "sites")), people
     )

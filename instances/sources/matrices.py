@@ -43,7 +43,7 @@ class _Matrix:
     site_user_table: UserTable | None = None
 
 
-def matrix_instance(
+def table_instance(
     source: Source, file: FileReading, people: PopulationReader
 ) -> tuple[Instance, list[UserTable]]:
     matrix = _read(file, people)

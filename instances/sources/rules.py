@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import Any
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
-from instances.sources.values import PER_FILE, by_file, dashed, listed, nearest
-
-if TYPE_CHECKING:
-    from instances.sources.source import Source
+from instances.sources.values import PER_FILE, by_file, dashed, listed
 
 EACH = "each"
 _DATA = ("graph", "users", "distances", "benefits", "sets")
@@ -63,9 +62,11 @@ _COLUMNS = {
 }
 
 
-def check(source: Source) -> None:
-    """Refuse flags that contradict each other, lack a partner or hold an impossible value."""
-    given = source.given()
+def check(given: Mapping[str, Any], roles: list[str], weighs_edges: bool) -> None:
+    """Refuse flags that contradict each other, lack a partner or hold an impossible value.
+
+    `given` holds the flags that were set, and `roles` are those among them that name a file.
+    """
     if not any(kind in given for kind in ("example", *_DATA)):
         raise InputError(f"name a source: an instance's TOML file, {_either(('example', *_DATA))}")
     for rivals in _AT_MOST_ONE_OF:
@@ -75,56 +76,55 @@ def check(source: Source) -> None:
     for name, partners in _NEEDS_ONE_OF.items():
         if name in given and not any(partner in given for partner in partners):
             raise InputError(f"{dashed(name)} has no effect without {_either(partners)}")
-    _check_values(source)
-    if (source.users or source.distances) and source.radius is None and source.kernel is None:
+    _check_values(given, roles)
+    if (given.get("users") or given.get("distances")) and "radius" not in given and "kernel" not in given:
         raise InputError("say how distance becomes utility: --radius R for coverage, or --kernel rbf|kmedian")
-    if source.scale is not None and source.kernel != "rbf":
+    if "scale" in given and given.get("kernel") != "rbf":
         raise InputError("--scale has no effect without --kernel rbf")
-    if source.site_features and not source.sites:
+    if given.get("site_features") and not given.get("sites"):
         raise InputError("--site-features has no effect without --sites")
-    if source.reach_everyone and source.kernel != "kmedian":
+    if given.get("reach_everyone") and given.get("kernel") != "kmedian":
         raise InputError("--reach-everyone has no effect without --kernel kmedian")
-    if source.self_distance is not None and source.self_distance < 0:
-        raise InputError(f"--self-distance must not be negative, but is {source.self_distance}")
-    if source.repeated_edges and not source.weighs_edges:
+    if "self_distance" in given and given["self_distance"] < 0:
+        raise InputError(f"--self-distance must not be negative, but is {given['self_distance']}")
+    if given.get("repeated_edges") and not weighs_edges:
         raise InputError("--repeated-edges has no effect where edge weights do not count")
-    if source.influence is not None and source.influence_model not in (None, "ic"):
-        raise InputError(f"--influence P has no effect with --influence-model {source.influence_model}")
+    if "influence" in given and given.get("influence_model") not in (None, "ic"):
+        raise InputError(f"--influence P has no effect with --influence-model {given['influence_model']}")
     for name in ("group_column", "group_counts"):
-        if source.groups == EACH and name in given:
+        if given.get("groups") == EACH and name in given:
             raise InputError(f"--groups each and {dashed(name)} cannot be used together")
-    if source.group_column and len(listed(source.group_counts)) > 1:
+    if given.get("group_column") and len(listed(given.get("group_counts"))) > 1:
         raise InputError(
             "--group-counts names a column for each group, which leaves no use for --group-column; "
             "together they read a table with a row for each user and group, and one column of counts"
         )
-    if source.standardise and source.metric == "haversine":
+    if given.get("standardise") and given.get("metric") == "haversine":
         raise InputError("--standardise would spoil the latitudes and longitudes of --metric haversine")
     if (
-        source.id_column
-        and "groups" not in source.paths()
-        and (source.graph or source.sets or source.columns)
+        given.get("id_column")
+        and "groups" not in roles
+        and (given.get("graph") or given.get("sets") or given.get("columns"))
     ):
-        hint = "; --node-label names the nodes of a GML or GraphML file" if source.graph else ""
+        hint = "; --node-label names the nodes of a GML or GraphML file" if given.get("graph") else ""
         raise InputError(f"--id-column has no effect here without --groups FILE{hint}")
 
 
-def _check_values(source: Source) -> None:
-    given, roles = source.given(), list(source.paths())
+def _check_values(given: Mapping[str, Any], roles: list[str]) -> None:
     for name, value in given.items():
         for part in by_file(name, value, roles).values() if name in PER_FILE else [value]:
             if name in _CHOICES and part not in _CHOICES[name]:
                 choices = ", ".join(choice for choice in _CHOICES[name] if choice.isalpha())
                 raise InputError(
-                    f"{dashed(name)} is one of {choices}, not {part!r}{nearest(part, _CHOICES[name])}"
+                    f"{dashed(name)} is one of {choices}, not {part!r}{did_you_mean(part, _CHOICES[name])}"
                 )
             if name == "skip_lines" and not (part.isdecimal() and len(part) < 10):
                 raise InputError(f"--skip-lines takes a whole number, not {part!r}")
     for kind, (counts, shape) in _COLUMNS.items():
-        if kind in given and source.columns and len(listed(source.columns)) not in counts:
-            raise InputError(f"--columns for {dashed(kind)} is {shape}, not {source.columns!r}")
-    if source.cutoff_fraction is not None and not 0 < source.cutoff_fraction < math.inf:
-        raise InputError(f"--cutoff-fraction must be positive and finite, not {source.cutoff_fraction}")
+        if kind in given and given.get("columns") and len(listed(given.get("columns"))) not in counts:
+            raise InputError(f"--columns for {dashed(kind)} is {shape}, not {given['columns']!r}")
+    if "cutoff_fraction" in given and not 0 < given["cutoff_fraction"] < math.inf:
+        raise InputError(f"--cutoff-fraction must be positive and finite, not {given['cutoff_fraction']}")
 
 
 def _either(names: tuple[str, ...]) -> str:

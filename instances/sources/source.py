@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 from instances.readers.geography.sidecars import sidecars
 from instances.sources.rules import EACH, FILE_ROLES, FORMATS, check
-from instances.sources.values import nearest, plain_value
+from instances.sources.values import plain_value
 
 
 def _flag(metavar: str | None, text: str, default: bool | None = None) -> Any:
@@ -107,7 +108,7 @@ class Source:
         for flag in fields(self):
             value = plain_value(flag.name, str(flag.type), getattr(self, flag.name))
             object.__setattr__(self, flag.name, value)
-        check(self)
+        check(self.given(), list(self.paths()), self.weighs_edges)
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any], base: str | os.PathLike[str] | None = None) -> Source:
@@ -117,7 +118,7 @@ class Source:
         for key, value in mapping.items():
             name = str(key).replace("-", "_")
             if name not in known:
-                raise InputError(f"unknown key {key!r}{nearest(name, known)}")
+                raise InputError(f"unknown key {key!r}{did_you_mean(name, known)}")
             if name in keys:
                 raise InputError(f"the key {key!r} is given twice")
             is_path = name in FILE_ROLES and isinstance(value, str | os.PathLike) and value != ""

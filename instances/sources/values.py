@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import csv
-import difflib
 import json
 import math
 import numbers
@@ -32,12 +31,6 @@ PER_FILE = (
 
 def dashed(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def nearest(name: str, known: Iterable[str]) -> str:
-    """A hint that names the nearest known word, or nothing."""
-    near = difflib.get_close_matches(name.casefold(), list(known), n=1)
-    return f"; did you mean {near[0]!r}?" if near else ""
 
 
 def plain_value(name: str, annotation: str, value: Any) -> Any:

@@ -100,7 +100,7 @@ def test_pins_that_leave_one_selection(method):
 
 @pytest.mark.parametrize("method", ["exact", "ilp", "enumerate"])
 def test_no_time_gives_a_selection_and_a_valid_bound(method, monkeypatch):
-    monkeypatch.setattr("bsmilp.exact.optima._SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
+    monkeypatch.setattr("bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
     instance = bsmilp.example("sbm")
     for objective in ("utility", "fairness", "bsm"):
         stopped = bsmilp.solve(instance, 3, objective=objective, method=method, time_limit=0)

@@ -40,7 +40,7 @@ def export(
 ) -> None:
     """Write the paper's integer program, or print it as algebra."""
     import bsmilp
-    from bsmilp.results import FORMAT_VERSION
+    from bsmilp.base.version import FORMAT_VERSION
 
     if out is not None and not (out.lower().endswith(_MODELS) and Destination.checked(out, _MODELS).suffix):
         raise InputError(f"--out takes a file ending in .mps or .lp, not {out!r}")

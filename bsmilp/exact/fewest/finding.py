@@ -19,6 +19,7 @@ from approx.greedy_cover import greedy_cover
 from bsmilp.exact.fewest.by_ilp import cover_by_solver, fewest_by_ilp
 from bsmilp.exact.fewest.shrinking import shrunk
 from bsmilp.exact.fewest.smallest_cover import smallest_cover
+from bsmilp.exact.optima import SECONDS_FOR_A_LATE_BOUND
 from bsmilp.ilp.encoding import matrix_instance
 from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.coverage import Coverage
@@ -27,8 +28,6 @@ from instances.geometry import Geometry
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 from instances.population import Population
-
-_SECONDS_FOR_A_LATE_BOUND = 0.1
 
 
 def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
@@ -72,7 +71,7 @@ def find_fewest(
             cover = (shrunk if method == "exact" else fewest_by_ilp)(
                 problem, targets, cover, solver, deadline
             )
-    late = deadline.at_least(_SECONDS_FOR_A_LATE_BOUND)
+    late = deadline.at_least(SECONDS_FOR_A_LATE_BOUND)
     ordered = (*problem.required, *problem.open_part(cover.selection).tolist())
     return bounded(problem, targets, replace(cover, selection=ordered), submodular_bound, late)
 

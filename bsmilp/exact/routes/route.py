@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal
@@ -12,6 +13,11 @@ from approx.base.problem import Problem
 from approx.bounds.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Bools
+
+FIRST_TURN = 3e7
+"""Enough for the search to prove most cells of the paper's sweeps, which are then spared all else."""
+LONGEST_TURN = 3e8
+"""Longer turns would be slower to notice that another route has taken the lead."""
 
 
 @dataclass(eq=False)
@@ -55,3 +61,11 @@ class Route(Protocol):
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         """Spend about this many operations. Whether it is done; if not, a later call goes on."""
+
+
+class Turn(NamedTuple):
+    """A route, the work that it may do, and the share of a time limit that it may take."""
+
+    route: Route
+    work: float = math.inf
+    share: float = 1.0

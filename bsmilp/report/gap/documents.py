@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bsmilp import __version__
+from bsmilp.base.version import FORMAT_VERSION, __version__
 from bsmilp.gap.records import Records, from_json, to_json
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table, joined
@@ -15,7 +15,6 @@ from instances.readers.bytes.encodings import as_text
 from instances.readers.bytes.storage import read_bytes
 from instances.readers.understanding import FileReading
 
-FORMAT_VERSION = 1
 FILE_NAME = "gap.json"
 
 

@@ -9,8 +9,6 @@ SPELL_OUT = "bsmilp.spell"
 
 _SPELLED = {"τ": "tau", "α": "alpha", "β": "beta", "ε": "epsilon", "≥": ">=", "≤": "<=", "·": "*", "×": "x"}
 _SPELLED |= {"−": "-", "–": "-", "′": "'", "…": "...", "Σ": "sum", "∈": "in", "∀": "for all "}
-_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠].", re.DOTALL)
-_NUMBER = re.compile(r"\s*[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?%?\s*")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "varepsilon", "λ": "lambda"}
 _SIGNS = _GREEK | {"μ": "mu", "σ": "sigma", "τ": "tau", "≤": "le", "≥": "ge", "·": "cdot", "×": "times"}
@@ -65,11 +63,6 @@ def shortened(label: object, most: int) -> str:
     text = printable(label)
     tail = (most - 1) // 3
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
-
-
-def csv_text(text: str) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula. Signed numbers stay as they are."""
-    return f"'{text}" if _FORMULA_START.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def markdown_text(label: object) -> str:

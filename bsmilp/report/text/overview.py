@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.report.text.amounts import aligned, amount
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.sections import overlap_notes
-from bsmilp.results import FORMAT_VERSION, json_label
 from instances.base.arrays import Bools
-from instances.base.labels import Labels
+from instances.base.labels import Labels, json_label
 from instances.matrix import MatrixInstance
 from instances.readers.understanding import FileReading
 from instances.sources.loading import Reading

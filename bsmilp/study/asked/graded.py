@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 from bsmilp.gap.methods import Method, default_methods
 from bsmilp.study.asked.identity import Identity
 from bsmilp.study.asked.keys import as_list, as_path

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
-from instances.sources.values import nearest
 
 
 def known_keys(given: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
@@ -18,7 +18,7 @@ def known_keys(given: Mapping[str, Any], known: Collection[str]) -> dict[str, An
     for key, value in given.items():
         name = str(key).replace("-", "_")
         if name not in known:
-            hint = nearest(name, known) or "; the study's own keys go above the first table"
+            hint = did_you_mean(name, known) or "; the study's own keys go above the first table"
             raise InputError(f"unknown key {key!r}{hint}")
         if name in keys:
             raise InputError(f"the key {key!r} is given twice")

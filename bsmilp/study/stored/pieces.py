@@ -9,7 +9,7 @@ from functools import cache
 from importlib import metadata
 from typing import ClassVar
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Reference, References, Subject
 
 _LIBRARIES = ("numpy", "scipy", "numba", "highspy", "ortools", "pulp")

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bsmilp.base.files import write_text
+from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.gap.records import from_json, to_json
 from bsmilp.study.stored.pieces import InstanceNote, Piece, ReportNote
 from instances.errors import InputError
-
-FORMAT_VERSION = 1
 
 Stored = Piece | InstanceNote | ReportNote
 _Stored = TypeVar("_Stored", bound=Stored)

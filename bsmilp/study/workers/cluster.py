@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bsmilp import __version__
+from bsmilp.base.version import __version__
 from bsmilp.study.workers.jobs import Job, Parcel, Reply
 from bsmilp.study.workers.process import Worker
 from instances.errors import InputError, InputWarning

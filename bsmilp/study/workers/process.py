@@ -5,18 +5,17 @@ from __future__ import annotations
 import contextlib
 import math
 import pickle
-import queue
 import signal
 import subprocess
 import sys
 import threading
 import time
-from typing import IO, Any
+from typing import Any
 
-from bsmilp.base.processes import end_child, own_group, pipes_to_parent, start_child
+from bsmilp.base.processes import Child, Parent, end_child, own_group
 from bsmilp.study.workers.jobs import Job, Reply
 
-_POLL_SECONDS = 0.1
+_STARTED = "started"
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 
 # Searching the libraries' objects for garbage, as they load, is a third of a worker's start.
@@ -38,7 +37,7 @@ class Worker:
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        self._child: _Child | None = None
+        self._child: _GuardedChild | None = None
         self._closed = threading.Event()
         self._busy = threading.Lock()
 
@@ -48,7 +47,7 @@ class Worker:
             for _ in range(2):
                 if self._closed.is_set():
                     return Reply(error="the study was stopped")
-                child = self._child = self._child or _Child(self._threads)
+                child = self._child = self._child or _GuardedChild(self._threads)
                 reply = child.run(job, self._closed)
                 if reply is None or reply.timed_out:
                     self._end_child()
@@ -67,10 +66,10 @@ class Worker:
         self._child = None
 
 
-class _Child:
+class _GuardedChild(Child):
     def __init__(self, threads: int) -> None:
         limits = {f"{library}_NUM_THREADS": str(threads) for library in _THREAD_LIMITS}
-        self.process = start_child(_SERVE, limits)
+        super().__init__(_SERVE, limits)
         # The guard ends the child, and all that it started, when this pipe closes: by `end`, or by our death.
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self.process.pid)],
@@ -78,31 +77,24 @@ class _Child:
             **own_group(),
         )
         self._shelves: dict[str, str] = {}
-        self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=(self.process.stdout,), daemon=True).start()
 
     def run(self, job: Job, closed: threading.Event) -> Reply | None:
         """None if the child died, or `closed` was set."""
         fresh = {p.shelf: p.pack() for p in job.parcels if self._shelves.get(p.shelf) != p.key}
         self._shelves |= {parcel.shelf: parcel.key for parcel in job.parcels}
-        assert self.process.stdin
-        with contextlib.suppress(OSError):
-            pickle.dump((job.prepare, [parcel.shelf for parcel in job.parcels], fresh), self.process.stdin)
-            self.process.stdin.flush()
-        deadline = math.inf
-        while not closed.is_set():
-            try:
-                if reply := self._replies.get(timeout=_POLL_SECONDS):
-                    if reply.error:
+        self.send((job.prepare, [parcel.shelf for parcel in job.parcels], fresh))
+        end = math.inf
+        with contextlib.suppress(EOFError):
+            while not closed.is_set():
+                message = self.receive()
+                if isinstance(message, Reply):
+                    if message.error:
                         self._shelves.clear()  # a parcel may have failed to unpack
-                    return reply
-                deadline = time.monotonic() + (job.time_limit or math.inf)
-            except queue.Empty:
-                if self.process.poll() is not None:
-                    break
-                if job.time_limit and time.monotonic() > deadline:
-                    error = f"no answer within its limit of {job.time_limit:g} s"
-                    return Reply(error=error, timed_out=True)
+                    return message
+                if message == _STARTED:
+                    end = time.monotonic() + (job.time_limit or math.inf)
+                elif time.monotonic() > end:
+                    return Reply(error=f"no answer within its limit of {job.time_limit:g} s", timed_out=True)
         return None
 
     def end(self) -> None:
@@ -111,11 +103,6 @@ class _Child:
             assert process.stdin
             with contextlib.suppress(OSError):
                 process.stdin.close()
-
-    def _listen(self, pipe: IO[bytes]) -> None:
-        with pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self._replies.put(pickle.load(pipe))
 
 
 def _cause(code: int) -> str:
@@ -126,27 +113,20 @@ def _cause(code: int) -> str:
 
 
 def serve() -> None:
-    """The child's side. It sends None when a job's work starts, then the reply."""
-    jobs, replies = pipes_to_parent()
-    shelves: dict[str, Any] = {}
-
-    def send(reply: Reply | None) -> None:
-        sys.stdout.flush()
-        replies.write(pickle.dumps(reply))
-        replies.flush()
-
+    """The child's side. It says when a job's work starts, then sends the reply."""
+    parent, shelves = Parent(), dict[str, Any]()
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
-            prepare, needed, fresh = pickle.load(jobs)
+            prepare, needed, fresh = parent.receive()
             try:
                 while fresh:
                     shelf = next(iter(fresh))
                     shelves.pop(shelf, None)  # so that two large instances are never held together
                     shelves[shelf] = pickle.loads(fresh.pop(shelf))
                 work = prepare(*(shelves[shelf] for shelf in needed))
-                send(None)
+                parent.send(_STARTED)
                 reply = Reply(work())
             except Exception as error:
                 reply = Reply(error=f"{type(error).__name__}: {error}")
             work = None
-            send(reply)
+            parent.send(reply)

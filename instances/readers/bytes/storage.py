@@ -13,10 +13,10 @@ import zipfile
 import zlib
 from collections.abc import Callable
 
+from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 from instances.readers import limits
 from instances.readers.understanding import FileReading
-from instances.sources.values import nearest
 
 _CHUNK = 2**24
 DAMAGE = (
@@ -43,7 +43,7 @@ def read_bytes(file: FileReading, most: int | None = None) -> bytes:
     except InputError:
         raise
     except FileNotFoundError:
-        file.refuse(f"no such file{nearest(file.path.name, glob.glob('*', root_dir=file.path.parent))}")
+        file.refuse(f"no such file{did_you_mean(file.path.name, glob.glob('*', root_dir=file.path.parent))}")
     except (OSError, ValueError) as error:
         file.refuse(f"cannot be read ({getattr(error, 'strerror', None) or error})")
     try:

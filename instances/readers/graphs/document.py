@@ -10,7 +10,8 @@ import numpy as np
 
 from instances.base import spellings
 from instances.base.arrays import Floats
-from instances.base.labels import did_you_mean, some
+from instances.base.labels import some
+from instances.base.suggestions import did_you_mean
 from instances.graphs import Graph
 from instances.readers.graphs.network import Network, sorted_nodes, text_labels, with_directions
 from instances.readers.tables.grid import tidy

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from instances.base.arrays import Bools, Ints
-from instances.base.labels import Labels, natural_key
+from instances.base.labels import Labels, natural_order
 from instances.graphs import Graph
 from instances.readers.tables.table import Table
 from instances.readers.understanding import FileReading
@@ -33,17 +33,17 @@ def text_labels(texts: Sequence[str]) -> Labels:
     return pd.Index(texts, dtype=object)
 
 
-def natural_order(texts: Sequence[str]) -> Ints:
+def node_order(texts: Sequence[str]) -> Ints:
+    """The natural order, with a short cut for ids that are all whole numbers."""
     if _PLAIN.fullmatch("\n".join(texts) + "\n") and not any("\n" in text for text in texts):
         return np.argsort(np.array(list(map(int, texts)), np.int64), kind="stable")
-    keys = [natural_key(text) for text in texts]
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
+    return natural_order(texts)
 
 
 def sorted_nodes(graph: Graph, extra: Sequence[str] = ()) -> tuple[Graph, Ints]:
     """The graph with any `extra` nodes, all in natural order, and the former index of each."""
     texts = [*graph.nodes.tolist(), *extra]
-    order = natural_order(texts)
+    order = node_order(texts)
     rank = np.empty(len(order), np.int32)
     rank[order] = np.arange(len(order))
     nodes = text_labels(texts)[order]

@@ -8,7 +8,7 @@ import pandas as pd
 from instances.base.arrays import Bools, Ints
 from instances.base.labels import some
 from instances.kernels.jit import compiled, in_parallel
-from instances.readers.graphs.network import natural_order
+from instances.readers.graphs.network import node_order
 from instances.readers.tables.scanner import Offsets
 from instances.readers.tables.table import Column, Table
 
@@ -56,7 +56,7 @@ def number_text(table: Table, source: Column, target: Column) -> tuple[list[str]
     codes, texts = table.cells.coded(cells)
     if "" in texts:
         table.refuse_cell(cells[codes == texts.index("")].min(), "a node's id is blank")
-    order = natural_order(texts)
+    order = node_order(texts)
     nodes = [texts[index] for index in order.tolist()]
     _doubt_strays(table, nodes)
     table.doubt_spellings(nodes, "node")

@@ -4,23 +4,39 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from itertools import islice
+from typing import NoReturn, Protocol
 
 import numpy as np
 
 from instances.base import spellings
 from instances.base.arrays import Floats
 from instances.readers.tables import durations, scanner
+from instances.readers.tables.grid import Cells
 from instances.readers.tables.scanner import COMMA, LONG, OTHER, POINT, THREE_DIGITS, Bytes, Offsets
-
-if TYPE_CHECKING:
-    from instances.readers.tables.table import Table
+from instances.readers.understanding import FileReading
 
 _NAMES = {POINT: "point", COMMA: "comma"}
 _MARKS = {"point": POINT, ".": POINT, "comma": COMMA, ",": COMMA}
 _WORDS = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "-inf": -math.inf}
 _WORDS |= {"true": 1.0, "false": 0.0}
 _CHUNK = 2**20
+
+
+class CellsInColumns(Protocol):
+    """What reading numbers needs of a table."""
+
+    @property
+    def file(self) -> FileReading: ...
+
+    @property
+    def cells(self) -> Cells: ...
+
+    def samples(self) -> Iterator[list[str]]:
+        """The first texts of each column."""
+
+    def refuse_cell(self, cell: int, text: str) -> NoReturn: ...
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -42,7 +58,9 @@ def parse(text: str, mark: int) -> float | None:
     return float(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}")
 
 
-def read_numbers(table: Table, cells: Offsets, advice: str = "", may_be_times: bool = False) -> Floats:
+def read_numbers(
+    table: CellsInColumns, cells: Offsets, advice: str = "", may_be_times: bool = False
+) -> Floats:
     """The cells' values, NaN where missing. One decimal mark holds for all of them."""
     held = table.cells
     values, kinds = np.empty(len(cells)), np.empty(len(cells), np.uint8)
@@ -87,7 +105,7 @@ def read_numbers(table: Table, cells: Offsets, advice: str = "", may_be_times: b
     return values
 
 
-def _decimal_mark(table: Table, cells: Offsets, kinds: Bytes) -> int:
+def _decimal_mark(table: CellsInColumns, cells: Offsets, kinds: Bytes) -> int:
     file = table.file
     if file.hints.decimal:
         mark = _MARKS[file.hints.decimal]
@@ -111,17 +129,16 @@ def _proven_mark(text: str) -> int | None:
     return possible[0] if len(possible) == 1 else None
 
 
-def _mark_elsewhere(table: Table) -> int | None:
+def _mark_elsewhere(table: CellsInColumns) -> int | None:
     """The mark that the file's other columns of numbers agree on. Ids such as 0607.01 have no say."""
     marks = set()
-    for column in table.columns[:200]:
-        texts = table.cells.texts(table.cells_of(column)[:200])
+    for texts in islice(table.samples(), 200):
         if not any(spellings.is_word(text) or re.match(r"0\d", text) for text in texts):
             marks |= {_proven_mark(text) for text in texts} - {None}
     return marks.pop() if len(marks) == 1 and table.cells.typed is None else None
 
 
-def _customary_mark(table: Table, cells: Offsets, kinds: Bytes) -> int:
+def _customary_mark(table: CellsInColumns, cells: Offsets, kinds: Bytes) -> int:
     """Settle numbers such as 1.234 by the separator where custom is firm, and otherwise ask."""
     doubtful = cells[(kinds & THREE_DIGITS) > 0]
     texts, seen = table.cells.texts(doubtful[:1000]), int(np.bitwise_or.reduce(kinds)) & (POINT | COMMA)

@@ -8,8 +8,8 @@ import numpy as np
 
 from instances.base.arrays import Floats
 from instances.readers import limits
+from instances.readers.bytes.json_values import read_json
 from instances.readers.choosing import chosen_part
-from instances.readers.geography.geojson import read_json
 from instances.readers.tables import durations
 from instances.readers.understanding import FileReading
 

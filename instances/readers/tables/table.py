@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NoReturn
@@ -11,7 +11,8 @@ import numpy as np
 
 from instances.base import spellings
 from instances.base.arrays import Bools, Floats, Ints
-from instances.base.labels import did_you_mean, some
+from instances.base.labels import some
+from instances.base.suggestions import did_you_mean
 from instances.readers import limits
 from instances.readers.tables.grid import Cells, tidy
 from instances.readers.tables.numbers import read_numbers
@@ -100,6 +101,9 @@ class Table:
 
     def sample(self, column: Column) -> list[str]:
         return self.cells.texts(self.rows[:200] + np.uint32(column.position))
+
+    def samples(self) -> Iterator[list[str]]:
+        return map(self.sample, self.columns)
 
     def coded(self, column: Column, what: str) -> tuple[Ints, list[str]]:
         """A column of labels, none blank: each row's position among the distinct ones, and those."""

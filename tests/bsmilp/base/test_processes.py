@@ -5,7 +5,7 @@ from unittest import mock
 
 import pytest
 
-from bsmilp import processes
+from bsmilp.base import processes
 
 
 def printed_by(code):
@@ -22,13 +22,18 @@ def test_a_child_imports_what_its_parent_can(tmp_path, monkeypatch):
 
 def test_what_a_child_reads_and_prints_stays_out_of_its_pipes():
     code = """
-from bsmilp.base.processes import pipes_to_parent
-orders, replies = pipes_to_parent()
+from bsmilp.base.processes import Parent
+parent = Parent()
 print("stray", __import__("sys").stdin.read(), flush=True)
-replies.write(orders.read())
-replies.close()
+parent.send(parent.receive() * 2)
 """
-    assert printed_by(code) == "for the child"
+    child = processes.Child(code, {})
+    child.send([7])
+    child.process.wait()
+    assert child.receive() == [7, 7]  # though it has ended
+    with pytest.raises(EOFError):
+        child.receive()
+    child.hang_up()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")

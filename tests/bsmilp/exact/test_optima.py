@@ -49,7 +49,7 @@ def no_favours(monkeypatch):
 def ticking(monkeypatch):
     """Each look at the clock takes a second, so that a time limit stops a run at a chosen point."""
     monkeypatch.setattr(clock, "now", itertools.count().__next__)
-    monkeypatch.setattr("bsmilp.exact.optima._SECONDS_FOR_A_LATE_BOUND", 0)
+    monkeypatch.setattr("bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND", 0)
 
 
 @pytest.mark.parametrize(("method", "seeds"), [("exact", 180), ("enumerate", 120), ("ilp", 30)])

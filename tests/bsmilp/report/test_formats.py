@@ -13,17 +13,10 @@ from fontTools.ttLib import TTFont
 from matplotlib import rc_context
 
 from bsmilp import InputError, InputWarning
+from bsmilp.base.formulas import csv_text
 from bsmilp.report.figures.style import new_figure, series_style, write_figure
 from bsmilp.report.tables import table_bytes
-from bsmilp.report.text.escaping import (
-    Printable,
-    csv_text,
-    latex_text,
-    markdown_text,
-    plot_text,
-    printable,
-    shortened,
-)
+from bsmilp.report.text.escaping import Printable, latex_text, markdown_text, plot_text, printable, shortened
 
 
 def write_table(frame, path):

@@ -110,5 +110,7 @@ start = threading.Thread.start
 threading.Thread.start = lambda thread: start(thread) if "highspy" in sys.modules else sys.exit(1)
 worker.serve()
 """
-    monkeypatch.setattr(worker, "start_child", lambda _, environment: start_child(checked, environment))
+    monkeypatch.setattr(
+        "bsmilp.base.processes.start_child", lambda _, environment: start_child(checked, environment)
+    )
     assert run_model(knapsack(0), "highs", Deadline()).termination is Termination.OPTIMAL

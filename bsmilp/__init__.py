@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from bsmilp.gap_reports import GapReport as GapReport
     from bsmilp.gap_reports import gap_report as gap_report
     from bsmilp.plans import save_plan as save_plan
-    from bsmilp.report.figures.selection import plot_selection as plot_selection
     from bsmilp.results import Evaluation as Evaluation
     from bsmilp.results import Result as Result
-    from bsmilp.service.summary import Service as Service
-    from bsmilp.service.summary import describe_service as describe_service
+    from bsmilp.services import Service as Service
+    from bsmilp.services import describe_service as describe_service
+    from bsmilp.services import plot_selection as plot_selection
     from bsmilp.smallest import Fewest as Fewest
     from bsmilp.smallest import fewest as fewest
     from bsmilp.solving import evaluate as evaluate
@@ -61,11 +61,11 @@ _HOMES = {
     "Instance": "instances.instance",
     "Method": "bsmilp.gap.methods",
     "Result": "bsmilp.results",
-    "Service": "bsmilp.service.summary",
+    "Service": "bsmilp.services",
     "SolverError": "bsmilp.errors",
     "StudyReport": "bsmilp.study.report",
     "WorstCase": "bsmilp.worst",
-    "describe_service": "bsmilp.service.summary",
+    "describe_service": "bsmilp.services",
     "evaluate": "bsmilp.solving",
     "example": "instances.examples",
     "fewest": "bsmilp.smallest",
@@ -75,7 +75,7 @@ _HOMES = {
     "gaussian_blobs": "instances.generators",
     "inapproximable": "instances.generators",
     "load": "instances.sources.loading",
-    "plot_selection": "bsmilp.report.figures.selection",
+    "plot_selection": "bsmilp.services",
     "run_study": "bsmilp.study.running",
     "save_plan": "bsmilp.plans",
     "solve": "bsmilp.solving",

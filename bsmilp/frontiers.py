@@ -13,20 +13,20 @@ from approx.base.thresholds import Tau
 from bsmilp.base.choices import checked_solver
 from bsmilp.base.options import checked_tau
 from bsmilp.base.version import FORMAT_VERSION
-from bsmilp.exact.staircase import Staircase, climb
+from bsmilp.exact.staircase import Staircase
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
-from bsmilp.report.text.frontier import frontier_section
-from bsmilp.report.text.sections import Section
+from bsmilp.report.text.frontier import frontier_section, headline
+from bsmilp.report.text.sections import Section, in_notebook
 from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.report.text.terms import Terms
-from bsmilp.results import Evaluation, Result
+from bsmilp.results import Evaluation, Result, worded
 from instances.base.labels import json_label
-from instances.instance import Accuracy, Instance
+from instances.instance import Instance
 from instances.kernels import clock
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from bsmilp.report.figures.style import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +56,7 @@ class Frontier:
     @property
     def proven_up_to_g(self) -> float | None:
         """The frontier has just the listed points up to this g. None if not even the first is proven."""
-        return max((point.score.g for point in self._stairs.points if point.proven), default=None)
+        return self._stairs.proven_up_to_g
 
     @property
     def table(self) -> pd.DataFrame:
@@ -69,7 +69,8 @@ class Frontier:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
         tau, opt_g = checked_tau(tau), self._stairs.opt_g
         found = replace(self._stairs.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
-        return self._workspace.worded(self._workspace.result_of(found, "exact", "bsm", Tau(tau), opt_g))
+        answer = self._workspace.answer_of(found, "exact", "bsm", Tau(tau), opt_g)
+        return worded(Result, answer, self._workspace.problem.instance)
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
         """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists.
@@ -97,34 +98,14 @@ class Frontier:
             "points": points,
         }
 
-    def _headline(self) -> str:
-        count = len(self._stairs.points)
-        head = f"Frontier at k = {self.k}: {count} point{'s' * (count != 1)}"
-        if self.complete:
-            return f"{head}, complete and proven."
-        if accuracy := _cut_short(self._workspace):
-            return f"{head}, on a sample that was cut short at IMM's ε = {accuracy.epsilon:.3g}."
-        if self.proven_up_to_g is None:
-            return f"{head}, stopped before any was proven."
-        beyond = "beyond, points may be missing or beaten"
-        terms, g = Terms.of(self._workspace.problem.instance), self.proven_up_to_g
-        end = terms.value(g, fairness=True) if terms.known else f"g = {g:.6g}"
-        return f"{head}, stopped. It is proven up to {end}; {beyond}."
-
     def _section(self) -> Section:
         return frontier_section(self._workspace.problem.instance, self.table)
 
     def __repr__(self) -> str:
-        return for_stdout(f"{self._headline()}\n{self._section().as_text()}")
+        return for_stdout(f"{headline(self._stairs)}\n{self._section().as_text()}")
 
     def _repr_html_(self) -> str:
-        content = f"<p>{self._headline()}</p>{self._section().as_html()}"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
-
-
-def _cut_short(workspace: Workspace) -> Accuracy | None:
-    accuracy = workspace.problem.instance.accuracy
-    return accuracy if accuracy and accuracy.cut_short else None
+        return in_notebook(f"<p>{headline(self._stairs)}</p>{self._section().as_html()}")
 
 
 def frontier(
@@ -147,11 +128,8 @@ def frontier(
     checked_solver(solver)
     with deadline.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
-        stairs = climb(workspace.optima("exact", solver), deadline)
+        stairs = workspace.staircase(solver, deadline)
     workspace.lift_limits()
-    if _cut_short(workspace):
-        points = [replace(point, proven=False) for point in stairs.points]
-        stairs = replace(stairs, points=points, complete=False)
     found = Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

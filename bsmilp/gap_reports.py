@@ -32,7 +32,7 @@ from bsmilp.report.text.stranding import warn_if_stranded
 from instances.instance import Instance
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from bsmilp.report.figures.style import Figure
 
 PathLike = str | os.PathLike[str]
 _MOST_ROWS_PRINTED = 24

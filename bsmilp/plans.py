@@ -11,19 +11,12 @@ from approx.base.problem import checked_instance
 from bsmilp.base.files import write_files
 from bsmilp.base.options import DEFAULT_TAU
 from bsmilp.frontiers import Frontier
-from bsmilp.report.plan import geojson
+from bsmilp.report.plan import geojson, sentences
 from bsmilp.report.plan.page import Plan, plan_html
 from bsmilp.results import Evaluation
-from bsmilp.service.summary import describe_service, service_of
+from bsmilp.service.summary import Served
 from instances.errors import InputError
 from instances.instance import Instance
-
-_SAID_IN_WORDS = {
-    "floor": "The floor: {}.",
-    "targets": "The targets: {}.",
-    "status": "Status: {}.",
-    "note": "Note: {}.",
-}
 
 
 def save_plan(
@@ -79,18 +72,13 @@ class Plans:
     def _plans(self) -> list[Plan]:
         instance, answer = self.instance, self.answer
         if isinstance(answer, Evaluation):
-            rows, selection = answer._rows(), instance.indices_of(answer.items)
-            estimate = getattr(answer, "estimate", None) or instance.estimate(selection)
-            verdict = [_SAID_IN_WORDS[name].format(text) for name, text in rows if name in _SAID_IN_WORDS]
-            return [Plan(service_of(instance, selection, estimate), verdict, rows)]
-        points = answer.table
-        if proven := bool(points["proven"].any()):
-            points = points[points["proven"]]
-        verdict = [
-            "It is proven that no plan is better both on average and for the worst-off group."
-        ] * proven
-        verdict += [] if answer.complete else [answer._headline()]
-        return [Plan(describe_service(instance, items), verdict) for items in points["items"]]
+            service = Served.of(
+                instance, instance.indices_of(answer.items), getattr(answer, "estimate", None)
+            )
+            return [Plan(service, sentences.verdict(rows := answer._rows()), rows)]
+        points, verdict = answer.table, sentences.frontier_verdict(answer._stairs)
+        shown = points[points["proven"]] if points["proven"].any() else points
+        return [Plan(Served.of(instance, instance.indices_of(items)), verdict) for items in shown["items"]]
 
     @cached_property
     def _first(self) -> int:

@@ -9,12 +9,13 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
-from bsmilp.methods.floors import idle_floor_notes, judged, verdict_on
+from bsmilp.methods.answers import Caveat, scored
+from bsmilp.methods.floors import idle_floor_proof, judged, verdict_on
 from bsmilp.methods.workspace import Workspace
-from bsmilp.report.text.lead import Lead
-from bsmilp.report.text.notes import UNDECIDED
+from bsmilp.report.text.notes import idle_floor
 from bsmilp.report.text.stranding import warn_if_stranded
-from bsmilp.results import Evaluation, Result
+from bsmilp.report.text.terms import Terms
+from bsmilp.results import Evaluation, Result, worded
 from instances.instance import Instance
 
 
@@ -88,16 +89,17 @@ def solve(
     check_mip_gap(mip_gap)
     with deadline.stopping_on_interrupt():
         workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
-        result = workspace.solve(options, objective, threshold, deadline, mip_gap)
-        if objective == "bsm" and result.settled:
+        answer, idle = workspace.solve(options, objective, threshold, deadline, mip_gap), None
+        if objective == "bsm" and answer.settled:
             exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
-            best = instance.indices_of(result.items)
-            idle = idle_floor_notes(exact, threshold, best, fairest, result.seconds, deadline)
-            result = replace(result, notes=result.notes + idle)
-        elif result.status == "stopped" and result.feasible is False and time_limit is None:
-            result = replace(result, notes=result.notes or (UNDECIDED,) * (not deadline.expired))
-    warn_if_stranded(instance, lambda: [result.items])
-    return workspace.worded(result)
+            sample, best = workspace.problem.instance, instance.indices_of(answer.items)
+            if free := idle_floor_proof(exact, threshold, best, fairest, answer.seconds, deadline):
+                idle = idle_floor(threshold, Terms.of(sample), sample.score(best).g, fairest.lo, free.optimal)
+        elif answer.status == "stopped" and answer.feasible is False and time_limit is None:
+            answer = replace(answer, _caveats=answer._caveats or (Caveat.UNDECIDED,) * (not deadline.expired))
+    warn_if_stranded(instance, lambda: [answer.items])
+    result = worded(Result, answer, workspace.problem.instance)
+    return replace(result, notes=(*result.notes, idle)) if idle else result
 
 
 def evaluate(
@@ -119,14 +121,14 @@ def evaluate(
     """
     selection, deadline = checked_instance(instance).indices_of(items), Deadline.start(time_limit)
     fairness = Fairness(DEFAULT_TAU if tau is None else tau, min_g, max_group_distance, stretch)
-    evaluation = replace(Evaluation.of(instance, selection), _lead=Lead.of(instance, selection))
-    if not fairness.given:
-        return evaluation
-    threshold = fairness.threshold(instance.kmedian_cutoff)
-    if threshold.fixed:
-        feasible, notes = judged(instance, threshold, selection, evaluation.g >= threshold.floor(0))
-    else:
-        with deadline.stopping_on_interrupt():
-            workspace = Workspace(instance, len(selection), required, forbidden, deadline.threads)
-            feasible, notes = verdict_on(workspace.optima(), threshold, selection, deadline)
-    return replace(evaluation, feasible=feasible, notes=notes, _threshold=threshold)
+    found = scored(instance, selection)
+    if fairness.given:
+        threshold = fairness.threshold(instance.kmedian_cutoff)
+        if threshold.fixed:
+            feasible, caveats = judged(instance, threshold, selection, found.g >= threshold.floor(0))
+        else:
+            with deadline.stopping_on_interrupt():
+                workspace = Workspace(instance, len(selection), required, forbidden, deadline.threads)
+                feasible, caveats = verdict_on(workspace.optima(), threshold, selection, deadline)
+        found = replace(found, feasible=feasible, _caveats=caveats, _threshold=threshold)
+    return worded(Evaluation, found, instance)

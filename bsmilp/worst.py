@@ -1,31 +1,25 @@
-"""Searching small instances for the one on which a method loses most."""
+"""`worst_case`: a small instance on which a method loses most."""
 
 from __future__ import annotations
 
 import html
-import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from approx.base.deadline import Deadline
-from approx.base.goal import Goal
-from approx.base.thresholds import Tau
 from bsmilp.base.choices import OBJECTIVES, checked_choice
-from bsmilp.base.options import Options, checked_tau
-from bsmilp.gap.measuring import measure_method
+from bsmilp.base.options import checked_tau
 from bsmilp.gap.methods import Method, MethodLike
-from bsmilp.gap.small_cases import LARGEST_BENEFIT, SmallCase, anneal, shrunk
-from bsmilp.methods.workspace import Workspace
+from bsmilp.gap.small_cases import LARGEST_BENEFIT, SmallCase
+from bsmilp.gap.worst_cases import Judge, Trial, search
 from bsmilp.report.text.escaping import for_stdout
-from bsmilp.results import Evaluation, Result
+from bsmilp.report.text.worst_case import worst_case_lines
+from bsmilp.results import Evaluation, Result, worded
 from instances.base.checks import whole_number
-from instances.errors import InputError
 from instances.instance import Instance
-
-_MOST_ENUMERATED = 100_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -69,19 +63,8 @@ class WorstCase:
         return pd.DataFrame(self._case.benefits, users, self.instance.items.rename("item"))
 
     def _lines(self) -> list[str]:
-        best = self.optimum
-        goal = f"τ = {best.tau:g}" if best.objective == "bsm" else best.objective
-        verdict = (
-            f"gets {self.ratio:.1%} of the optimum" if self.feasible else "breaks the fairness constraint"
-        )
-        lines = [f"{self.method} {verdict} (k = {best.k}, {goal})."]
-        for name, chosen in (("It selects", self.selection), ("The proven optimum is", best)):
-            lines.append(f"{name} {list(chosen.items)}, with f = {chosen.f:.4g} and g = {chosen.g:.4g}.")
-        if not self.feasible:
-            lines.append(f"The constraint is g ≥ {_threshold(best):.4g}.")
-        if self.broken:
-            lines.append(f"It broke the constraint on {self.broken:,} of the {self.tried:,} instances tried.")
-        return lines
+        ratio = self.ratio if self.feasible else None
+        return worst_case_lines(self.method, self.selection, self.optimum, ratio, self.broken, self.tried)
 
     def __repr__(self) -> str:
         return for_stdout("\n".join([*self._lines(), "", self.table.to_string()]))
@@ -136,76 +119,26 @@ def worst_case(
     model, steps = checked_choice("model", model, list(LARGEST_BENEFIT)), whole_number(steps, "steps", 1)
     objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
     tau = {"utility": 0.0, "fairness": 1.0}.get(objective, tau)
-    judge = _Judge(method if isinstance(method, Method) else Method(method), k, tau, objective)
+    judge = Judge(method if isinstance(method, Method) else Method(method), k, tau, objective)
     rng, deadline = np.random.default_rng(whole_number(seed, "seed")), Deadline.start(time_limit)
     with deadline.stopping_on_interrupt():
-        anneal(lambda: SmallCase.random(model, users, items, groups, rng), judge.ratio, steps, rng, deadline)
-        tried = list(judge.seen.values())
-        broken = [found for found in tried if not found.feasible]
-        violation = None
-        if broken:
-            start = min(broken, key=lambda found: judge.fairness(found._case))
-            violation = judge(shrunk(start._case, k, judge.fairness, deadline))
-        start = min(tried, key=lambda found: judge.ratio(found._case))
-        worst = judge(shrunk(start._case, k, judge.ratio, deadline)) if start.feasible else violation
-    assert worst
-    return replace(worst, tried=len(tried), broken=len(broken), violation=violation)
+        random_case = partial(SmallCase.random, model, users, items, groups, rng)
+        worst, violation, tried = search(judge, random_case, steps, rng, deadline)
+    return replace(
+        _as_case(judge.method, worst),
+        tried=len(tried),
+        broken=sum(not trial.feasible for trial in tried),
+        violation=_as_case(judge.method, violation) if violation else None,
+    )
 
 
-@dataclass
-class _Judge:
-    """Holds the method against the optimum, once for each case."""
-
-    method: Method
-    k: int
-    tau: float
-    objective: str
-    seen: dict[Any, WorstCase] = field(default_factory=dict)
-
-    def ratio(self, case: SmallCase) -> float:
-        found = self(case)
-        return found.ratio if found.feasible else math.inf
-
-    def fairness(self, case: SmallCase) -> float:
-        found = self(case)
-        return math.inf if found.feasible else found.selection.g / _threshold(found.optimum)
-
-    def __call__(self, case: SmallCase) -> WorstCase:
-        if (key := case.key()) not in self.seen:
-            self.seen[key] = self._judged(case)
-        return self.seen[key]
-
-    def _judged(self, case: SmallCase) -> WorstCase:
-        instance = case.instance()
-        workspace = Workspace(instance, self.k)
-        prover = "enumerate" if math.comb(instance.n_items, self.k) <= _MOST_ENUMERATED else "exact"
-        best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Deadline())
-        chosen = self._selection(workspace, case)
-        value = chosen.g if self.objective == "fairness" else chosen.f
-        return WorstCase(
-            method=self.method.name,
-            instance=instance,
-            selection=chosen,
-            optimum=best,
-            ratio=value / best.value if best.value else 1.0,
-            feasible=chosen.g >= Goal.bsm(self.tau, best.opt_g or 0.0).floor,
-            _case=case,
-        )
-
-    def _selection(self, workspace: Workspace, case: SmallCase) -> Evaluation:
-        method, instance, error = self.method, workspace.problem.instance, None
-        if method.builtin:
-            chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Deadline()).items
-        else:
-            attempt = measure_method(workspace, instance, method, self.tau, Deadline())
-            chosen, error = attempt.items, attempt.error
-        if error or len(chosen) != self.k:
-            raise InputError(
-                f"{method.name} failed: {error or f'it selected {len(chosen)} items, but k is {self.k}'}. "
-                f"The benefits were {case.benefits.tolist()}, and the groups {case.groups.tolist()}"
-            )
-        return Evaluation.of(instance, instance.indices_of(chosen))
-
-
-def _threshold(optimum: Result) -> float:
-    return (optimum.tau or 0.0) * (optimum.opt_g or 0.0)
+def _as_case(method: Method, trial: Trial) -> WorstCase:
+    return WorstCase(
+        method=method.name,
+        instance=trial.instance,
+        selection=worded(Evaluation, trial.selection, trial.instance),
+        optimum=worded(Result, trial.optimum, trial.instance),
+        ratio=trial.ratio,
+        feasible=trial.feasible,
+        _case=trial.case,
+    )

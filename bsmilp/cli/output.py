@@ -15,9 +15,9 @@ from bsmilp.cli.terminal import as_json, show, tell
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
     from bsmilp.plans import Plans
+    from bsmilp.report.figures.style import Axes
 
 TABLES = (".csv", ".tsv", ".xlsx", ".md", ".tex")
 FIGURES = (".png", ".pdf", ".svg")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from bsmilp.frontiers import Frontier
     from bsmilp.plans import Plans
     from bsmilp.results import Evaluation
-    from bsmilp.service.summary import Service
+    from bsmilp.services import Service
     from instances.instance import Instance
 
 OUT_HELP = (

@@ -34,6 +34,10 @@ class Staircase:
     opt_g: Optimum
     complete: bool
 
+    @property
+    def proven_up_to_g(self) -> float | None:
+        return max((point.score.g for point in self.points if point.proven), default=None)
+
     def at(self, tau: float) -> Optimum:
         problem, threshold = self.problem, Tau(tau)
         loose = Goal(floor=threshold.floor(self.opt_g.lo))

@@ -17,8 +17,8 @@ from bsmilp.exact.optima import Optimum
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
+from bsmilp.methods.answers import Answer, Scored, scored
 from bsmilp.methods.workspace import Workspace
-from bsmilp.results import Evaluation, Result
 from instances.base.labels import json_label, python_value, some
 from instances.errors import InputError
 from instances.instance import Instance
@@ -65,7 +65,7 @@ def measure_references(
     by_tau = []
     for tau in sorted(taus):
         found = optima.bsm(Tau(tau), deadline.limited(time_limit))
-        attempt = _of_result(workspace.result_of(found, method, "bsm", Tau(tau)), method, tau)
+        attempt = _of_answer(workspace.answer_of(found, method, "bsm", Tau(tau)), method, tau)
         by_tau.append(Reference(_known(found, workspace), attempt))
     opt_g = _known_opt_g(optima.opt_g, workspace)
     tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
@@ -101,7 +101,7 @@ def measure_method(
         if method.builtin is not None:
             limited = deadline.limited(time_limit if method.builtin in EXACT_METHODS else None)
             options = method.options()
-            attempt = _of_result(workspace.solve(options, "bsm", Tau(tau), limited), method.name, tau)
+            attempt = _of_answer(workspace.solve(options, "bsm", Tau(tau), limited), method.name, tau)
             return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
         function = method.function
         pins = {
@@ -138,7 +138,7 @@ def measure_selection(
     except InputError as error:
         return replace(attempt, status="invalid", error=str(error)[:_LONGEST_ERROR])
     score = instance.score(selection)
-    evaluation = Evaluation.of(
+    evaluation = scored(
         instance, selection, score, instance.estimate(selection, Deadline(threads=problem.threads))
     )
     if evaluation.f_interval is not None:
@@ -154,17 +154,17 @@ def measure_frontier(
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
 ) -> FrontierPoints:
-    from bsmilp.frontiers import frontier
-
     whole = instance.for_run(k, Deadline.start(None, threads))  # the time limit must not cut a sample short
-    found = frontier(whole, k, time_limit=time_limit, threads=threads, required=required, forbidden=forbidden)
-    points = found.table
-    return FrontierPoints(k, tuple(points["f"].tolist()), tuple(points["g"].tolist()), bool(found.complete))
+    deadline = Deadline.start(time_limit, threads)
+    with deadline.stopping_on_interrupt():
+        stairs = Workspace(whole, k, required, forbidden, deadline.threads).staircase("highs", deadline)
+    scores = [point.score for point in stairs.points]
+    return FrontierPoints(k, tuple(s.f for s in scores), tuple(s.g for s in scores), bool(stairs.complete))
 
 
 def _listed(returned: Any) -> Any:
     """Run a generator to its end, since its time and its crashes are the method's."""
-    if isinstance(returned, Evaluation):
+    if isinstance(returned, Scored):
         return returned.items
     return list(returned) if isinstance(returned, Iterable) and not isinstance(returned, str) else returned
 
@@ -178,22 +178,22 @@ def _told(error: BaseException) -> str:
     return f"{text} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
-def _of_result(result: Result, name: str, tau: float) -> Attempt:
+def _of_answer(answer: Answer, name: str, tau: float) -> Attempt:
     attempt = Attempt(
         method=name,
-        k=result.k,
+        k=answer.k,
         tau=tau,
-        status=result.status,
-        seconds=result.seconds,
-        sample_f=result.sample_f,
-        sample_g=result.sample_g,
-        algorithm=result.method,
-        greedy_steps=result.greedy_steps,
+        status=answer.status,
+        seconds=answer.seconds,
+        sample_f=answer.sample_f,
+        sample_g=answer.sample_g,
+        algorithm=answer.method,
+        greedy_steps=answer.greedy_steps,
     )
-    return _evaluated(attempt, result)
+    return _evaluated(attempt, answer)
 
 
-def _evaluated(attempt: Attempt, evaluation: Evaluation) -> Attempt:
+def _evaluated(attempt: Attempt, evaluation: Scored) -> Attempt:
     f_interval, g_interval = evaluation.f_interval, evaluation.g_interval
     return replace(
         attempt,

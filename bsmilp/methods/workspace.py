@@ -17,9 +17,9 @@ from bsmilp.base.approximations import Approximations
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima, Optimum
-from bsmilp.methods.floors import judged, loosest_floor
-from bsmilp.report.text.lead import Lead
-from bsmilp.results import Evaluation, Result
+from bsmilp.exact.staircase import Staircase, climb
+from bsmilp.methods.answers import Answer, scored
+from bsmilp.methods.floors import Verdict, judged, loosest_floor
 from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
@@ -30,7 +30,7 @@ LEAST_SECONDS_TO_SIMULATE = 0.2
 
 
 class Workspace:
-    """Turns indices and scores into results. `problem.instance` is the sample, for influence.
+    """Turns indices and scores into answers. `problem.instance` is the sample, for influence.
 
     `limits` may cut short the drawing of that sample, and the simulations of `solve`.
     """
@@ -66,7 +66,7 @@ class Workspace:
         threshold: Threshold,
         deadline: Deadline,
         mip_gap: float | None = None,
-    ) -> Result:
+    ) -> Answer:
         """`objective` and `mip_gap` have been checked. Only "bsm" heeds the threshold."""
         if self._limits and self.problem.instance.accuracy:
             deadline = deadline.share(SHARE_BEFORE_SIMULATING)
@@ -75,19 +75,19 @@ class Workspace:
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
             found = (optima.fairness if objective == "fairness" else optima.utility)(deadline, mip_gap)
-            return self.result_of(found, options.method, objective, threshold)
+            return self.answer_of(found, options.method, objective, threshold)
         found = optima.bsm(threshold, deadline, mip_gap)
-        return self.result_of(found, options.method, objective, threshold, optima.opt_g)
+        return self.answer_of(found, options.method, objective, threshold, optima.opt_g)
 
-    def result_of(
+    def answer_of(
         self, found: Optimum, method: str, objective: str, threshold: Threshold, opt_g: Optimum | None = None
-    ) -> Result:
+    ) -> Answer:
         if threshold.fixed and found.feasible:
             opt_g = None
-        feasible, notes = None, tuple[str, ...]()
+        verdict: Verdict = None, ()
         if objective == "bsm":
             instance = self.problem.instance
-            feasible, notes = judged(instance, threshold, found.selection, found.feasible, opt_g)
+            verdict = judged(instance, threshold, found.selection, found.feasible, opt_g)
             if (
                 opt_g
                 and threshold.on_distance
@@ -96,50 +96,52 @@ class Workspace:
                 # What was proven holds under too high a floor.
                 bound = submodular_bound(self.problem, UTILITY, found.selection, Deadline().limited(0))
                 found = replace(found, bound=bound, optimal=False, settled=False)
-            elif not feasible:
+            elif not verdict[0]:
                 found = replace(found, optimal=False, settled=False)
-        result = Result(
-            **self._shared_fields(found.selection, found.score, found.seconds, method, objective, threshold),
+        result = Answer(
+            **self._shared_fields(
+                found.selection, found.score, found.seconds, method, objective, threshold, verdict
+            ),
             status="optimal" if found.optimal else "infeasible" if found.out_of_reach else "stopped",
             route=found.route,
             settled=found.settled,
             opt_g=opt_g.lo if opt_g else None,
             opt_g_bound=opt_g.bound if opt_g else None,
-            feasible=feasible,
-            notes=notes,
             _bound=found.bound,
         )
         return self._stopped_if_cut_short(result)
 
-    def worded(self, result: Result) -> Result:
-        """Ready to print in the instance's people and distances, which takes a look at each user's trip."""
-        instance = self.problem.instance
-        return replace(result, _lead=Lead.of(instance, instance.indices_of(result.items)))
+    def staircase(self, solver: str, deadline: Deadline) -> Staircase:
+        """The frontier. None of it is proven on a sample that was cut short."""
+        stairs, accuracy = climb(self.optima("exact", solver), deadline), self.problem.instance.accuracy
+        if not (accuracy and accuracy.cut_short):
+            return stairs
+        return replace(
+            stairs, points=[replace(point, proven=False) for point in stairs.points], complete=False
+        )
 
     def _approximate(
         self, options: Options, objective: str, threshold: Threshold, deadline: Deadline
-    ) -> Result:
+    ) -> Answer:
         timed = self._approximations.run(options, objective, threshold, deadline)
         outcome, stopped, bsm = timed.outcome, deadline.expired, objective == "bsm"
         decided = bsm and (threshold.fixed or threshold == NO_FLOOR)
         feasible = outcome.score.g >= threshold.floor(0) if decided else None
         needs_opt_g = bsm and not (threshold.fixed and feasible)
-        feasible, notes = judged(self.problem.instance, threshold, outcome.selection, feasible)
-        result = Result(
+        verdict = judged(self.problem.instance, threshold, outcome.selection, feasible)
+        result = Answer(
             **self._shared_fields(
-                outcome.selection, outcome.score, timed.seconds, options.method, objective, threshold
+                outcome.selection, outcome.score, timed.seconds, options.method, objective, threshold, verdict
             ),
             status="stopped" if stopped else "approximate",
             opt_g=timed.opt_g if needs_opt_g else None,
-            feasible=feasible,
-            notes=notes,
             greedy_steps=outcome.greedy_steps,
             _bound=partial(self._certificate, outcome.selection, objective, threshold, stopped),
             _trace=partial(_trace_rows, self.problem.instance, outcome.trace),
         )
         return self._stopped_if_cut_short(result)
 
-    def _stopped_if_cut_short(self, result: Result) -> Result:
+    def _stopped_if_cut_short(self, result: Answer) -> Answer:
         if result.sample_cut_short:
             return replace(result, status="stopped", settled=False)
         return replace(result, status="stopped") if result.simulations_cut_at else result
@@ -152,7 +154,7 @@ class Workspace:
         return vars(self) | {"_limits": None, "_optima": {}}
 
     def lift_limits(self) -> None:
-        """Results that are asked for from now on get all their simulations."""
+        """Answers that are asked for from now on get all their simulations."""
         self._limits = None
 
     def _shared_fields(
@@ -163,17 +165,15 @@ class Workspace:
         method: str,
         objective: str,
         threshold: Threshold,
+        verdict: Verdict,
     ) -> dict[str, Any]:
         instance = self.problem.instance
         accuracy, estimate = instance.accuracy, instance.estimate(selection, self._for_simulating())
-        evaluation = Evaluation.of(instance, selection, score, estimate)
-        sampled = evaluation.f_interval is not None
-        figures = {
-            name: value for name, value in vars(evaluation).items() if name not in ("feasible", "notes")
-        }
-        return figures | {
-            "sample_f": score.f if sampled else None,
-            "sample_g": score.g if sampled else None,
+        return vars(scored(instance, selection, score, estimate)) | {
+            "feasible": verdict[0],
+            "_caveats": verdict[1],
+            "sample_f": score.f if estimate else None,
+            "sample_g": score.g if estimate else None,
             "sample_epsilon": accuracy.epsilon if accuracy else None,
             "sample_cut_short": bool(accuracy and accuracy.cut_short),
             "estimate": estimate,

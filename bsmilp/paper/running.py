@@ -11,7 +11,7 @@ import pandas as pd
 from approx.base.deadline import Progress
 from bsmilp.base.files import write_files
 from bsmilp.gap.records import Records
-from bsmilp.paper.claims import compare_with_paper
+from bsmilp.paper.claims import compare_with_paper, epsilons
 from bsmilp.paper.experiments import data_folder, full_experiments, pokec_experiments, quick_experiments
 from bsmilp.paper.pokec import pokec_sources
 from bsmilp.report.figures.style import FIGURE_SUFFIXES, figure_bytes
@@ -109,6 +109,6 @@ def run_paper(
 
 
 def _write_comparison(report: PaperReport, out: Path) -> None:
-    figure = plot_epsilon(report.epsilon.table)
+    figure = plot_epsilon(epsilons(report.epsilon.table))
     files = {out / f"claims{suffix}": table_bytes(report.claims, suffix) for suffix in (".md", ".csv")}
     write_files(files | {out / "figures" / f"epsilon{s}": figure_bytes(figure, s) for s in FIGURE_SUFFIXES})

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
-from approx.base.problem import checked_instance
 from bsmilp.base.version import FORMAT_VERSION
-from bsmilp.report.text.escaping import for_stdout
-from bsmilp.report.text.sections import Section, group_section, item_section, site_section
-from bsmilp.results import Evaluation
 from bsmilp.service import tables
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Selection
@@ -22,21 +18,8 @@ from instances.instance import Estimate, Instance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Service:
-    """A selection in people and distances. Make one with `describe_service`.
-
-    Attributes
-    ----------
-    items, f, g
-        As `evaluate` gives them.
-    groups
-        A row for each group: `people`, `covered`, `covered_share` and `mean_utility`. Where the instance has
-        distances, also `unreachable` (people with no way to any selected site) and, over the others,
-        `mean_distance` and `largest_distance` to the nearest one. Under influence, `covered` is the
-        expected number of people reached.
-    overall
-        The same figures for everyone.
-    """
+class Served:
+    """The public `Service` documents the fields, and adds their words."""
 
     items: tuple[Hashable, ...]
     f: float
@@ -44,6 +27,17 @@ class Service:
     groups: pd.DataFrame
     overall: pd.Series[float]
     _assignment: Assignment
+
+    @classmethod
+    def of(cls, instance: Instance, selection: Selection, estimate: Estimate | None = None) -> Self:
+        """Under influence, the people come from the simulations of `estimate`, or else from new ones."""
+        assignment = Assignment(instance, selection, estimate or instance.estimate(selection))
+        people, score = instance.population.level_matrix, assignment.score
+        groups = tables.totals(assignment, people[:, :-1], instance.groups.rename("group"))
+        groups["mean_utility"] = score.group_values
+        everyone = tables.totals(assignment, people[:, -1:], pd.Index(["everyone"]))
+        everyone["mean_utility"] = score.f
+        return cls(instance.labels_of(selection), score.f, score.g, groups, everyone.iloc[0], assignment)
 
     @cached_property
     def assignments(self) -> pd.DataFrame:
@@ -78,46 +72,6 @@ class Service:
             "groups": _records(self.groups),
             "sites": None if self.sites is None else _records(self.sites),
         }
-
-    def _sections(self) -> list[Section]:
-        sections = [group_section(self._assignment, self.groups, self.overall)]
-        if self._assignment.distances is not None and self.sites is not None and len(self.sites):
-            sections.append(site_section(self._assignment, self.sites))
-        if self.names and (len(sections) == 1 or len(sections[1].columns["site"]) < len(self.names)):
-            sections.append(item_section(self.items, self.names))
-        return sections
-
-    def __repr__(self) -> str:
-        return for_stdout("\n\n".join(section.as_text() for section in self._sections()))
-
-    def _repr_html_(self) -> str:
-        sections = "".join(section.as_html() for section in self._sections())
-        return f'<div class="tex2jax_ignore mathjax_ignore">{sections}</div>'
-
-
-def describe_service(instance: Instance, items: Iterable[Hashable]) -> Service:
-    """Say how many people the items with these labels cover, how far they travel, and who goes where.
-
-    Examples
-    --------
-    >>> from bsmilp import example
-    >>> float(describe_service(example("karate"), [0, 33]).overall["covered"])
-    31.0
-    """
-    selection = checked_instance(instance).indices_of(items)
-    return service_of(instance, selection, instance.estimate(selection))
-
-
-def service_of(instance: Instance, selection: Selection, estimate: Estimate | None) -> Service:
-    """Under influence, the people come from the simulations of `estimate`."""
-    assignment = Assignment(instance, selection, estimate)
-    evaluation = Evaluation.of(instance, selection, estimate=estimate)
-    people = instance.population.level_matrix
-    groups = tables.totals(assignment, people[:, :-1], instance.groups.rename("group"))
-    groups["mean_utility"] = list(evaluation.group_values.values())
-    everyone = tables.totals(assignment, people[:, -1:], pd.Index(["everyone"]))
-    everyone["mean_utility"] = evaluation.f
-    return Service(evaluation.items, evaluation.f, evaluation.g, groups, everyone.iloc[0], assignment)
 
 
 def _figures(row: dict[Any, Any]) -> dict[str, Any]:

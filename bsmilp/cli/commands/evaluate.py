@@ -40,8 +40,9 @@ def evaluate(
     """Set your own selection beside the best possible ones."""
     import bsmilp
     from approx.base.deadline import Deadline
+    from bsmilp.gap.comparison import Comparison
     from bsmilp.methods.workspace import Workspace
-    from bsmilp.report.text.comparison import Comparison
+    from bsmilp.report.text.comparison import comparison_record, comparison_text
 
     fairness, solver = flags.fairness(tau, min_g, max_group_distance, stretch), checked_solver(solver)
     destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
@@ -66,6 +67,6 @@ def evaluate(
                     instance, len(labels) if k is None else k, **pinned, threads=deadline.threads
                 )
                 comparison = Comparison.of(instance, service, workspace, threshold, solver, deadline)
-            record |= comparison.to_dict()
-            beside = str(comparison)
+            record |= comparison_record(comparison)
+            beside = comparison_text(comparison)
     selection_output(instance, evaluation, service, record, beside).deliver(json, destination)

@@ -48,7 +48,6 @@ def fewest(
     With no target, everyone gets all that any item could give.
     """
     import bsmilp
-    from bsmilp.service.summary import service_of
 
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     checked_choice("method", method, FEWEST_METHODS)
@@ -68,5 +67,5 @@ def fewest(
             forbidden=item_labels(instance, forbidden),
             progress=status,
         )
-        service = service_of(instance, instance.indices_of(found.items), found.estimate)
+        service = bsmilp.Service.of(instance, instance.indices_of(found.items), found.estimate)
     selection_output(instance, found, service, found.to_dict()).deliver(json, destination)

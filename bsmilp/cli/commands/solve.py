@@ -46,7 +46,6 @@ def solve(
 ) -> None:
     """Choose k items, and say how well they serve each group."""
     import bsmilp
-    from bsmilp.service.summary import service_of
 
     # A mistyped name should not wait for a large file to be read.
     Options(method, solver, epsilon, theorem_size, seed)
@@ -71,6 +70,6 @@ def solve(
         )
         record, service = (
             result.to_dict(),
-            service_of(instance, instance.indices_of(result.items), result.estimate),
+            bsmilp.Service.of(instance, instance.indices_of(result.items), result.estimate),
         )
     selection_output(instance, result, service, record).deliver(json, destination)

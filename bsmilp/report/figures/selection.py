@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
-from approx.base.problem import checked_instance
 from bsmilp.service.assignment import Assignment
 from instances.errors import InputError
 from instances.instance import Instance
@@ -14,27 +12,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_NODES = 1_500
-
-
-def plot_selection(instance: Instance, items: Iterable[Hashable], ax: Axes | None = None) -> Axes:
-    """Draw the users by group, and the items with these labels among them.
-
-    Points give a map, on their two principal components if they have more than two coordinates. A graph of
-    up to 1,500 nodes gives a drawing. A mark's area shows a user's weight, and it is hollow if the user is
-    not covered. Under influence, it is the fuller the more likely the user is reached. With head counts,
-    a user is drawn as their largest group.
-
-    Parameters
-    ----------
-    ax
-        The axes to draw on. By default, those of a new pyplot figure.
-
-    Raises
-    ------
-    InputError
-        If the instance has neither points nor a small graph.
-    """
-    return plot_assignment(Assignment(checked_instance(instance), instance.indices_of(items)), ax)
 
 
 def plot_assignment(assignment: Assignment, ax: Axes | None = None) -> Axes:

@@ -15,8 +15,8 @@ from bsmilp.base.files import write_files
 from instances.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
 
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 INK, MUTED, FAINT = "#1b1f24", "#59636e", "#e4e7eb"
@@ -55,6 +55,14 @@ def new_figure(width: float, height: float, *, managed: bool = False) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def is_restyled() -> bool:
+    """Whether matplotlib's settings differ from those that a new process would have."""
+    import matplotlib as mpl
+
+    names = set(mpl.rcParams) - {"backend", "interactive"}
+    return any(mpl.rcParams[name] != mpl.rcParamsOrig[name] for name in names)
 
 
 def style_axes(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:

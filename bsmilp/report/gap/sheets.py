@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bsmilp.gap.summary import FAILURES
+from bsmilp.report.text.amounts import aligned
 from bsmilp.report.text.escaping import printable
 
 
@@ -44,12 +45,8 @@ class Sheet:
         return pd.DataFrame({name: [cell.text for cell in cells] for name, cells in self.columns.items()})
 
     def __str__(self) -> str:
-        padded = []
-        for (name, cells), right in zip(self.columns.items(), self.right, strict=True):
-            texts = [name, *(cell.text for cell in cells)]
-            width = max(map(len, texts))
-            padded.append([text.rjust(width) if right else text.ljust(width) for text in texts])
-        return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+        rows = ([cell.text for cell in row] for row in self.rows)
+        return aligned([list(self.columns), *rows], [not right for right in self.right])
 
 
 def table_sheet(table: pd.DataFrame) -> Sheet:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bsmilp.report.tables import as_json, json_rows
-from bsmilp.service.summary import Service
+from bsmilp.service.summary import Served
 from instances.base.arrays import Floats
 from instances.distances.globe import HAVERSINE
 from instances.distances.systems import WGS84
@@ -32,7 +32,7 @@ def collection(*features: Iterator[Feature]) -> bytes:
     return as_json(content).encode(errors="backslashreplace")
 
 
-def site_features(services: Sequence[Service]) -> Iterator[Feature]:
+def site_features(services: Sequence[Served]) -> Iterator[Feature]:
     """With several plans, `plan` says whose site it is."""
     for number, service in enumerate(services, 1):
         assignment = service._assignment
@@ -44,7 +44,7 @@ def site_features(services: Sequence[Service]) -> Iterator[Feature]:
         yield from _features("site", service.sites, _points(places), number if len(services) > 1 else None)
 
 
-def user_features(service: Service, plan: int | None = None) -> Iterator[Feature]:
+def user_features(service: Served, plan: int | None = None) -> Iterator[Feature]:
     """A user is their polygon, or else their point."""
     instance, table = service._assignment.instance, service.assignments
     geometry = instance.geometry

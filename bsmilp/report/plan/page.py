@@ -14,7 +14,7 @@ from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.results import Rows
 from bsmilp.report.text.sections import Section, group_section, item_section, site_section
 from bsmilp.report.text.terms import Terms
-from bsmilp.service.summary import Service
+from bsmilp.service.summary import Served
 
 _MOST_ROWS = 40_000
 """Of each kind of table, over all plans."""
@@ -26,7 +26,7 @@ _MOST_USERS_DRAWN = 250_000
 class Plan:
     """`verdict` says what is proven of it, and `rows` are the printed answer."""
 
-    service: Service
+    service: Served
     verdict: Sequence[str] = ()
     rows: Rows = field(default_factory=list)
 

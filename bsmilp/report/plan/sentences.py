@@ -4,11 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from bsmilp.exact.staircase import Staircase
+from bsmilp.report.text import frontier
 from bsmilp.report.text.amounts import amount, share
 from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.results import Rows
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Floats
+
+_SAID_IN_WORDS = {
+    "floor": "The floor: {}.",
+    "targets": "The targets: {}.",
+    "status": "Status: {}.",
+    "note": "Note: {}.",
+}
 
 
 def noun(plan: Assignment) -> str:
@@ -84,3 +94,15 @@ def _size(change: float, terms: Terms) -> str:
     if terms.cutoff is not None:
         return terms.distance(change)
     return f"{change:.3g}" if terms.radius is None else f"{100 * change:.3g} points"
+
+
+def verdict(rows: Rows) -> list[str]:
+    """What is proven of a plan, from its printed answer."""
+    return [_SAID_IN_WORDS[name].format(text) for name, text in rows if name in _SAID_IN_WORDS]
+
+
+def frontier_verdict(stairs: Staircase) -> list[str]:
+    proven = "It is proven that no plan is better both on average and for the worst-off group."
+    return [proven] * (stairs.proven_up_to_g is not None) + [frontier.headline(stairs)] * (
+        not stairs.complete
+    )

@@ -1,15 +1,30 @@
-"""A frontier's points as a table that leads with people or distances."""
+"""A frontier as a headline, and a table that leads with people or distances."""
 
 from __future__ import annotations
 
 import pandas as pd
 
+from bsmilp.exact.staircase import Staircase
 from bsmilp.report.text.lead import named_items
 from bsmilp.report.text.sections import Section
 from bsmilp.report.text.terms import Terms
 from instances.instance import Instance
 
 _MOST_ROWS = 60
+
+
+def headline(stairs: Staircase) -> str:
+    instance, count = stairs.problem.instance, len(stairs.points)
+    head = f"Frontier at k = {stairs.problem.k}: {count} point{'s' * (count != 1)}"
+    if stairs.complete:
+        return f"{head}, complete and proven."
+    if (accuracy := instance.accuracy) and accuracy.cut_short:
+        return f"{head}, on a sample that was cut short at IMM's ε = {accuracy.epsilon:.3g}."
+    if (g := stairs.proven_up_to_g) is None:
+        return f"{head}, stopped before any was proven."
+    terms = Terms.of(instance)
+    end = terms.value(g, fairness=True) if terms.known else f"g = {g:.6g}"
+    return f"{head}, stopped. It is proven up to {end}; beyond, points may be missing or beaten."
 
 
 def frontier_section(instance: Instance, points: pd.DataFrame) -> Section:

@@ -13,8 +13,6 @@ from bsmilp.report.text.amounts import amount, share
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
-from instances.base.arrays import Selection
-from instances.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -26,9 +24,10 @@ class Lead:
     names: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, instance: Instance, selection: Selection) -> Lead:
+    def of(cls, assignment: Assignment) -> Lead:
+        instance, selection = assignment.instance, assignment.selection
         terms, names = Terms.of(instance), instance.marks.names
-        rows = () if instance.geometry is None else _opening(Assignment(instance, selection), terms)
+        rows = () if instance.geometry is None else _opening(assignment, terms)
         return cls(terms, rows, tuple(names[item] for item in selection) if names else ())
 
 

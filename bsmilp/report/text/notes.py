@@ -9,10 +9,34 @@ import numpy as np
 
 from approx.base.problem import Problem
 from approx.base.thresholds import MaxGroupDistance, Targets, Tau, Threshold
+from bsmilp.methods.answers import Caveat
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from instances.base.labels import some
 from instances.benefits import REACH_EVERYONE
+
+_CAVEATS = {
+    Caveat.SAMPLE_CUT_SHORT: "the sample was cut short, so it certifies nothing; allow more time",
+    Caveat.TOO_CLOSE: (
+        "this selection misses the limit on distance by less than the vast cutoff lets a proof tell; "
+        "lower --cutoff (cutoff=), or move the limit a little"
+    ),
+    Caveat.UNDECIDED: (
+        "the limit is nearer to the best possible than floating point can decide; move it a little, or lower "
+        "a vast --cutoff (cutoff=)"
+    ),
+    Caveat.SHORTENED_FAIREST: (
+        "the cutoff shortens trips of the fairest selection, so the stretch starts from too short a "
+        "distance; raise --cutoff (cutoff=), or use --reach-everyone"
+    ),
+}
+
+
+def caveat_notes(caveats: Sequence[Caveat], assignment: Assignment) -> tuple[str, ...]:
+    return tuple(
+        _shortened_trips(assignment) if caveat is Caveat.SHORTENED_TRIPS else _CAVEATS[caveat]
+        for caveat in caveats
+    )
 
 
 def idle_floor(threshold: Threshold, terms: Terms, g: float, fairest_g: float, proven: bool) -> str:
@@ -47,7 +71,7 @@ def _inward(value: float, end: float, rounded: Callable[[float], float]) -> str:
     return f"{value:.12g}"
 
 
-def shortened_trips(assignment: Assignment) -> str:
+def _shortened_trips(assignment: Assignment) -> str:
     instance, trips = assignment.instance, assignment.trips[assignment.shortened]
     geometry, terms = instance.geometry, Terms.of(instance)
     assert geometry is not None
@@ -79,18 +103,3 @@ def out_of_reach(
     if groups and problem.instance.n_groups > 1:
         text += f". The groups that fall short are {some(groups)}"
     return f"{text}. No allowed item serves {count} well enough ({some(users)})" if users else text
-
-
-SAMPLE_CUT_SHORT = "the sample was cut short, so it certifies nothing; allow more time"
-TOO_CLOSE = (
-    "this selection misses the limit on distance by less than the vast cutoff lets a proof tell; "
-    "lower --cutoff (cutoff=), or move the limit a little"
-)
-UNDECIDED = (
-    "the limit is nearer to the best possible than floating point can decide; move it a little, or lower a "
-    "vast --cutoff (cutoff=)"
-)
-SHORTENED_FAIREST = (
-    "the cutoff shortens trips of the fairest selection, so the stretch starts from too short a distance; "
-    "raise --cutoff (cutoff=), or use --reach-everyone"
-)

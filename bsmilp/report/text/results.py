@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import html
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
+from bsmilp.methods.answers import Answer, Interval, Scored, Smallest
 from bsmilp.report.text.escaping import for_stdout, printable
-from bsmilp.report.text.lead import demand, named_items, targets_text
+from bsmilp.report.text.lead import Lead, demand, named_items, targets_text
+from bsmilp.report.text.terms import Terms
 from instances.base.labels import some
-
-if TYPE_CHECKING:
-    from bsmilp.results import Evaluation, Interval, Result
-    from bsmilp.smallest import Fewest
 
 Rows = list[tuple[str, str]]
 _MOST_GROUPS_SHOWN = 12
@@ -29,25 +27,23 @@ def rows_as_html(rows: Rows) -> str:
     return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</table>'
 
 
-def evaluation_rows(found: Evaluation) -> Rows:
-    rows = selection_rows(found)
+def evaluation_rows(found: Scored, lead: Lead, notes: Sequence[str]) -> Rows:
+    rows = selection_rows(found, lead)
     if found._threshold is not None:
         verdict = {True: "met", False: "missed", None: "not proven"}[found.feasible]
-        rows.append(("floor", f"{verdict}: {demand(found._threshold, found._lead.terms)}"))
-    return [*rows, *note_rows(found)]
+        rows.append(("floor", f"{verdict}: {demand(found._threshold, lead.terms)}"))
+    return [*rows, *note_rows(notes)]
 
 
-def selection_rows(found: Evaluation, problem: str | None = None) -> Rows:
+def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Rows:
     lowest = sorted(found.group_values.items(), key=lambda pair: pair[1])[:_MOST_GROUPS_SHOWN]
-    groups = ", ".join(
-        f"{printable(group)}: {found._lead.terms.figure(value, True)}" for group, value in lowest
-    )
+    groups = ", ".join(f"{printable(group)}: {lead.terms.figure(value, True)}" for group, value in lowest)
     if hidden := len(found.group_values) - len(lowest):
         groups += f" and {hidden:,} better off"
     rows = [
-        *found._lead.rows,
+        *lead.rows,
         *([("problem", problem)] if problem else []),
-        ("items", ", ".join(named_items(found.items, found._lead.names))),
+        ("items", ", ".join(named_items(found.items, lead.names))),
         ("f", f"{_with_interval(found.f, found.f_interval)}  (mean utility)"),
         ("g", f"{_with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
         ("groups", groups),
@@ -57,40 +53,40 @@ def selection_rows(found: Evaluation, problem: str | None = None) -> Rows:
     return rows
 
 
-def note_rows(found: Evaluation) -> Rows:
-    return [("note", printable(note)) for note in found.notes]
+def note_rows(notes: Sequence[str]) -> Rows:
+    return [("note", printable(note)) for note in notes]
 
 
 def sample_rows(f: float | None, g: float | None) -> Rows:
     return [] if f is None else [("sample", f"f {f:.6g}, g {g:.6g}; status and bound are for these")]
 
 
-def result_rows(result: Result) -> Rows:
-    floor, terms = result._threshold, result._lead.terms
+def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
+    floor, terms = result._threshold, lead.terms
     goal = {
         "bsm": f"BSM, {floor or f'τ = {result.tau}'}",
         "utility": "utility (f)",
         "fairness": "fairness (g)",
     }
     how = f"{result.method} ({result.route})" if result.route not in (None, result.method) else result.method
-    rows = selection_rows(result, f"{goal[result.objective]}, k = {result.k}")
+    rows = selection_rows(result, lead, f"{goal[result.objective]}, k = {result.k}")
     rows += sample_rows(result.sample_f, result.sample_g)
     if result.sample_cut_short:
         rows.append(("accuracy", _accuracy_text(result)))
     if cut := result.simulations_cut_at:
         rows.append(("simulations", f"cut short at {cut:,}, so the intervals are wider"))
     if result.opt_g is not None:
-        rows.append(("OPT_g", _opt_g_text(result, result.opt_g)))
+        rows.append(("OPT_g", _opt_g_text(result, terms, result.opt_g)))
     if floor:
-        rows.append(("floor", demand(floor, terms, result.opt_g if _knows_opt_g(result) else None)))
-    rows.append(("status", _verdict(result)))
-    if result.objective == "bsm" and result.feasible is None and not (result.notes or _beats_bound(result)):
+        rows.append(("floor", demand(floor, terms, result.opt_g if _knows_opt_g(result, terms) else None)))
+    rows.append(("status", _verdict(result, terms)))
+    if result.objective == "bsm" and result.feasible is None and not (notes or _beats_bound(result)):
         needed = "the floor rests on OPT_g, which" if floor else "g must reach τ·OPT_g, and OPT_g"
         rows.append(("fair?", f"not proven: {needed} is not known exactly"))
-    return [*rows, *note_rows(result), ("method", f"{how}, {result.seconds:.3g} s")]
+    return [*rows, *note_rows(notes), ("method", f"{how}, {result.seconds:.3g} s")]
 
 
-def fewest_rows(found: Fewest) -> Rows:
+def fewest_rows(found: Smallest, lead: Lead, notes: Sequence[str]) -> Rows:
     count, least = (
         f"{found.k} item{'s' * (found.k != 1)}",
         f"no fewer than {found.k_bound} can meet the targets",
@@ -101,46 +97,46 @@ def fewest_rows(found: Fewest) -> Rows:
     }.get(found.status, f"{found.status}; {least}" if found.k_bound is not None else found.status)
     return [
         ("fewest" if found.status == "optimal" else "size", count),
-        *selection_rows(found),
+        *selection_rows(found, lead),
         *sample_rows(found.sample_f, found.sample_g),
-        ("targets", targets_text(found._demands, found._lead.terms)),
+        ("targets", targets_text(found._demands, lead.terms)),
         ("status", verdict),
-        *note_rows(found),
+        *note_rows(notes),
         ("method", f"{found.method}, {found.seconds:.3g} s"),
     ]
 
 
-def _beats_bound(result: Result) -> bool:
+def _beats_bound(result: Answer) -> bool:
     return result.value > result.bound * (1 + 1e-9)
 
 
-def _accuracy_text(result: Result) -> str:
+def _accuracy_text(result: Answer) -> str:
     epsilon = result.sample_epsilon or math.inf
     # IMM's guarantee is a share 1 − 1/e − ε of the optimum.
     remark = "" if epsilon < 1 - 1 / math.e else ", which guarantees nothing"
     return f"the sample was cut short, at IMM's ε = {epsilon:.3g}{remark}; allow more time, or raise epsilon"
 
 
-def _knows_opt_g(result: Result) -> bool:
+def _knows_opt_g(result: Answer, terms: Terms) -> bool:
     """As far as it is printed."""
     if result.status == "optimal" or result.opt_g is None or result.opt_g_bound is None:
         return result.status == "optimal"
-    terms, ends = result._lead.terms, (result.opt_g, result.opt_g_bound)
+    ends = result.opt_g, result.opt_g_bound
     return len({(f"{end:.6g}", terms.value(end, True)) for end in ends}) == 1
 
 
-def _opt_g_text(result: Result, opt_g: float) -> str:
-    terms, bound = result._lead.terms, result.opt_g_bound
-    if _knows_opt_g(result):
+def _opt_g_text(result: Answer, terms: Terms, opt_g: float) -> str:
+    bound = result.opt_g_bound
+    if _knows_opt_g(result, terms):
         return f"{terms.value(opt_g, True)} ({opt_g:.6g})" if terms.known else f"{opt_g:.6g}"
     text = f"at least {opt_g:.6g}" + (f", at most {bound:.6g}" if bound else "")
     return f"{terms.value(opt_g, True)} or better ({text})" if terms.known else text
 
 
-def _verdict(result: Result) -> str:
+def _verdict(result: Answer, terms: Terms) -> str:
     if result.status == "optimal":
         return "optimal (proven)"
-    terms, fairness = result._lead.terms, result.objective == "fairness"
+    fairness = result.objective == "fairness"
     if result.status == "infeasible":
         return "infeasible (proven): no selection meets the floor; this is the fairest one found"
     if result.feasible is False:

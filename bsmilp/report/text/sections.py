@@ -13,6 +13,7 @@ from bsmilp.report.text.amounts import aligned, amount, share
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
+from bsmilp.service.summary import Served
 from instances.instance import Instance
 
 _MOST_ROWS = 12
@@ -41,6 +42,11 @@ class Section:
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns.values(), strict=True))
+
+
+def in_notebook(content: str) -> str:
+    """MathJax would read a label between dollar signs as mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def figure_columns(assignment: Assignment, figures: pd.DataFrame) -> dict[str, list[str]]:
@@ -79,6 +85,16 @@ def overlap_notes(instance: Instance) -> list[str]:
     over, under = ((sign * spare > 1e-9 * people.weights).any() for sign in (1, -1))
     causes = ["overlap"] * int(over) + ["leave some people out"] * int(under)
     return [f"The groups {' and '.join(causes)}, so they need not add up to everyone."] if causes else []
+
+
+def service_sections(service: Served) -> list[Section]:
+    assignment, sites, names = service._assignment, service.sites, service.names
+    sections = [group_section(assignment, service.groups, service.overall)]
+    if assignment.distances is not None and sites is not None and len(sites):
+        sections.append(site_section(assignment, sites))
+    if names and (len(sections) == 1 or len(sections[1].columns["site"]) < len(names)):
+        sections.append(item_section(service.items, names))
+    return sections
 
 
 def group_section(

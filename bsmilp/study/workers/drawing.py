@@ -8,8 +8,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from importlib import import_module
 
+from bsmilp.report.figures.style import is_restyled, new_figure
 from bsmilp.report.gap.figures import Drawing, Formats
 from bsmilp.study.workers.jobs import Job
 from bsmilp.study.workers.process import Worker
@@ -21,7 +21,7 @@ _LEAST_FIGURES_A_PROCESS = 4
 def draw_on(processes: int, drawings: Sequence[Drawing]) -> list[Formats]:
     """This process is one of them. It also redoes what fails or warns elsewhere, so that the user is told."""
     others = min(processes, len(drawings) // _LEAST_FIGURES_A_PROCESS) - 1
-    if others < 1 or _restyled():
+    if others < 1 or is_restyled():
         return [draw() for draw in drawings]
     done: list[Future[Formats | None]] = [Future() for _ in drawings]
     waiting = deque(zip(drawings, done, strict=True))
@@ -49,16 +49,8 @@ def draw_on(processes: int, drawings: Sequence[Drawing]) -> list[Formats]:
         return [future.result() or draw() for draw, future in zip(drawings, done, strict=True)]
 
 
-def _restyled() -> bool:
-    """Whether matplotlib's settings differ from those that a new process would have."""
-    import matplotlib as mpl
-
-    names = set(mpl.rcParams) - {"backend", "interactive"}
-    return any(mpl.rcParams[name] != mpl.rcParamsOrig[name] for name in names)
-
-
 def _get_ready() -> Callable[[], None]:
-    import_module("matplotlib.figure")
+    new_figure(1, 1)  # loads the library
     return lambda: None
 
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bsmilp.paper.claims import epsilons
 from bsmilp.report.figures.style import new_figure, style_axes
 from bsmilp.report.gap.plots.looks import GUIDE, WIDTH, add_legend, compared, method_looks
 
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 def plot_epsilon(table: pd.DataFrame) -> Figure:
     """A column for each instance of the ε sweep, with f above g."""
-    rows = epsilons(compared(table))
+    rows = compared(table)
     look = method_looks(rows.assign(method="bsm-saturate"))["bsm-saturate"]
     figure = new_figure(WIDTH, 3.6)
     columns = figure.subplots(2, rows["instance"].nunique(), squeeze=False, sharex=True).T

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bsmilp.gap.records import FrontierPoints
-from bsmilp.report.figures.style import INK, MUTED, new_figure
+from bsmilp.report.figures.style import MUTED, new_figure
 from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_points, compared
 from bsmilp.report.text.terms import Terms
 
@@ -20,6 +20,7 @@ def plot_tradeoff(
 ) -> Figure:
     """Short of a complete frontier, the steps join the best selections known."""
     from bsmilp.report.figures.axes import style_tradeoff
+    from bsmilp.report.figures.frontier import draw_steps
 
     rows = compared(table[(table["k"] == k) & (table["size"] == k)])
     points = list(zip(frontier.f, frontier.g, strict=True)) if frontier else []
@@ -30,12 +31,12 @@ def plot_tradeoff(
     figure = new_figure(WIDTH, 3.0)
     ax = figure.subplots()
     label = "frontier" if complete else "best known (partial)"
-    ax.plot(g, f, "o-" if complete else "o--", drawstyle="steps-pre", color=INK, lw=1.2, ms=3, label=label)
+    draw_steps(ax, g, f, complete, marker="o", markersize=3, label=label)
     for name, own in rows[~rows["is_reference"]].groupby("method", sort=False):
         ax.plot(own["g"], own["f"], **as_points(looks[str(name)]))
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     ax.fill_between([left, *g], [f[0], *f], bottom, step="pre", color=MUTED, alpha=0.07, linewidth=0)
-    ax.plot([left, g[0]], [f[0], f[0]], "-" if complete else "--", color=INK, lw=1.2)
+    draw_steps(ax, [left, g[0]], [f[0], f[0]], complete)
     ax.set(xlim=(left, right), ylim=(bottom, top))
     sampled = ", on the sample" * bool(rows["sample_f"].notna().any())
     style_tradeoff(ax, terms, f"k = {k}{sampled}")

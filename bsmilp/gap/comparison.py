@@ -1,0 +1,98 @@
+"""A given selection beside the best possible ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from approx.base.deadline import Deadline
+from approx.base.goal import FAIRNESS, UTILITY, Goal
+from approx.base.problem import Problem
+from approx.base.thresholds import BLUR, Threshold
+from bsmilp.exact.optima import Optimum
+from bsmilp.exact.proof import distance, excess
+from bsmilp.methods.answers import Answer, Caveat
+from bsmilp.methods.floors import verdict_on
+from bsmilp.methods.workspace import Workspace
+from bsmilp.service.summary import Served
+from instances.base.arrays import Selection
+from instances.instance import Instance
+
+_TIED = 1e-9
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What is known of 1 − a selection's value / the optimum."""
+
+    least: float
+    most: float
+    proven: bool
+    excess: tuple[float, float] | None = None
+    """Under k-median, the least and the most share by which the distance exceeds the optimum's."""
+
+    @classmethod
+    def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Optimum) -> Loss:
+        """The optimum's problem allows the selection."""
+        value, cutoff = goal.value(problem.instance.score(selection)), problem.instance.kmedian_cutoff
+        least, most = (
+            1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.lo, optimum.hi)
+        )
+        if cutoff and not most:  # values that tie can stand for distances that do not
+            own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
+            least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
+            most = least if optimum.settled else own / cutoff
+        if not cutoff:
+            return cls(least, most, optimum.settled)
+        own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
+        shortest = best if optimum.settled else max(cutoff - optimum.bound - BLUR * cutoff, 0.0)
+        least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
+        return cls(least, most, optimum.settled, (least_excess, most_excess))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`best` and `losses` go by objective. A loss is missing where the selection does not compete."""
+
+    instance: Instance
+    threshold: Threshold
+    given: Served
+    best: dict[str, Answer]
+    services: dict[str, Served]
+    losses: dict[str, Loss]
+    feasible: bool | None
+    caveats: tuple[Caveat, ...]
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        given: Served,
+        workspace: Workspace,
+        threshold: Threshold,
+        solver: str,
+        deadline: Deadline,
+    ) -> Comparison:
+        optima, problem = workspace.optima("exact", solver), workspace.problem
+        found = {
+            "utility": optima.utility(deadline.share(1 / 3)),
+            "fairness": optima.fairness(deadline.share(0.6)),
+        }
+        found["bsm"] = optima.bsm(threshold, deadline)
+        selection = instance.indices_of(given.items)
+        competes = problem.admits(selection)
+        feasible, caveats = (
+            verdict_on(optima, threshold, selection, deadline) if competes or threshold.fixed else (None, ())
+        )
+        found["fairness"] = opt_g = optima.opt_g
+        best = {
+            name: workspace.answer_of(optimum, "exact", name, threshold, opt_g if name == "bsm" else None)
+            for name, optimum in found.items()
+        }
+        services = {
+            name: Served.of(instance, instance.indices_of(result.items)) for name, result in best.items()
+        }
+        goals = {"utility": UTILITY, "fairness": FAIRNESS} if competes else {}
+        if competes and feasible and best["bsm"].feasible is not False:
+            goals["bsm"] = UTILITY
+        losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
+        return cls(instance, threshold, given, best, services, losses, feasible, caveats)

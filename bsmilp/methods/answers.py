@@ -1,0 +1,195 @@
+"""A method's answer as data. The public classes in `bsmilp/results.py` document it, and add its words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, Literal
+
+from approx.base.thresholds import BLUR, Threshold
+from bsmilp.base.options import Demands
+from bsmilp.base.version import FORMAT_VERSION
+from instances.base.labels import json_label
+from instances.instance import Estimate, Instance, Score
+
+Status = Literal["optimal", "stopped", "approximate", "infeasible"]
+Interval = tuple[float, float]
+
+
+class Caveat(Enum):
+    """Why a selection is not called feasible, or not optimal. `report/text/notes.py` words each."""
+
+    SHORTENED_TRIPS = auto()
+    SHORTENED_FAIREST = auto()
+    TOO_CLOSE = auto()
+    UNDECIDED = auto()
+    SAMPLE_CUT_SHORT = auto()
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Scored:
+    """A selection and its utility."""
+
+    items: tuple[Hashable, ...]
+    f: float
+    g: float
+    group_values: Mapping[Hashable, float]
+    f_interval: Interval | None = None
+    g_interval: Interval | None = None
+    group_intervals: Mapping[Hashable, Interval] | None = None
+    feasible: bool | None = None
+    _threshold: Threshold | None = None
+    _caveats: tuple[Caveat, ...] = field(default=(), compare=False)
+
+    @property
+    def unserved_groups(self) -> tuple[Hashable, ...]:
+        """The groups that get nothing."""
+        return tuple(group for group, value in self.group_values.items() if value == 0)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as JSON values. Group labels become text, as JSON keys must."""
+        intervals = {str(group): list(ends) for group, ends in (self.group_intervals or {}).items()}
+        return {
+            "format_version": FORMAT_VERSION,
+            "items": [json_label(item) for item in self.items],
+            "f": self.f,
+            "g": self.g,
+            "group_values": {str(group): value for group, value in self.group_values.items()},
+            "unserved_groups": [str(group) for group in self.unserved_groups],
+            "f_interval": self.f_interval and list(self.f_interval),
+            "g_interval": self.g_interval and list(self.g_interval),
+            "group_intervals": intervals or None,
+            "feasible": self.feasible,
+        }
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Answer(Scored):
+    """A method's selection, and what is known of the optimum."""
+
+    status: Status
+    seconds: float
+    method: str
+    objective: str
+    k: int
+    tau: float | None
+    route: str | None = None
+    opt_g: float | None = None
+    opt_g_bound: float | None = None
+    settled: bool = False
+    sample_f: float | None = None
+    sample_g: float | None = None
+    sample_epsilon: float | None = None
+    sample_cut_short: bool = False
+    greedy_steps: int | None = None
+    estimate: Estimate | None = field(default=None, compare=False)
+    _bound: float | Callable[[], float] = field(compare=False)
+    _cutoff: float | None = field(default=None, compare=False)
+    _trace: Callable[[], list[tuple[Any, ...]]] = field(default=list, compare=False)
+
+    @cached_property
+    def bound(self) -> float:
+        """An upper bound on the optimum of the objective. An approximation computes it on first use."""
+        return self._bound() if callable(self._bound) else self._bound
+
+    @property
+    def value(self) -> float:
+        """What `bound` is to be held against: g for fairness, else f; for influence, on the sample."""
+        value, sampled = (self.g, self.sample_g) if self.objective == "fairness" else (self.f, self.sample_f)
+        return value if sampled is None else sampled
+
+    @property
+    def min_g(self) -> float | None:
+        return self._given("min_g")
+
+    @property
+    def max_group_distance(self) -> float | None:
+        return self._given("max_group_distance")
+
+    @property
+    def stretch(self) -> float | None:
+        return self._given("stretch")
+
+    @property
+    def simulations_cut_at(self) -> int | None:
+        """For influence, the number of simulations behind f and g, if a limit ended them early."""
+        return self.estimate.cut_short_at if self.estimate else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far off the optimum can be, as a share of the selection's value; under k-median, in distance.
+
+        It is 0 when settled, and else None if the value is 0 or the selection is not surely feasible.
+        A sample that was cut short certifies none.
+        """
+        if self.settled or self.status == "optimal":
+            return 0.0
+        if self.sample_cut_short:
+            return None
+        if len(self.items) != self.k or (self.objective == "bsm" and not self.feasible):
+            return None
+        if self._cutoff is None:
+            return max(self.bound - self.value, 0.0) / self.value if self.value > 0 else None
+        open_by, distance = max(self.bound - self.value, 0.0) + BLUR * self._cutoff, self._cutoff - self.value
+        return min(open_by / distance, 1.0) if distance > 0 else None
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "status bound seconds method objective k tau route opt_g sample_f sample_g"
+        names += " settled gap opt_g_bound min_g max_group_distance stretch"
+        names += " sample_epsilon sample_cut_short simulations_cut_at"
+        return super().to_dict() | {name: getattr(self, name) for name in names.split()}
+
+    def _given(self, keyword: str) -> float | None:
+        return self._threshold.value if self._threshold and self._threshold.keyword == keyword else None
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Smallest(Scored):
+    """The smallest selection found that meets the targets, and a proven least size."""
+
+    status: Status
+    k_bound: int | None
+    method: str
+    seconds: float
+    groups_out_of_reach: tuple[Hashable, ...] = ()
+    users_out_of_reach: tuple[Hashable, ...] = ()
+    sample_f: float | None = None
+    sample_g: float | None = None
+    estimate: Estimate | None = field(default=None, compare=False)
+    _demands: Demands
+
+    @property
+    def k(self) -> int:
+        """The size of the selection, with the required items."""
+        return len(self.items)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "status", "k", "k_bound", "method", "seconds", "sample_f", "sample_g"
+        lists = "groups_out_of_reach", "users_out_of_reach"
+        return {
+            **super().to_dict(),
+            **{name: getattr(self, name) for name in names},
+            **{name: value and float(value) for name, value in vars(self._demands).items()},
+            **{name: [json_label(label) for label in getattr(self, name)] for name in lists},
+        }
+
+
+def scored(
+    instance: Instance, selection: Sequence[int], score: Score | None = None, estimate: Estimate | None = None
+) -> Scored:
+    """Evaluate item indices. A model that can simulate does so, whatever `score` its sample gave."""
+    groups, estimate = instance.groups.tolist(), estimate or instance.estimate(selection)
+    score = estimate.score if estimate else score or instance.score(selection)
+    return Scored(
+        items=instance.labels_of(selection),
+        f=score.f,
+        g=score.g,
+        group_values=dict(zip(groups, score.group_values.tolist(), strict=True)),
+        f_interval=estimate.f_interval if estimate else None,
+        g_interval=estimate.g_interval if estimate else None,
+        group_intervals=dict(zip(groups, map(tuple, estimate.group_intervals.tolist()), strict=True))
+        if estimate
+        else None,
+    )

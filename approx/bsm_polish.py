@@ -12,6 +12,7 @@ from approx.base.outcome import Outcome, Run
 from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 
+# More rounds miss the optimum less often, and take longer. Set on the paper's instances.
 _CHEAP_ROUNDS, _CHEAP_WORK = 200, 4e6
 """Where rounds are cheap, a few milliseconds of them nearly always reach the optimum."""
 _LEAST_ROUNDS = 10

@@ -9,6 +9,7 @@ from approx.base.truncated import Truncated
 from approx.greedy import maximise
 
 _PRECISION = 1e-3
+"""Each halving costs a greedy pass, and raises OPT′_g by that share at most."""
 
 
 def saturate(problem: Problem, deadline: Deadline) -> Outcome:

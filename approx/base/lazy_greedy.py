@@ -19,8 +19,11 @@ TIE = 1e-12
 """Gains this close, relatively, are equal, so that the order of a sum cannot decide a step."""
 
 _WORK_A_SLICE = 50_000
+"""Between looks at the clock and at threads: less stops sooner, and costs more calls. By estimate."""
 _WORK_TO_FINISH = 20_000_000
+"""A run this short ends properly even past the deadline, rather than on stale gains. By estimate."""
 _RIVALS_A_BATCH = 1000
+"""Larger batches use threads better, and refresh more gains in vain. By estimate."""
 _TAKEN = -1.0
 
 

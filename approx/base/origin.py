@@ -12,6 +12,7 @@ from instances.kernels.jit import in_parallel, portable
 from instances.kernels.layout import Layout, State, add_item, item_gains, over_layouts
 
 MOST_TABLE_CELLS = 2**25
+"""256 MB. Beyond it first gains are not kept, and each run computes them again."""
 
 
 class Origin(NamedTuple):

@@ -21,6 +21,7 @@ Fixings = NDArray[np.int8]
 MOST_WHOLE_ENTRIES = 2**25
 """Whole lists that are longer than this together, 400 MB, are not worth their memory."""
 _CELLS_A_SORT = 2**18
+"""Larger blocks take fewer calls, and leave the cache. By estimate."""
 
 
 class UserLists(NamedTuple):

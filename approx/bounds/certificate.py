@@ -15,8 +15,12 @@ from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
 _ANCHORS = 5
+"""Beginnings of the selection to bound from. Each may tighten it, and costs all gains. Set on the paper's
+instances."""
 _MOST_WORK = 300_000_000
+"""For each step of a certificate: more tightens it, and delays `bound`. By estimate."""
 _MOST_ENTRIES_TO_RELAX = 2**26
+"""Beyond this, the tighter bound is not worth its memory and seconds. By estimate."""
 
 
 def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:

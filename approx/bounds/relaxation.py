@@ -15,9 +15,11 @@ from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
+# Set on the paper's instances and TSPLIB's p-median problems.
 _ROOT_STEPS, _LATE_ROOT_STEPS = 60, 200
 """Between two rounds of swaps. Once progress slows, longer runs go further."""
 _WORK_A_SLICE = 100_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
 _MOST_SLICES_AT_ONCE = 20
 """Steps lose their momentum between calls, so a call takes a slice for each second left, up to this."""
 

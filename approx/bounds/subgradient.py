@@ -20,12 +20,19 @@ ROUNDING = 1e-11
 """A bound is raised by this share of its terms, which is more than their sum can lose to rounding."""
 
 _ROUNDING_A_USER = 3e-16  # the errors of equal terms add up, and pass ROUNDING at about a million users
+
+# The rest trade speed against zigzagging. Set on the paper's instances and p-median problems.
 _NEW_SLOPE, _LEAST_NEW_SLOPE = 0.2, 0.02  # a low pace shows zigzagging, which a longer memory damps
 _NEW_USAGE = 0.05
+"""The latest step's weight in an item's usage: more forgets sooner, and is noisier."""
 _PRICE_SPEED = 10.0
+"""How much faster the groups' prices move than the users' θ."""
 _PRICE_LIFT = 0.3
+"""Prices move in proportion to themselves, so without this one at 0 would stay there."""
 _OVERSHOOT = 0.3
+"""A step aims this share of the gap below the incumbent, or steps would vanish near it."""
 _PATIENCE = 10
+"""Steps without a better bound before the pace falls: more is slower, and goes further."""
 
 
 class Aim(NamedTuple):

@@ -18,9 +18,13 @@ from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
 
 _WORK_A_SLICE = 20_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
 _CALL = 30_000
 """The work of calling the kernels."""
 _CELLS_A_PART = 2**22
+"""Of a dense matrix, compared at once: more takes fewer calls, and more memory."""
+
+# Longer walks find more covers, and delay the proof. Set on TSPLIB's p-center problems.
 _STEPS_A_ROUND = 100
 _STEPS_A_SLOT = 10
 """A descent ends after this many swaps a slot without a better selection."""

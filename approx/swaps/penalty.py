@@ -11,9 +11,11 @@ from instances.base.arrays import Floats
 from instances.kernels.jit import compiled, portable
 
 _LEAST_PRICE, _MOST_PRICE = 0.1, 1e3
+"""A wider range lets one group drown the others, and takes longer to come back from. By estimate."""
 _RISE_FOR_G = 1.05
 """Faster prices leave a local optimum sooner, and settle less finely. Set on towns and precincts."""
 _RISE_FOR_A_FLOOR, _FALL_FOR_A_FLOOR = 2.0, 0.7
+"""A faster rise returns above the floor sooner, and explores less below it. Set on the same."""
 
 
 class Penalty(NamedTuple):

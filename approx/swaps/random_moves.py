@@ -15,11 +15,15 @@ from instances.base.arrays import Bools, Floats, Ints
 from instances.influence.streams import uniform
 from instances.kernels.jit import portable
 
+# Set on towns and city blocks.
 _MOST_KICKS = 3
+"""Items moved in a round: more escape further, and lengthen the descent."""
 _FAR_KICKS = 0.4
 """The share of kicks that send an item anywhere. The others keep it among its users, and pay more often."""
 _DRAWS_FOR_A_FAR_KICK = 4
+"""More draws give a more useful item, and less variety."""
 _LEAST_LOG_ODDS = -8
+"""Annealing spends no time on a move that is this much less likely than the best."""
 
 
 class Chance(NamedTuple):

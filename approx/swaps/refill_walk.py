@@ -13,10 +13,14 @@ from approx.swaps.refill import descend
 from instances.base.arrays import Floats, Ints
 
 _WORK_A_SLICE = 20_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
+
+# The rest trade variety against staying near the best selection. Set on the paper's instances.
 _BACK_TO_THE_BEST = 0.8
 _MOST_ITEMS_SHAKEN = 3
 _DRAWS_AN_ITEM = 4
 _REACHES = (0.01, 0.03, 0.06)
+"""A round for g aims one of these shares above the record."""
 _LEAST_PRICE, _MOST_PRICE = 0.1, 1e3
 
 

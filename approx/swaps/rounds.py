@@ -17,11 +17,13 @@ from approx.swaps.record import Record
 from approx.swaps.tables import Tables, copy, fill
 from instances.kernels.jit import compiled
 
+# Set on towns and city blocks.
 _LEAST_REACH, _MOST_REACH = 0.002, 0.2
 """A round for g draws its aim between these: a far one reshapes the selection, and a near one tunes it."""
 _FIRST_CYCLE = 6
 """In rounds a slot."""
 _ANNEALING_FROM, _ANNEALING_TO = 0.15, 0.85
+"""The part of a cycle that anneals. More helps coverings, and leaves fewer kicks, which suit p-median."""
 _FIRST_HEAT, _LAST_HEAT = 0.045, 0.008
 """From 0.01 down, a covering hardly rearranges. Well above 0.05, the time goes on random selections."""
 _JIGGLES_A_ROUND = 30

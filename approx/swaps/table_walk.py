@@ -20,6 +20,7 @@ from instances.base.arrays import Ints
 from instances.matrix import MatrixInstance
 
 _WORK_A_SLICE = 20_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
 _CALL = 50_000
 """The work of calling a kernel."""
 _REACHES = (0.1, 0.005)
@@ -27,6 +28,7 @@ _REACHES = (0.1, 0.005)
 _USERS_IN_CACHE = 150_000
 """With this many users in sparse columns an operation takes twice as long. Set on influence samples."""
 _MOST_TABLE_CELLS = 2**23
+"""64 MB. Beyond it the walk with no tables takes over, which is slower."""
 _LEAST_SHARE = 1e-7
 """The tables add and subtract, so they lose sight of a level that is below this share of the largest."""
 

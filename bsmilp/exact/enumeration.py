@@ -17,7 +17,9 @@ from instances.kernels.layout import Layout, State, item_gains, over_layouts
 
 MOST_SELECTIONS = 10**9
 MOST_OPERATIONS = 10**12
+"""Both are minutes of work, beyond which a refusal serves better than a wait."""
 _WORK_A_SLICE = 20_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
 _ROUNDING = 1e-12
 
 

@@ -25,6 +25,7 @@ from instances.instance import Score
 from instances.kernels import clock
 from instances.matrix import MatrixInstance
 
+# The shares trade a stopped answer against its bound on OPT_g. Set on towns and precincts.
 _SHARE_OF_OPT_G = 0.7
 """Of a time limit, for a method that cannot resume, and so must prove OPT_g before it starts on f."""
 _SHARE_BEFORE_POLISHING = 0.05

@@ -21,8 +21,11 @@ from instances.matrix import MatrixInstance
 _SHARE_OF_THE_OTHER_TREE = 0.15
 """With an equal gap. It shrinks as that tree falls behind."""
 _LEAST_SHARE = 0.03
+"""No route starves, since one that lags may yet finish first."""
 _SHARE_OF_SEARCH_IN_COVERAGE, _SHARE_OF_SEARCH = 1 / 3, 1 / 12
+"""The search gives no bound until it ends, and ends first mostly on graphs."""
 _SHARE_OF_SWAPS = 0.5
+"""A better incumbent shrinks every tree, but swaps prove nothing."""
 _IDLE_SWAPS = 2e8
 """After this much work without a better selection, the share of swaps has halved."""
 _IDLE_SWAPS_A_PAIR_OF_SLOTS = 1e6

@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from bsmilp.exact.routes.core import Core
 
 
+# Set on the paper's instances and, for the root and the core, TSPLIB's p-median problems.
 _MOST_SLOTS_TO_SEARCH = 12
 """With more, the search finished first on none of the paper's graphs."""
 _MOST_BYTES_TO_SEARCH = 2**27
+"""For the gains at every depth, on each thread."""
 _MOST_CALLS_TO_ENUMERATE = 20_000
 """For a user's function, enumeration is preferred while it is quick: it needs no submodularity."""
 _SWEEPS_BEFORE_THE_ROOT = 100

@@ -15,6 +15,7 @@ from instances.base.arrays import Selection
 from instances.instance import Score
 
 _SHARE_OF_OPT_G = 0.4
+"""Of a time limit: more makes the fair end surer, and leaves fewer steps proven. By estimate."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from instances.instance import Instance
 LARGEST_BENEFIT = {"coverage": 1, "facility": 9}
 """Whole benefits keep an instance readable, and make its optimum exact."""
 
+# More of either explores further from a start, and settles less. Set on Greedy's known worst cases.
 _STEPS_A_START = 500
 _TEMPERATURE = 0.02
 

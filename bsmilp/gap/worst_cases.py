@@ -22,6 +22,7 @@ from instances.errors import InputError
 from instances.instance import Instance
 
 _MOST_ENUMERATED = 100_000
+"""Up to here enumeration is quicker than setting up the routes. By estimate."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,6 +25,7 @@ from instances.instance import Instance, Score
 from instances.kernels import clock
 
 SHARE_BEFORE_SIMULATING = 0.9
+"""Of a time limit: more gives a tighter bound on the sample, and wider intervals. By estimate."""
 LEAST_SECONDS_TO_SIMULATE = 0.2
 """Also after the deadline or Ctrl-C. It is enough for all the default simulations on the paper's graphs."""
 

@@ -24,6 +24,7 @@ ROUNDING = 1 + 1e-9
 """A computed distance is within a limit up to this factor, so that a path of 0.1 and 0.2 is within 0.3."""
 
 _PAIRS_A_BLOCK = 2**21
+"""16 MB of distances at once: more takes fewer calls, and more memory."""
 _SITES_SAMPLED = 20
 _FAR_OFF = 3
 """Two places are all in reach or none, so there a limit is suspect only if off by a factor, as feet are."""

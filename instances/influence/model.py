@@ -18,6 +18,7 @@ from instances.kernels.layout import Layout
 from instances.population import PerUser
 
 _MOST_MEMBERS_KEPT = 10_000_000
+"""Over all kept samples: more spares drawing one again for another k, and takes memory."""
 _SHARE_OF_SAMPLING = (
     0.4  # merging and indexing the sets take about half as long again, and the rest is to choose
 )

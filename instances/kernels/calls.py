@@ -14,6 +14,7 @@ from instances.instance import Instance
 from instances.kernels.layout import State
 
 _NUMBERS_KEPT = 2**23
+"""64 MB of remembered levels: more spares calls of the user's function."""
 
 
 class CallLayout:

@@ -21,6 +21,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "nsz"}, "error_model": "numpy"}
 
 _LEAST_WORK_A_THREAD = 500_000
+"""With less, starting a thread costs more than it saves. By estimate."""
 
 
 def compiled(function: _Function) -> _Function:

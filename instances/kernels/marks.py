@@ -14,7 +14,9 @@ from instances.kernels.sparse import list_cost
 from instances.population import Population
 
 _LEAST_USERS = 50_000
+"""With fewer, the sparse layout's state stays in the cache, and it is as fast. By estimate."""
 _MOST_GROUPS = 256
+"""What a byte holds."""
 
 
 class MarkLayout(NamedTuple):

@@ -22,6 +22,7 @@ from bsmilp.exact.vast_cutoffs import InDistances, deciding
 from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
+# By estimate.
 _SHARE_OF_THE_FIRST_BOUND = 0.2
 """Of a time limit. It comes first, so that Ctrl-C during the last proof leaves a useful least size."""
 _SHARE_OF_SHRINKING = 0.8

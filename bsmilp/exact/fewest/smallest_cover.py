@@ -21,9 +21,11 @@ from bsmilp.exact.set_cover import independent_parts
 from instances.base.arrays import Ints
 from instances.coverage import Coverage
 
+# Set on towns.
 _ROUNDS_A_USER, _MOST_WORK_OF_SWAPS = 50, 1e9
 """For each size. A cover that swaps miss is left to the solver, which is far slower to find one."""
 _SHARE_OF_SWAPS = 0.4
+"""Of a time limit: more gives a stopped run a smaller cover, and a weaker least size."""
 
 
 @dataclass

@@ -23,9 +23,11 @@ from bsmilp.solvers import Termination
 from instances.base.arrays import Floats, Selection
 from instances.coverage import Coverage
 
+# Set on TSPLIB's p-center problems and the paper's Foursquare instances.
 _ROUNDS_A_USER = 5
 """Swaps give up after this many rounds for each user asked. A cover that they miss costs a solver's run."""
 _MOST_WORK_OF_SWAPS = 2e9
+"""For one question: more spares some of the solver's runs, and delays the last, which swaps cannot answer."""
 _HALVINGS = 10
 """Linear programs for the bound that a stopped run reports."""
 _ROUNDING = 1e-12

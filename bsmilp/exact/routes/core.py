@@ -24,6 +24,7 @@ _STAGES = ((0.1, 0.1), (1.0, 0.25), (1.0, 0.5), (1.0, 1.0))
 """As shares of the root's gap: the largest reduced cost of an item, and the loss at which a user's window
 ends. Smaller ones solve faster and prove less; the last is exact. Set on TSPLIB's p-median problems."""
 _FIRST_NODES = 100
+"""HiGHS's first allowance, eight times larger at each retry. More finishes more runs, and delays the tree."""
 _WORK_A_NONZERO = 300
 """Times the root of their number. HiGHS was within a factor of ten of this, when it needed few nodes."""
 _WORK_A_PIVOT = 40

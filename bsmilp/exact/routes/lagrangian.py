@@ -15,12 +15,18 @@ from approx.base.user_lists import FREE, IN, OUT
 from approx.bounds.relaxation import Node
 from bsmilp.exact.routes.route import Standing
 
+# Set on the paper's instances and OR-Library's p-median problems.
 _BATCH = 8
+"""Nodes tightened together: more keep more threads busy, and stray further from the best bound."""
 _STEPS = 20
 _FIRST_PACE = 0.4
 _LEAST_PROGRESS = 0.15
+"""A node takes so many steps, from this pace, until they close less than this share of its gap.
+More work on a node means fewer nodes."""
 _MOST_BYTES = 2**29
+"""For open nodes. Beyond it the tree dives, which holds few and raises the bound more slowly."""
 _WORK_WORTH_A_THREAD = 300_000
+"""For a node. With less, handing it over costs more than it saves."""
 
 
 class Lagrangian:

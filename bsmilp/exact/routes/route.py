@@ -14,6 +14,7 @@ from approx.bounds.relaxation import Relaxation
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Bools
 
+# Operations. Set on the paper's instances, towns and precincts.
 FIRST_TURN = 3e7
 """Enough for the search to prove most cells of the paper's sweeps, which are then spared all else."""
 LONGEST_TURN = 3e8

@@ -20,6 +20,9 @@ from instances.base.arrays import Floats, Ints, Selection
 
 _ROUNDING = 1e-12
 _WORK_A_SLICE = 5_000_000
+"""Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
+_WORK_ON_A_FIND = 1e8
+"""Swaps from each find: more raises the next targets further, and delays that pass. By estimate."""
 
 
 class Search:
@@ -57,7 +60,7 @@ class Search:
                 self._leniency = 2 * self._leniency - 3 * _ROUNDING
                 if self._leniency < -THRESHOLD_SLACK / 2:  # no rounding: the utility is not monotone
                     return False
-            incumbent.descend_from([found], 1e8, deadline)
+            incumbent.descend_from([found], _WORK_ON_A_FIND, deadline)
             deadline.report(incumbent.value)
 
 

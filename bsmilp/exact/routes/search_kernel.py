@@ -20,8 +20,12 @@ EXHAUSTED, FOUND, PAUSED, AT_BRANCH = range(4)
 DEPTH, WORK, HEAD = range(3)
 
 _ENOUGH = 1 - 1e-9  # far more than rounding can take from a sum of scores
+
+# Set on the paper's instances.
 _LEAST_SHARE = 1e-3
+"""Of an even share. A level's weight that fell lower would take too many steps to recover."""
 _STEPS_AT_A_NEW_NODE = 4
+"""On the weights: more close more nodes, and make each dearer."""
 
 
 class Stack(NamedTuple):

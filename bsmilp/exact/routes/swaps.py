@@ -9,6 +9,7 @@ from approx.base.deadline import Deadline
 from bsmilp.exact.routes.route import Standing
 
 MOST_WORK_TO_DESCEND = 3e8
+"""More gives the routes a better first incumbent, and delays them. By estimate."""
 
 
 class Swaps:

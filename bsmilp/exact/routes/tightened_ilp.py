@@ -22,6 +22,7 @@ from instances.coverage import Coverage
 
 _ROUNDING = 1e-12
 _MOST_ENTRIES = 3_000_000
+"""A larger model would hold the solver for long, and the trees would get no turn. By estimate."""
 
 
 class TightenedIlp:

@@ -17,6 +17,7 @@ from scipy.spatial.distance import cdist
 from bsmilp.exact.routes.cuts.rows import Lists
 from instances.base.arrays import Floats, Ints
 
+# More of each gives truer clusters and cells, and a slower start. Set on towns and precincts.
 _LANDMARKS = 16
 _MOST_LINKS_A_USER = 24
 _SMOOTHINGS = 3

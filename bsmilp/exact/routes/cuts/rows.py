@@ -15,6 +15,7 @@ from bsmilp.exact.routes.cuts.simplex import Rows
 from instances.base.arrays import Bools, Floats, Ints
 from instances.kernels.jit import compiled, portable
 
+# More depths, divisors and rows raise the bound, and slow each round. Set on towns and precincts.
 DEPTHS = (0.001, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)
 """A rounded row takes θ_u where x, summed down the user's list, reaches one of these."""
 

@@ -30,8 +30,11 @@ from bsmilp.exact.routes.cuts.simplex import PERMANENT, Rows
 from instances.base.arrays import Bools, Floats, Ints, Selection
 
 # More pieces, and more rows a round, need fewer rounds but slow each pivot. Set on towns and precincts.
+# Set on towns and precincts.
 _CLUSTERS_A_SLOT = 2
+"""More clusters need fewer rounds of cuts, and dearer pivots."""
 _LEAST_SHARE_OF_THE_WORST = 0.1
+"""Only a piece that hides this much gets a row. More rows a round mean fewer, dearer rounds."""
 _LEAST_VIOLATION = 1e-6
 _MOST_PIECES = 600
 """A pivot costs the square of this, since the basis inverse is dense."""

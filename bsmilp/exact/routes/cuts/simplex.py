@@ -18,6 +18,8 @@ SOLVED, BEYOND, INFEASIBLE, PAUSED = range(4)
 PERMANENT = -(2**62)
 """The idle count of a row that is never dropped."""
 
+
+# Tolerances. They decide only the speed, since `program.py` checks every bound afresh.
 _FEASIBLE = 1e-7
 _LEAST_PIVOT = 1e-9
 _DUAL_SLACK = 1e-11

@@ -23,13 +23,16 @@ from instances.base.arrays import Floats, Ints
 # nearby was clearly faster.
 _ROOT_ROUNDS, _ROOT_PROGRESS = 10, 0.01
 _NODE_ROUNDS, _NODE_PROGRESS = 2, 0.05
+"""Cutting ends once so many rounds close less than this share of the gap."""
 _PATIENCE = 6
+"""Rounds for which a slack row is kept."""
 _CELLS_TRIED = 8
 _PIVOTS_A_TRIAL = 30
 
 _PIVOTS_A_SLICE = 1000
 _MOST_SLICES = 20
 _MOST_BYTES = 2**29
+"""For open nodes. Beyond it the tree dives, which holds few and raises the bound more slowly."""
 
 
 class BranchAndCut:

@@ -11,7 +11,7 @@ from PIL import Image
 
 from bsmilp.base.files import write_text
 from bsmilp.gap.summary import summarise
-from bsmilp.paper.claims import compare_with_paper
+from bsmilp.paper.claims import compare_with_paper, epsilons
 from bsmilp.paper.experiments import with_sweeps
 from bsmilp.report.figures.style import write_figure
 from bsmilp.report.gap.documents import read_study_records
@@ -37,7 +37,7 @@ def write_page(folder: Path, docs: Path = DOCS) -> None:
     table = with_sweeps(report.table)
     exact_in_paper = (table["sweep"] == "tau") & (table["application"] != "im")
     figures = {name: plot_values(report.reports[name].table) for name in _DRAWN if name in report.reports}
-    figures["epsilon"] = plot_epsilon(epsilon.table)
+    figures["epsilon"] = plot_epsilon(epsilons(epsilon.table))
     pictures = []
     for name, figure in figures.items():
         path, caption = (

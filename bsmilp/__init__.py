@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bsmilp.gap.methods import Method as Method
     from bsmilp.gap_reports import GapReport as GapReport
     from bsmilp.gap_reports import gap_report as gap_report
+    from bsmilp.pickles import load_pickle as load_pickle
     from bsmilp.plans import save_plan as save_plan
     from bsmilp.results import Evaluation as Evaluation
     from bsmilp.results import Result as Result
@@ -75,6 +76,7 @@ _HOMES = {
     "gaussian_blobs": "instances.generators",
     "inapproximable": "instances.generators",
     "load": "instances.sources.loading",
+    "load_pickle": "bsmilp.pickles",
     "plot_selection": "bsmilp.services",
     "run_study": "bsmilp.study.running",
     "save_plan": "bsmilp.plans",

@@ -52,9 +52,9 @@ class Optimum:
     lo: float
     bound: float
     optimal: bool
-    settled: bool
     route: str
     seconds: float
+    settled: bool = False
     feasible: bool | None = True
     out_of_reach: bool = False
     """Whether it is proven that no selection meets the floor."""
@@ -63,7 +63,7 @@ class Optimum:
     def of(cls, proof: Proof, seconds: float) -> Optimum:
         proven = proof.optimal
         return cls(
-            proof.selection, proof.score, proof.value, proof.bound, proven, proven, proof.route, seconds
+            proof.selection, proof.score, proof.value, proof.bound, proven, proof.route, seconds, proven
         )
 
     @property

@@ -36,6 +36,8 @@ class Workspace:
     `limits` may cut short the drawing of that sample, and the simulations of `solve`.
     """
 
+    _limits: Deadline | None = None  # a workspace that 0.1.0 pickled has none
+
     def __init__(
         self,
         instance: Instance,

@@ -27,6 +27,7 @@ from instances.base.labels import some
 from instances.errors import InputError, InputWarning
 from instances.facility import FacilityLocation
 from instances.influence.model import Influence
+from instances.influence.sample import SAME_SAMPLES_SINCE
 from instances.instance import Instance
 from instances.readers.geography.sidecars import sidecars
 from instances.sources.loading import read
@@ -77,8 +78,8 @@ class Catalogue:
             required, forbidden = (instance.labels_of(sorted(given)) for given in instance.pins(*pins))
             filed = read_selections(entry.selections, instance, entry.ks, entry.taus, entry.name)
         subject = describe_subject(instance, required, forbidden)
-        # Another release may draw another sample, and a loss must compare values on the same one.
-        drawn_by = [__version__] if isinstance(instance, Influence) else []
+        # A loss must compare values on the same sample.
+        drawn_by = [SAME_SAMPLES_SINCE] if isinstance(instance, Influence) else []
         note = InstanceNote(
             key=key_of(content, instance.fingerprint(), subject.required, subject.forbidden, *drawn_by),
             subject=subject,

@@ -20,6 +20,9 @@ from instances.influence.streams import SAMPLE, family
 from instances.instance import Accuracy, Estimate
 from instances.population import Population
 
+SAME_SAMPLES_SINCE = "0.1.0"
+"""The first release that draws these sets from a seed. Change it with them: studies keep proofs by it."""
+
 _LEAST_SETS = 16  # a group gets about so many whatever the time: fewer return sooner, and say less
 _SHARE_OF_SIZING = 0.6  # on the paper's graphs, finding the number of sets takes less than drawing them
 

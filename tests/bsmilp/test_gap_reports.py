@@ -97,7 +97,7 @@ def failing_generator(instance, k, tau):
 @pytest.mark.parametrize(
     ("function", "mark", "error"),
     [
-        (lambda *_: 1 / 0, "crashed", "ZeroDivisionError: division by zero (test_report.py, line"),
+        (lambda *_: 1 / 0, "crashed", "ZeroDivisionError: division by zero (test_gap_reports.py, line"),
         (lambda *_: sys.exit(3), "crashed", "SystemExit: 3"),
         (failing_generator, "crashed", "KeyError: 'late'"),
         (lambda *_: None, "invalid", "got None"),

@@ -42,7 +42,7 @@ def test_a_study_has_true_optima_and_does_only_what_is_missing(tmp_path):
     assert len(pd.read_csv(tmp_path / "gap.csv")) == len(second.table)
 
 
-def test_a_new_release_keeps_references_unless_they_rest_on_a_sample(tmp_path, monkeypatch):
+def test_a_new_release_keeps_references_unless_their_sample_has_changed(tmp_path, monkeypatch):
     def keys():
         influence = bsmilp.stochastic_block_model((4, 8), influence=0.2)
         entries = read_settings({"instances": {"a": "paper", "b": influence}, "k": 1}, None).entries
@@ -52,6 +52,8 @@ def test_a_new_release_keeps_references_unless_they_rest_on_a_sample(tmp_path, m
     before = keys()
     assert keys() == before
     monkeypatch.setattr("bsmilp.study.catalogue.__version__", "99")
+    assert keys() == before
+    monkeypatch.setattr("bsmilp.study.catalogue.SAME_SAMPLES_SINCE", "99")
     assert [new == old for new, old in zip(keys(), before, strict=True)] == [True, False]
 
 

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
+# Idle BLAS threads spin, and take the core from the other process of tests.
+PYTEST_SETTINGS := OPENBLAS_NUM_THREADS=1
 
 .PHONY: demo test test-lowest fuzz bench notebooks
 
@@ -13,11 +15,11 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(PYTEST_SETTINGS) $(BIN)/pytest -q -n 2 --dist loadfile --durations 5
 
 # The lowest versions that pyproject.toml allows. They need Python 3.11.
 test-lowest: $(LOWEST)/installed
-	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(or $(ARGS),-n 2 --dist loadfile)
+	$(PYTEST_SETTINGS) NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(or $(ARGS),-n 2 --dist loadfile)
 
 # Ten minutes for each parser. For a few: make fuzz ARGS="pajek gml --seconds 60".
 fuzz: .venv/installed-fuzz

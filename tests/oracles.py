@@ -48,11 +48,13 @@ class Case:
     def values(self, items):
         """f, and each group's value."""
         served = self.benefits[:, list(items)].max(axis=1, initial=0)
+        f, *group_values = ((served * self._people).sum(axis=1) / self._people.sum(axis=1)).tolist()
+        return f, group_values
 
-        def mean(people):
-            return (served * people).sum() / people.sum()
-
-        return mean(self.weights), [mean(people) for people in self.counts.T]
+    @cached_property
+    def _people(self):
+        """A row for everyone, then one for each group."""
+        return np.ascontiguousarray(np.vstack([self.weights, self.counts.T]))
 
     def score(self, items):
         f, group_values = self.values(items)

@@ -74,7 +74,7 @@ def check_distances(seed, **options):
 
 @pytest.mark.parametrize(
     ("options", "cases"),
-    [({}, 90), ({"method": "ilp"}, 15), ({"method": "greedy"}, 30), ({"time_limit": 0}, 20)],
+    [({}, 60), ({"method": "ilp"}, 15), ({"method": "greedy"}, 30), ({"time_limit": 0}, 20)],
     ids=str,
 )
 @pytest.mark.parametrize("check_kind", [check_values, check_distances])

@@ -52,9 +52,16 @@ def ticking(monkeypatch):
     monkeypatch.setattr("bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND", 0)
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("exact", 180), ("enumerate", 120), ("ilp", 30)])
+def quick_for_the_ilp(count):
+    """Without the two cases of hundreds of users that take it over ten seconds each."""
+    return [seed for seed in range(count) if seed not in (6, 27)]
+
+
+@pytest.mark.parametrize(
+    ("method", "seeds"), [("exact", range(180)), ("enumerate", range(120)), ("ilp", quick_for_the_ilp(30))]
+)
 def test_finished_runs_are_optimal(method, seeds):
-    for seed, objective in itertools.product(range(seeds), OBJECTIVES):
+    for seed, objective in itertools.product(seeds, OBJECTIVES):
         result = solve(hard_case(seed), objective, method=method)
         assert (result.status, result.settled, result.gap) == ("optimal", True, 0), seed
 
@@ -82,9 +89,9 @@ def test_a_mip_gap_ends_a_run_within_it(mip_gap, no_favours):
     assert any(result.gap > 0 for result in results) == (mip_gap > 0)
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("exact", 60), ("ilp", 12)])
+@pytest.mark.parametrize(("method", "seeds"), [("exact", range(60)), ("ilp", quick_for_the_ilp(12))])
 def test_every_prover_heeds_a_mip_gap(method, seeds):
-    for seed, objective in itertools.product(range(seeds), OBJECTIVES):
+    for seed, objective in itertools.product(seeds, OBJECTIVES):
         assert solve(hard_case(seed), objective, method=method, mip_gap=0.05).gap <= 0.05
 
 

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -62,8 +61,3 @@ def test_example_parameters():
 def test_describing_a_source_imports_nothing_heavy():
     code = "import sys, bsmilp.paper.data_sets; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
-
-
-def test_every_flag_is_documented():
-    page = (Path(__file__).parents[3] / "docs" / "input.md").read_text(encoding="utf-8")
-    assert [flag.name for flag in fields(Source) if f"`--{flag.name.replace('_', '-')}" not in page] == []

@@ -113,7 +113,8 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
 def test_selection_does_not_depend_on_threads(route, seed, no_swaps, monkeypatch):
     monkeypatch.setattr(search, "_WORK_A_SLICE", 500)
     monkeypatch.setattr(lagrangian, "_WORK_WORTH_A_THREAD", 0)
-    monkeypatch.setattr("bsmilp.exact.schedule._FIRST_TURN", 5000)
+    for module in ("schedule", "race"):
+        monkeypatch.setattr(f"bsmilp.exact.{module}.FIRST_TURN", 5000)
     problem = Problem.build(medium_case(seed).instance, 5)
     proofs = [
         prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Deadline(threads=n), route=route) for n in (1, 2, 5)

@@ -121,7 +121,7 @@ def _pick(
     leaves, room, gains = len(tree) // 2, np.empty(len(objective.caps)), np.empty(len(objective.caps))
     while count < len(path.picks):
         find_room(objective, path.levels[count], room)
-        if not fill and room.max() == 0:
+        if not fill and _is_full(room):
             return count, True
         ruled_out = 0
         while True:
@@ -202,3 +202,12 @@ def _rebuild(tree: Floats) -> None:
         for node in range(width):
             parents[node] = max(children[2 * node], children[2 * node + 1])
         width //= 2
+
+
+@portable
+def _is_full(room: Floats) -> bool:
+    """With `room.max()`, loading the kernel would import scipy.linalg, a twentieth of a short run."""
+    for level in range(len(room)):  # noqa: SIM110  (numba compiles no generator)
+        if room[level] > 0:
+            return False
+    return True

@@ -3,36 +3,52 @@
 import atexit
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from bsmilp.base.version import __version__
-from bsmilp.cli.commands.evaluate import evaluate
-from bsmilp.cli.commands.export import export
-from bsmilp.cli.commands.fewest import fewest
-from bsmilp.cli.commands.frontier import frontier
-from bsmilp.cli.commands.gap import gap
-from bsmilp.cli.commands.info import info
-from bsmilp.cli.commands.solve import solve
-from bsmilp.cli.commands.studies import paper, study
-from bsmilp.cli.source_flags import PanelledCommand
 from bsmilp.cli.terminal import accept_any_text, plain_warnings, show, tell
 from bsmilp.errors import SolverError
 from instances.errors import InputError
 
 BAD_INPUT = 2
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,  # rich's tables cut long flags short at 80 columns
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for command in (solve, fewest, frontier, gap, evaluate, export, info, study, paper):
-    app.command(cls=PanelledCommand)(command)
+COMMANDS = {
+    "solve": ("solve", "Choose k items, and say how well they serve each group."),
+    "fewest": ("fewest", "Choose as few items as meet targets. With none, everyone gets all that they can."),
+    "frontier": ("frontier", "List every best trade-off between utility and fairness."),
+    "gap": ("gap", "Say how far each method is from the proven optimum."),
+    "evaluate": ("evaluate", "Set your own selection beside the best possible ones."),
+    "export": ("export", "Write the paper's integer program, or print it as algebra."),
+    "info": ("info", "Show how a source was understood."),
+    "study": ("studies", "Grade methods on many instances. A rerun does only what is missing or changed."),
+    "paper": ("studies", "Redo the paper's experiments, with optima and bounds."),
+}
+"""Each command's file in `commands/`, and what it does."""
+
+
+def make_app(in_full: Collection[str]) -> typer.Typer:
+    """The other commands are only listed, since building their flags would double the time of `--help`."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,  # rich's tables cut long flags short at 80 columns
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_options)
+    for name, (file, summary) in COMMANDS.items():
+        if name in in_full:
+            from bsmilp.cli.source_flags import PanelledCommand
+
+            command = getattr(import_module(f"bsmilp.cli.commands.{file}"), name)
+            app.command(name, cls=PanelledCommand, help=summary)(command)
+        else:
+            app.command(name, help=summary)(lambda: None)
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -41,7 +57,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
@@ -59,12 +74,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit."""
     if arguments is None:  # the process is ours
         # Searching the libraries' objects for garbage, as they load and at exit, is a third of a short run.
-        gc.set_threshold(20_000)
+        # So the first search waits until about all have loaded.
+        gc.set_threshold(1_000_000)
+        gc.callbacks.append(lambda *_: gc.set_threshold(20_000))
         atexit.register(gc.freeze)
     accept_any_text()
     try:
         with plain_warnings():
-            app(arguments, prog_name="bsmilp")
+            words = sys.argv[1:] if arguments is None else arguments
+            make_app(in_full=words)(arguments, prog_name="bsmilp")
     except (InputError, OSError) as error:
         tell(f"error: {error}")
         sys.exit(BAD_INPUT)

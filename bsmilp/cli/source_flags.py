@@ -51,7 +51,6 @@ def with_source(command: Callable[..., None]) -> Callable[..., None]:
         *(parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own),
         *_source_parameters(),
     ]
-    run.__doc__, run.__name__ = command.__doc__, command.__name__
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

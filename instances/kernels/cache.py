@@ -5,11 +5,14 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import os
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _PACKAGES = ("instances", "approx", "bsmilp")
 _KERNEL_MARKS = (b"@compiled", b"@portable", b"@over_layouts", b"def gains(")
@@ -20,6 +23,14 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it needs to compile, which is a sixth of a short run.
+
+        Compiled code needs only the memory manager, as long as no kernel hashes text.
+        """
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk, a quota, or a folder that is gone
@@ -54,11 +65,13 @@ class _CheckedFiles:
 @functools.cache
 def sources_digest(root: Path = Path(__file__).parents[2]) -> str:
     """A hash of the files that hold compiled code, and of all that they import: constants are compiled in."""
-    sources = {
-        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path.read_bytes()
-        for package in _PACKAGES
-        for path in (root / package).rglob("*.py")
-    }
+    sources = {}
+    for folder, _, files in chain.from_iterable(os.walk(root / package) for package in _PACKAGES):
+        room = os.path.relpath(folder, root).replace(os.sep, ".")
+        for file in files:  # by os, since pathlib takes three times as long, and every run waits for this
+            if file.endswith(".py"):
+                with open(os.path.join(folder, file), "rb") as stream:
+                    sources[f"{room}.{file[:-3]}".removesuffix(".__init__")] = stream.read()
     waiting = [name for name, source in sources.items() if any(mark in source for mark in _KERNEL_MARKS)]
     used = set()
     while waiting:

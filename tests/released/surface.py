@@ -13,7 +13,8 @@ from pathlib import Path
 import typer
 
 import bsmilp
-from bsmilp.cli.app import app, main
+from bsmilp.cli.app import COMMANDS as ALL_COMMANDS
+from bsmilp.cli.app import main, make_app
 
 INTERNAL = {"assemble", "best_utilities", "binary", "columns", "estimate", "integral", "layout", "of"}
 INTERNAL |= {"score_of"}
@@ -70,7 +71,7 @@ def names():
 
 
 def flags():
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(make_app(ALL_COMMANDS)).commands
     return {
         name: sorted(flag for one in command.params for flag in one.opts)
         for name, command in commands.items()

@@ -37,7 +37,6 @@ def evaluate(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
 ) -> None:
-    """Set your own selection beside the best possible ones."""
     import bsmilp
     from approx.base.deadline import Deadline
     from bsmilp.gap.comparison import Comparison

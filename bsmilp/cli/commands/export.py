@@ -38,7 +38,6 @@ def export(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag("An .mps or .lp file. Without it, algebra is printed.")] = None,
 ) -> None:
-    """Write the paper's integer program, or print it as algebra."""
     import bsmilp
     from bsmilp.base.version import FORMAT_VERSION
 

@@ -43,10 +43,6 @@ def fewest(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
 ) -> None:
-    """Choose as few items as meet targets for everyone and for each group.
-
-    With no target, everyone gets all that any item could give.
-    """
     import bsmilp
 
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)

@@ -38,7 +38,6 @@ def frontier(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(_OUT)] = None,
 ) -> None:
-    """List every best trade-off between utility and fairness."""
     import bsmilp
 
     tau = None if tau is None else checked_tau(tau)

@@ -60,7 +60,6 @@ def gap(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(_OUT)] = None,
 ) -> None:
-    """Say how far each method is from the proven optimum."""
     ks, taus = sizes(k), shares(tau or ["0.8"])
     inputs = [*source.files(), *map(Path, selections or ())]
     destination = None if out is None else Destination.checked(out, (".html", *SUFFIXES), inputs)

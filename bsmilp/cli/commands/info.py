@@ -17,7 +17,6 @@ def info(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag("A .json file, or a folder for one.")] = None,
 ) -> None:
-    """Show how a source was understood."""
     from bsmilp.report.text.overview import Overview
 
     destination = None if out is None else Destination.checked(out, (".json",), source.files())

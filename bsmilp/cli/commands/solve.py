@@ -44,7 +44,6 @@ def solve(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
 ) -> None:
-    """Choose k items, and say how well they serve each group."""
     import bsmilp
 
     # A mistyped name should not wait for a large file to be read.

@@ -32,7 +32,6 @@ def study(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(f"{_OUT} Default: NAME-report beside NAME.toml.")] = None,
 ) -> None:
-    """Grade methods on many instances. A rerun does only what is missing or changed."""
     place = None if out is None else Destination.checked(out, (".html", *SUFFIXES)).path
 
     from bsmilp.study.running import run_study
@@ -54,7 +53,6 @@ def paper(
     json: flags.Json = False,
     out: Annotated[str, flags.out_flag(f"{_OUT} Default: paper-report.")] = "paper-report",
 ) -> None:
-    """Redo the paper's experiments, with optima and bounds."""
     folder = Destination.checked(out).path
 
     from bsmilp.paper.running import run_paper

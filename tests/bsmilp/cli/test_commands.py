@@ -11,7 +11,7 @@ import pytest
 import typer
 
 import bsmilp
-from bsmilp.cli.app import app
+from bsmilp.cli.app import COMMANDS, make_app
 from instances.sources.source import Source
 
 PAPER = "--example paper -k 2"
@@ -32,7 +32,11 @@ PAPER = "--example paper -k 2"
     ],
 )
 def test_each_keyword_is_a_flag_with_the_same_default(name, function):
-    flags = {opt: flag for flag in typer.main.get_command(app).commands[name].params for opt in flag.opts}
+    flags = {
+        opt: flag
+        for flag in typer.main.get_command(make_app(COMMANDS)).commands[name].params
+        for opt in flag.opts
+    }
     for keyword in inspect.signature(pkgutil.resolve_name(function)).parameters.values():
         if keyword.name not in ("instance", "progress", "study"):
             default = flags["--" + keyword.name.replace("_", "-")].default

@@ -55,6 +55,12 @@ def test_only_a_first_run_says_that_it_compiles(tmp_path):
     assert (second.stderr, second.stdout) == (b"", first.stdout)
 
 
+def test_a_warm_solve_does_not_load_what_only_compiling_needs():
+    _, warm = (run("solve --example karate -k 2", ["-X", "importtime"]) for _ in range(2))
+    assert "numba" in imported(warm)
+    assert not imported(warm) & {"numba.np.linalg", "scipy.linalg"}
+
+
 @posix
 def test_a_closed_pipe_is_quiet_and_loses_no_file(tmp_path):
     reading, writing = os.pipe()

@@ -27,7 +27,7 @@ def run(settings: Settings) -> str:
     network = nx.empty_graph(facebook.n_users)
     network.add_edges_from(zip(graph.sources.tolist(), graph.targets.tolist(), strict=True))
     seeds = list(facebook.indices_of(bsmilp.solve(facebook, K, objective="utility", method="greedy").items))
-    times, spreads = [], []
+    times, errors = [], []
     for p in PROBABILITIES:
         peer, _ = networkx_to_ic_model(network, activation_prob=p, rng=0)
         theirs, _ = timed(partial(peer.compute_marginal_gains, seeds, [], CASCADES), 3)
@@ -37,18 +37,17 @@ def run(settings: Settings) -> str:
         times.append((p, ours, theirs, theirs / ours))
         note("cascades", *times[-1])
         shares = _peer_shares(peer, seeds, group_of)
-        for group, label in enumerate(facebook.groups):
+        for group in range(facebook.n_groups):
             mine, other = estimate.score.group_values[group], shares[:, group].mean()
             error = np.sqrt(2 * shares[:, group].var(ddof=1) / CASCADES)
-            spreads.append((p, label, f"{mine:.5f}", f"{other:.5f}", float(abs(mine - other) / error)))
+            errors.append(float(abs(mine - other) / error))
     return "\n\n".join(
         [
             f"{CASCADES:,} independent cascades on the Facebook graph from Greedy's {K} seeds; "
             "the paper's p is 0.01. CyNetDiff runs its own compiled loop on one core and gives the total "
-            "spread. bsmilp uses all cores, and gives each node's and each group's.",
+            "spread. bsmilp uses all cores, and gives each node's and each group's. "
+            f"The two agree on every group within {max(errors):.1f} standard errors.",
             table(["p", "bsmilp (s)", "CyNetDiff (s)", "× faster"], times),
-            "The share of each group that is reached:",
-            table(["p", "group", "bsmilp", "CyNetDiff", "difference, in standard errors"], spreads),
         ]
     )
 

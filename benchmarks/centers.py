@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table
+from benchmarks.harness import ANSWERS, Settings, note, side_by_side
 from benchmarks.location_data import center_instance
 
 TIME_LIMIT = 60
@@ -16,7 +16,7 @@ _PUBLISHED_TO = 0.01
 
 
 def run(settings: Settings) -> str:
-    rows, matched, proven = [], 0, 0
+    seconds, matched, proven = [], 0, 0
     cases = pd.read_csv(ANSWERS / "tsplib-center.csv").to_numpy()
     runs = side_by_side(partial(_solve, settings.data), cases[:, :2])
     for (name, k, known), (result, cutoff) in zip(cases, runs, strict=True):
@@ -24,11 +24,13 @@ def run(settings: Settings) -> str:
         if least > known + _PUBLISHED_TO:
             raise RuntimeError(f"the bound for {name} at k = {k} excludes the published radius")
         matched, proven = matched + (radius <= known + _PUBLISHED_TO), proven + (result.status == "optimal")
-        radii = (f"{value:,.2f}" for value in (known, radius, least))
-        rows.append([name, k, *radii, result.status, result.seconds])
-        note(*rows[-1])
-    header = ["instance", "k", "least known radius", "ours", "bound", "status", "s"]
-    return f"{table(header, rows)}\n\nOf {len(rows)} radii, {matched} are matched and {proven} proven."
+        seconds.append(result.seconds)
+        note(name, k, known, radius, result.status, result.seconds)
+    return (
+        f"On TSPLIB's u1060 at k = {min(cases[:, 1])} to {max(cases[:, 1])}, `exact` has {TIME_LIMIT} s on "
+        f"one thread. Of the {len(cases)} least known radii it matches {matched} and proves {proven}, in "
+        f"{min(seconds):.1f} to {max(seconds):.1f} s."
+    )
 
 
 def _solve(data: Path, name: str, k: int) -> tuple[bsmilp.Result, float]:

@@ -8,24 +8,22 @@ from pathlib import Path
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table
+from benchmarks.harness import ANSWERS, Settings, crossed, note, side_by_side
 from benchmarks.location_data import city_instance
 
 TIME_LIMIT = 30
 
 
 def run(settings: Settings) -> str:
-    rows, losses = [], []
+    cells, losses = {}, []
     cases = pd.read_csv(ANSWERS / "cities.csv").to_numpy()
     runs = side_by_side(partial(_solve, settings.data), cases[:, :3])
     for (name, k, _, known, _), (result, people) in zip(cases, runs, strict=True):
         losses.append(1 - people / known)
-        shares = f"{losses[-1]:.3%}", f"{result.gap:.2%}"
-        rows.append([name, k, f"{people:,}", *shares, result.status, result.seconds])
-        note(*rows[-1])
-    header = ["borough", "k", "people covered", "below the best known", "certified gap", "status", "s"]
+        cells[name, k] = f"{losses[-1]:.2%} ({result.gap:.2%})"
+        note(name, k, cells[name, k], result.status)
     near = sum(loss <= 0.002 for loss in losses)
-    return f"{table(header, rows)}\n\n{near} of {len(rows)} are within 0.2% of the best known."
+    return f"{crossed('k', cells)}\n\n{near} of {len(cells)} are within 0.2% of the best known."
 
 
 def _solve(data: Path, name: str, k: int, radius: float) -> tuple[bsmilp.Result, int]:

@@ -49,6 +49,6 @@ def run(settings: Settings, nodes: int = NODES, edges: int = EDGES) -> str:
         size = path.stat().st_size / 2**20
     return (
         f"A generated edge list of {edges:,} unsorted lines on {nodes:,} nodes ({size:,.0f} MiB). Each time "
-        f"is the median of {REPEATS} runs. The aim is at most twice the time of pandas, in under 4 GiB.\n\n"
+        f"is the median of {REPEATS} runs.\n\n"
         + table(("reader", "seconds", "times pandas", "peak GiB"), rows)
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 import bsmilp
-from benchmarks.harness import Settings, in_new_process, note, table, timed
+from benchmarks.harness import Settings, in_new_process, note, timed
 
 SITES, K, TOWNS = 500, 20, 60
 _USERS = (20_000, 200_000)
@@ -20,8 +20,12 @@ def run(settings: Settings) -> str:
         matrix = 8 * _USERS[-1] * SITES / 2**30
         rows.append([seed, few, many, many / few, peak, peak / matrix])
         note(*rows[-1])
-    header = ["seed", *(f"{users:,} users: s" for users in _USERS), "×", "peak GiB", "× the matrix"]
-    return table(header, rows)
+    few, many, ratio, peak, share = (max(column) for column in list(zip(*rows, strict=True))[1:])
+    return (
+        f"At worst over {len(rows)} seeds, {_USERS[0]:,} users take {few:.1f} s and {_USERS[1]:,} take "
+        f"{many:.1f} s. The larger takes up to {ratio:.1f} times as long, and peaks at {peak:.1f} GiB, or "
+        f"{share:.1f} times its matrix."
+    )
 
 
 def clustered(users: int, seed: int) -> bsmilp.FacilityLocation:

@@ -18,23 +18,23 @@ TIME_LIMIT = 300
 
 
 def run(settings: Settings) -> str:
-    rows = []
+    rows, medians = [], []
     for name, instance, k, objective, published in _cases(settings.data):
-        solve = partial(bsmilp.solve, instance, k, 0.8, objective)
-        result = solve(time_limit=TIME_LIMIT)
-        value = f"{result.value:.7g}"
-        if published is not None:
-            distance = _total_distance(instance, result)
-            np.testing.assert_equal(distance, published)
-            value = f"distance {distance:,.0f}, as published"
-        rows.append(
-            [name, instance.n_items, k, objective, result.status, value, result.route, result.seconds]
-        )
-        note(*rows[-1])
+        result = bsmilp.solve(instance, k, 0.8, objective, time_limit=TIME_LIMIT)
+        note(name, result.status, result.seconds)
+        if published is None:
+            rows.append([name, instance.n_items, k, objective, result.status, result.route, result.seconds])
+        else:
+            np.testing.assert_equal(
+                (result.status, _total_distance(instance, result)), ("optimal", published)
+            )
+            medians.append(result.seconds)
+    frontiers = list(_frontier_seconds(settings.data))
     return (
-        table(["instance", "items", "k", "objective", "status", "value", "route", "s"], rows)
-        + "\n\nWhole frontiers, each equal to the known one:\n\n"
-        + table(["instance", "k", "points", "s"], _frontiers(settings.data))
+        table(["instance", "items", "k", "objective", "status", "route", "s"], rows)
+        + f"\n\n{len(medians)} of OR-Library's p-median problems, with up to 900 nodes, are proven at their "
+        f"published optima in at most {max(medians):.2g} s each. The {len(frontiers)} known frontiers of the "
+        f"paper's instances take at most {max(frontiers):.2g} s each."
     )
 
 
@@ -76,10 +76,10 @@ def _total_distance(instance: Instance, result: bsmilp.Result) -> float:
     return float(instance.geometry.distances_to(instance.indices_of(result.items)).min(axis=1).sum())
 
 
-def _frontiers(data: Path) -> Iterator[list[object]]:
+def _frontier_seconds(data: Path) -> Iterator[float]:
     for name, known in pd.read_csv(ANSWERS / "frontiers.csv").groupby("instance", sort=False):
         k = int(known["k"].iloc[0])
         bsmilp.frontier(paper_instance(str(name), data / "paper"), k)  # compiles
         seconds, front = timed(partial(bsmilp.frontier, paper_instance(str(name), data / "paper"), k))
         np.testing.assert_allclose(front.table[["f", "g"]], known[["f", "g"]], rtol=1e-6)
-        yield [name, k, len(known), seconds]
+        yield seconds

@@ -7,7 +7,7 @@ import resource
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,6 +67,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table. Floats show three significant digits."""
     lines = [header, ["---"] * len(header), *([figure(cell) for cell in row] for row in rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def crossed(corner: str, cells: Mapping[tuple[Any, Any], object]) -> str:
+    """A Markdown table of cells by (row, column)."""
+    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
+    lines = ([row, *(cells.get((row, column), "") for column in columns)] for row in rows)
+    return table([corner, *map(str, columns)], lines)
 
 
 def figure(value: object) -> str:

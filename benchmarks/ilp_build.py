@@ -35,9 +35,8 @@ def run(settings: Settings) -> str:
     if (model.n_variables, model.n_rows) != size:
         raise RuntimeError(f"PuLP's model has another size: {size}")
     return (
-        f"The robust program for {INSTANCE} at k = {K}: {size[0]:,} variables and {size[1]:,} constraints. "
-        "The target is 20 times faster than PuLP.\n\n"
-        + table(["built from", "seconds", "times faster"], rows)
+        f"The robust program for {INSTANCE} at k = {K}: {size[0]:,} variables and {size[1]:,} constraints."
+        "\n\n" + table(["built from", "seconds", "times faster"], rows)
     )
 
 

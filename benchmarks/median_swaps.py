@@ -16,7 +16,7 @@ from instances.base.arrays import Floats
 
 def run(settings: Settings) -> str:
     bsmilp.solve(bsmilp.gaussian_blobs(), 5, objective="utility", method="bsm-polish")  # compiles
-    rows, ours, theirs = [], [], []
+    longest, ours, theirs = 0.0, [], []
     answers = pd.read_csv(ANSWERS / "tsplib-median.csv").query("instance != 'usa13509'")
     for name, known in answers.groupby("instance", sort=False):
         distances = median_distances(settings.data, str(name))
@@ -25,15 +25,15 @@ def run(settings: Settings) -> str:
             restarts, peer = _restarted(distances, k, seconds)
             ours.append(total / published - 1)
             theirs.append(peer / published - 1)
-            rows.append([name, k, seconds, f"{ours[-1]:.3%}", restarts, f"{theirs[-1]:.3%}"])
-            note(*rows[-1])
+            longest = max(longest, seconds)
+            note(name, k, seconds, ours[-1], restarts, theirs[-1])
     shorter, longer = (sum(map(compare, ours, theirs)) for compare in (float.__lt__, float.__gt__))
-    header = ["instance", "k", "s", "above the published", "FasterPAM: restarts", "above the published"]
+    tools = {"`bsm-polish`": ours, "FasterPAM": theirs}
+    rows = [[name, f"{statistics.mean(own):.3%}", f"{max(own):.3%}"] for name, own in tools.items()]
     return (
-        f"{table(header, rows)}\n\n"
-        f"On average `bsm-polish` is {statistics.mean(ours):.3%} above the published total, and FasterPAM "
-        f"{statistics.mean(theirs):.3%}. Ours is shorter in {shorter} of {len(rows)} rows, "
-        f"and longer in {longer}."
+        f"{table(['above the published total', 'mean', 'worst'], rows)}\n\n"
+        f"Ours is shorter in {shorter} of {len(ours)} cases and longer in {longer}, "
+        f"in at most {longest:.1f} s."
     )
 
 

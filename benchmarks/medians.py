@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 import bsmilp
-from benchmarks.harness import ANSWERS, Settings, note, side_by_side, table, timed
+from benchmarks.harness import ANSWERS, Settings, crossed, figure, note, side_by_side, timed
 from benchmarks.location_data import median_distances, timed_median
 
 TIME_LIMIT = 60
@@ -21,7 +21,7 @@ _QUICKLY_PUBLISHED = 30
 def run(settings: Settings) -> str:
     answers = pd.read_csv(ANSWERS / "tsplib-median.csv").query("instance != 'usa13509'")
     cases = answers[["instance", "k"]].to_numpy()
-    rows, excesses, quick, ratios = [], [], [], []
+    cells, excesses, quick, ratios = {}, [], [], []
     runs = side_by_side(partial(_both, settings.data), cases)
     for (name, k, known, status, published), (seconds, total, result, peer) in zip(
         answers.itertuples(index=False), runs, strict=True
@@ -33,16 +33,14 @@ def run(settings: Settings) -> str:
         excesses.append(total / known - 1)
         quick += [proven] if published <= _QUICKLY_PUBLISHED else []
         ratios += [peer / seconds if proven else peer / TIME_LIMIT] if peer else []
-        ours = seconds if proven else f"gap {result.gap:.3%}"
-        rows.append(
-            [name, k, published if published > 0 else "open", f"{excesses[-1]:.3%}", ours, peer or "–"]
-        )
-        note(*rows[-1])
-    header = ["instance", "k", "published s", "above the published", "exact s", "pbp-pmedian s"]
+        ours = figure(seconds) if proven else f"gap {result.gap:.2%}"
+        cells[k, name] = f"{ours} ({figure(published) if published > 0 else 'open'})"
+        note(name, k, cells[k, name], f"{excesses[-1]:.3%}", peer)
     return (
-        f"{table(header, rows)}\n\n"
-        f"Of the {len(quick)} rows published at {_QUICKLY_PUBLISHED} s or less, {sum(quick)} are proven. "
-        f"No total is more than {max(excesses):.3%} above the published one. On the {len(ratios)} rows that "
+        f"{crossed('k', dict(sorted(cells.items())))}\n\n"
+        f"{sum('gap' not in cell for cell in cells.values())} of {len(cells)} are proven. "
+        f"Of the {len(quick)} published at {_QUICKLY_PUBLISHED} s or less, {sum(quick)} are proven. "
+        f"No total is more than {max(excesses):.3%} above the published one. On the {len(ratios)} that "
         f"`pbp-pmedian` finishes, `exact` is {statistics.geometric_mean(ratios):.0f} times faster, as a "
         "geometric mean."
     )

@@ -46,7 +46,7 @@ def write_page(folder: Path, docs: Path = DOCS) -> None:
         )
         write_figure(figure, docs / path)
         Image.open(docs / path).convert("RGB").quantize().save(docs / path, optimize=True)  # a third the size
-        pictures.append(f"### {caption}\n\n![f and g: {caption}]({path})\n")
+        pictures.append(f"**{caption}**<br>![f and g: {caption}]({path})\n")
     blocks = {
         "claims": as_markdown(
             compare_with_paper(pd.concat([report.table, epsilon.table], ignore_index=True))

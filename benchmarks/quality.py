@@ -16,6 +16,7 @@ from instances.instance import Instance
 
 TAUS = [tenths / 10 for tenths in range(1, 10)]
 _SEEDS = range(101, 105)
+_METHODS = ("bsm-polish", "bsm-saturate", "bsm-tsgreedy")
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,14 @@ def run(settings: Settings) -> str:
         "new block models, k = 5": [(bsmilp.stochastic_block_model(seed=seed), 5) for seed in _SEEDS],
         "new Gaussian blobs, k = 5": [(bsmilp.gaussian_blobs(seed=seed), 5) for seed in _SEEDS],
     }
-    rows = [row for family, cases in families.items() for row in _graded(family, cases)]
-    bounds = [_tightness(name, instance, k) for name, (instance, k) in zip(paper, sized, strict=True)]
+    rows = [_graded(family, cases) for family, cases in families.items()]
+    of_each, seconds = zip(*(_tightness(instance, k) for instance, k in sized), strict=True)
+    gaps = [gap for own in of_each for gap in own]
     return (
-        table(["instances", "method", "cells", "constraint met", "optimal", "worst loss"], rows)
-        + "\n\nHow far the certificate of `bsm-polish` lies above the optimum:\n\n"
-        + table(["instance", "OPT_f", "OPT_g", "BSM, mean of nine τ", "BSM, worst", "ms a bound"], bounds)
+        table(["instances", "cases", *_METHODS], rows)
+        + "\n\nOn the eight, the certificate of `bsm-polish` lies above the optimum by "
+        f"{statistics.mean(gaps):.1%} on average and {max(gaps):.1%} at worst, over OPT_f, OPT_g and nine τ. "
+        f"It takes {1000 * sum(seconds) / len(gaps):.0f} ms on average."
     )
 
 
@@ -67,27 +70,24 @@ def _optima(instance: Instance, k: int) -> tuple[float, float, list[float]]:
     )
 
 
-def _graded(family: str, cases: Iterable[tuple[Instance, int]]) -> list[list[object]]:
-    tallies = dict.fromkeys(("bsm-polish", "bsm-saturate", "bsm-tsgreedy"), Tally())
+def _graded(family: str, cases: Iterable[tuple[Instance, int]]) -> list[object]:
+    tallies = dict.fromkeys(_METHODS, Tally())
     for instance, k in cases:
         _, opt_g, optima = _optima(instance, k)
         for method in tallies:
             for tau, optimum in zip(TAUS, optima, strict=True):
                 tallies[method] += Tally.of(bsmilp.solve(instance, k, tau, method=method), opt_g, optimum)
     note(family, tallies["bsm-polish"])
-    return [[family, m, t.cells, t.feasible, t.optimal, f"{t.worst_loss:.2%}"] for m, t in tallies.items()]
+    records = (f"{t.feasible} / {t.optimal} / {t.worst_loss:.2%}" for t in tallies.values())
+    return [family, tallies["bsm-polish"].cells, *records]
 
 
-def _tightness(name: str, instance: Instance, k: int) -> list[object]:
+def _tightness(instance: Instance, k: int) -> tuple[list[float], float]:
     opt_f, opt_g, optima = _optima(instance, k)
     goals = [("utility", 0.0), ("fairness", 0.0), *(("bsm", tau) for tau in TAUS)]
     results = [bsmilp.solve(instance, k, tau, objective, "bsm-polish") for objective, tau in goals]
     seconds, bounds = timed(lambda: [result.bound for result in results])
-    f, g, *bsm = (bound / optimum - 1 for bound, optimum in zip(bounds, [opt_f, opt_g, *optima], strict=True))
-    if min(f, g, *bsm) < 0:
-        raise RuntimeError(f"a certificate of {name} is below the optimum")
-    return [
-        name,
-        *(f"{gap:.1%}" for gap in (f, g, statistics.mean(bsm), max(bsm))),
-        1000 * seconds / len(goals),
-    ]
+    gaps = [bound / optimum - 1 for bound, optimum in zip(bounds, [opt_f, opt_g, *optima], strict=True)]
+    if min(gaps) < 0:
+        raise RuntimeError("a certificate is below the optimum")
+    return gaps, seconds

@@ -1,51 +1,59 @@
-"""A small solve from the command line, against importing the libraries that it stands on."""
+"""Short commands in a new process, beside release 0.1.0. It needs the git history."""
 
 from __future__ import annotations
 
+import io
 import os
+import shutil
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
+from pathlib import Path
 
 from benchmarks.harness import Settings, note, table, timed
 from bsmilp.cli.progress import COMPILING
 
+_ROOT = Path(__file__).parents[1]
+_RELEASED = "75bc8e5"
 _BSMILP = ("-c", "from bsmilp.cli import main; main()")  # what the installed script runs
-_IMPORTS = ("-c", "import numpy, scipy.sparse, pandas, numba")
 _SOLVE = "solve --example karate -k 2"
-_GAP = "gap --example karate -k 2 --tau 0.8"
-_ROUNDS = 11
+_ROUNDS = 41
 
 
 def run(settings: Settings) -> str:
-    commands = {
-        "importing numpy, scipy.sparse, pandas and numba": _IMPORTS,
-        f"`bsmilp {_SOLVE}`": (*_BSMILP, *_SOLVE.split()),
-        "`bsmilp --help`": (*_BSMILP, "--help"),
-    }
-    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other_cache:
-        first = {
-            f"`bsmilp {_SOLVE}`, first run": _seconds((*_BSMILP, *_SOLVE.split()), cache, compiles=True),
-            f"`bsmilp {_GAP}`, first run": _seconds((*_BSMILP, *_GAP.split()), other_cache, compiles=True),
-        }
-        note("first runs:", *first.values())
-        # In turns, so that a drift in the machine's speed touches all alike.
-        rounds = [[_seconds(command, cache) for command in commands.values()] for _ in range(_ROUNDS)]
-    warm = dict(zip(commands, map(statistics.median, zip(*rounds, strict=True)), strict=True))
-    baseline = next(iter(warm.values()))
-    rows = [(name, seconds, seconds / baseline) for name, seconds in (warm | first).items()]
+    archive = subprocess.run(["git", "archive", _RELEASED], cwd=_ROOT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as released, tempfile.TemporaryDirectory() as caches:
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(released, filter="data")
+        trees = Path(released), _ROOT
+        _seconds(_SOLVE, _ROOT, caches, compiles=True)  # writes the libraries' bytecode
+        shutil.rmtree(Path(caches, "numba"))
+        before, now = (_seconds(_SOLVE, tree, caches, compiles=True) for tree in trees)
+        rows = [[f"`bsmilp {_SOLVE}`, first run", before, now, now / before]]
+        for command in (_SOLVE, "--help"):
+            # In turns, so that a drift in the machine's speed touches both alike.
+            turns = [[_seconds(command, tree, caches) for tree in trees] for _ in range(_ROUNDS)]
+            ratio = statistics.median(now / before for before, now in turns)
+            rows.append([f"`bsmilp {command}`", *map(statistics.median, zip(*turns, strict=True)), ratio])
+            note(*rows[-1])
     return (
-        f"Wall time of a new process; the median of {_ROUNDS} runs. A first run has no compiled code. "
-        "The target for the warm solve is at most twice the imports.\n\n"
-        + table(["command", "seconds", "× the imports"], rows)
+        f"Wall time of a new process, as medians of {_ROUNDS} turns. A first run compiles; it is timed once."
+        "\n\n" + table(["command", "0.1.0 s", "now s", "ratio"], rows)
     )
 
 
-def _seconds(arguments: tuple[str, ...], cache: str, compiles: bool = False) -> float:
-    command, environment = [sys.executable, *arguments], os.environ | {"NUMBA_CACHE_DIR": cache}
+def _seconds(command: str, tree: Path, caches: str, compiles: bool = False) -> float:
+    """Python imports from its working folder first. Bytecode is kept, as after an install."""
+    kept = {
+        "NUMBA_CACHE_DIR": os.path.join(caches, "numba"),
+        "PYTHONPYCACHEPREFIX": caches,
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
+    words, environment = [sys.executable, *_BSMILP, *command.split()], os.environ | kept
     seconds, process = timed(
-        lambda: subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        lambda: subprocess.run(words, cwd=tree, env=environment, capture_output=True, text=True, check=True)
     )
     if (COMPILING in process.stderr) != compiles:
         raise RuntimeError(f"{command} should {'' if compiles else 'not '}have said that it is compiling")

@@ -64,14 +64,14 @@ def run(settings: Settings) -> str:
     pd.testing.assert_frame_equal(one, two)
     first = seconds["one job"]
     rows = [
-        ("`--jobs 1`, one thread", first, "", ""),
-        ("`--jobs 2`", seconds["two jobs"], f"{first / seconds['two jobs']:.2f}× as fast", "≥ 1.7×"),
-        ("the first again", seconds["rerun"], f"{seconds['rerun'] / first:.1%} of its time", "< 5%"),
+        ("`--jobs 1`, one thread", first, ""),
+        ("`--jobs 2`", seconds["two jobs"], f"{first / seconds['two jobs']:.2f}× as fast"),
+        ("the first again", seconds["rerun"], f"{seconds['rerun'] / first:.1%} of its time"),
     ]
     return (
         f"`bsmilp study` on two generated instances, with five built-in methods and a user's function: "
         f"{len(one)} rows. Times are of the whole command, with its start and its report. "
-        "Both runs give the same table.\n\n" + table(["run", "seconds", "against the first", "target"], rows)
+        "Both runs give the same table.\n\n" + table(["run", "seconds", "against the first"], rows)
     )
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 import bsmilp
 from approx.base.deadline import Deadline
 from approx.base.thresholds import Tau
-from benchmarks.harness import ANSWERS, Settings, in_new_process, note, table, timed
+from benchmarks.harness import ANSWERS, Settings, in_new_process, note, side_by_side, table, timed
 from benchmarks.quality import TAUS, Tally
 from bsmilp.methods.workspace import Workspace
 from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
@@ -31,6 +31,8 @@ class Times:
 
 def run(settings: Settings) -> str:
     rows, ratios, polish, ilp_cells = [], [], Tally(), 0.0
+    slow = side_by_side(_baseline, [(name, settings.data) for name in SWEEP_INSTANCES])
+    baselines = dict(zip(SWEEP_INSTANCES, slow, strict=True)) if settings.slow_baseline else {}
     for name in SWEEP_INSTANCES:
         (exact, polished), memory = in_new_process(_ours, name, settings.data)
         polish += polished
@@ -38,7 +40,7 @@ def run(settings: Settings) -> str:
         if not settings.slow_baseline:
             rows.append([name, "–", exact.sweep, "–", "–", exact.three, "–", memory])
             continue
-        ilp = _baseline(name, settings.data)
+        ilp = baselines[name]
         ratios.append((ilp.sweep / exact.sweep, ilp.three / exact.three))
         ilp_cells += ilp.cells
         rows.append(
@@ -53,10 +55,8 @@ def run(settings: Settings) -> str:
     header = ["instance", "sweep: ilp s", "exact s", "×", "three solves: ilp s", "exact s", "×", "exact GiB"]
     return (
         f"{table(header, rows)}\n\n"
-        f"{'Both methods' if ratios else '`exact`'} proved all 88 known optima. On the {polish.cells} BSM "
-        f"cells, `bsm-polish` met the true constraint in {polish.feasible} and was optimal in "
-        f"{polish.optimal}, with a worst loss of {polish.worst_loss:.2%}. Its separate calls took "
-        f"{polish.seconds:.2f} s in all; {against}."
+        f"{'Both methods' if ratios else '`exact`'} proved all 88 known optima. `bsm-polish` took "
+        f"{polish.seconds:.2f} s for the {polish.cells} BSM cases, as separate calls; {against}."
     )
 
 

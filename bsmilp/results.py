@@ -51,7 +51,7 @@ class Evaluation(Scored):
     Attributes
     ----------
     items
-        The labels of the selected items.
+        The labels of the selected items. The paper's approximations keep the order in which they chose.
     f, g
         The mean utility, and the mean utility of the worst-off group.
     group_values
@@ -90,6 +90,8 @@ class Result(Evaluation, Answer):
     status
         "optimal" (proven), "stopped" (by a limit or Ctrl-C), "approximate", or "infeasible": it is proven
         that no selection meets the floor, and this is the fairest one found.
+    bound, value, gap
+        An upper bound on the optimum; what to hold against it; and how far off the optimum can be.
     settled
         Whether the selection is proven best. For BSM it can be while OPT_g is open, and the status "stopped".
     seconds
@@ -107,6 +109,8 @@ class Result(Evaluation, Answer):
         For influence, the values on the sample. `status` and `bound` are about these.
     sample_epsilon, sample_cut_short
         For influence, the ε of IMM that the sample's size answers to, and whether a limit ended its drawing.
+    method, objective, k
+        What was asked for.
     greedy_steps
         For BSM-TSGreedy, the k′ of its guarantee.
     """

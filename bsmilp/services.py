@@ -58,7 +58,8 @@ def plot_selection(instance: Instance, items: Iterable[Hashable], ax: Axes | Non
     Points give a map, on their two principal components if they have more than two coordinates. A graph of
     up to 1,500 nodes gives a drawing. A mark's area shows a user's weight, and it is hollow if the user is
     not covered. Under influence, it is the fuller the more likely the user is reached. With head counts,
-    a user is drawn as their largest group.
+    a user is drawn as their largest group. Up to eight groups get their own colour and shape. Polygons are
+    drawn as outlines.
 
     Parameters
     ----------

@@ -61,7 +61,7 @@ def solve(
     time_limit
         Seconds for the whole call. The limit, or Ctrl-C, gives the best selection so far and a valid bound.
     threads
-        The most threads to use; by default one a core.
+        The most threads to use; by default one a core, capped by OMP_NUM_THREADS.
     required, forbidden
         Labels of items that must be, and must not be, selected. Required items count toward k.
     mip_gap
@@ -74,7 +74,8 @@ def solve(
     seed
         Seeds the perturbations of "bsm-polish".
     progress
-        Called now and then with an object that has `task`, `value` and `bound`; the last two may be None.
+        Called now and then with an object that has `task`, `value`, `bound`, and their `measure`: "f", "g"
+        or "size". The value and the bound may be None.
 
     Raises
     ------

@@ -45,7 +45,7 @@ class Served:
 
         `site` is the nearest selected site, even beyond the radius, or else the one of most benefit. It is
         None where none reaches the user. Columns that the instance cannot fill are left out, as
-        `group` is under head counts.
+        `group` is under head counts. A label column adds `site_name`, and `name` to `sites`.
         """
         return tables.by_user(self._assignment)
 

@@ -1,4 +1,9 @@
-"""Five integer programming solvers behind one function. Each loads on first use."""
+"""Five integer programming solvers behind one function. Each loads on first use.
+
+Models go in as arrays, since building from expressions is slow. Lazy constraints are missing or do not fire,
+so callers add cuts between runs. Without an incumbent a solver's values mean nothing, and a hint may not come
+back, so callers keep their own.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""CP-SAT, through OR-Tools' `cp_model`. Its other front ends make a continuous variable integer."""
+"""CP-SAT, through OR-Tools' `cp_model`. Its other front ends make a continuous variable integer.
+
+It has only integers, so `integers.py` scales the model. Its own handler of Ctrl-C is turned off.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Gurobi, the paper's own solver, through gurobipy."""
+"""Gurobi, the paper's own solver, through gurobipy.
+
+Its presolve works to the same tolerances as HiGHS's, so it too is off where a row has small terms.
+"""
 
 from __future__ import annotations
 

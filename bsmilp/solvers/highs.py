@@ -1,4 +1,8 @@
-"""HiGHS, through highspy. It also writes the model files."""
+"""HiGHS, through highspy. It also writes the model files.
+
+Its presolve can lose the optimum when a row has terms near its tolerance, as an RBF kernel gives. Its LP
+files have headings that CBC skips, which drops integrality, so they are spelled out.
+"""
 
 from __future__ import annotations
 

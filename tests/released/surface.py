@@ -7,6 +7,7 @@ import contextlib
 import dataclasses
 import inspect
 import json
+import pickle
 import sys
 from pathlib import Path
 
@@ -31,7 +32,26 @@ tract,clinic,minutes,area
 14,Hill,6,West
 """
 STUDY = 'k = 1\ntau = [0.5, 1]\nmethods = ["greedy"]\n\n[[instances]]\nfile = "instance.toml"\n'
+TRACTS = """\
+tract,name,lat,lon,total,old,young,open
+T1,Mill,52.00,5.00,900,100,300,yes
+T2,Quay,52.03,5.08,400,250,50,no
+T3,Hill,52.25,5.20,300,200,90,no
+"""
+PLACES = """\
+users = "tracts.csv"
+id-column = "tract"
+label-column = "name"
+required-column = "open"
+group-counts = ["old", "young"]
+weight-column = "total"
+kernel = "kmedian"
+"""
 COMMANDS = [
+    "solve places.toml -k 2 --stretch 1.2 --out stretch/",
+    "solve places.toml -k 1 --max-group-distance 10 --out infeasible.json",
+    "fewest places.toml --max-group-distance 5000 --out fewest.json",
+    "gap places.toml -k 2 --method greedy --out distances.json",
     "solve instance.toml -k 1 --out solve/",
     "evaluate instance.toml --items Mill --out evaluate.json",
     "frontier instance.toml -k 1 --out frontier/",
@@ -87,12 +107,15 @@ def columns():
         "frontier": bsmilp.frontier(paper, 2).table,
         "trace": bsmilp.solve(paper, 2, method="greedy").trace,
     }
+    service = bsmilp.describe_service(bsmilp.example("blobs"), [0])
+    tables |= {name: getattr(service, name) for name in ("groups", "sites", "assignments")}
     return {name: list(table.columns) for name, table in tables.items()}
 
 
 def write_samples():
     """Into the current folder."""
-    for name, text in {"instance.toml": INSTANCE, "minutes.csv": MINUTES, "study.toml": STUDY}.items():
+    inputs = {"instance.toml": INSTANCE, "minutes.csv": MINUTES, "study.toml": STUDY}
+    for name, text in (inputs | {"places.toml": PLACES, "tracts.csv": TRACTS}).items():
         Path(name).write_text(text)
     for command in COMMANDS:
         try:
@@ -100,14 +123,23 @@ def write_samples():
         except SystemExit as ended:
             if ended.code:
                 raise
-    for picture in Path().rglob("*.png"):
+    for picture in [*Path().rglob("*.png"), *Path().rglob("*.html")]:
         picture.unlink()
+
+
+def write_pickles():
+    """Each entry is an instance, its result at k = 2 and τ = 0.9, and its fingerprint."""
+    made = {name: bsmilp.load(f"{name}.toml") for name in ("instance", "places")}
+    made["influence"] = bsmilp.stochastic_block_model((3, 4), influence=0.2)
+    entries = {name: (one, bsmilp.solve(one, 2, 0.9), one.fingerprint()) for name, one in made.items()}
+    Path("instances.pickle").write_bytes(pickle.dumps(entries))
 
 
 if __name__ == "__main__":
     Path(sys.argv[1]).mkdir()
     with contextlib.chdir(sys.argv[1]):
         write_samples()
+        write_pickles()
         surface = {"names": names(), "flags": flags(), "columns": columns()}
         lines = (
             f'"{part}": {{\n'

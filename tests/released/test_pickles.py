@@ -8,13 +8,15 @@ import pytest
 
 import bsmilp
 
+ENTRIES = [("0.1.0", name) for name in ("coverage", "dense", "sparse", "table", "influence", "sample")]
+ENTRIES += [("0.2.0", name) for name in ("instance", "places", "influence")]
 
-@pytest.mark.parametrize("name", ["coverage", "dense", "sparse", "table", "influence", "sample"])
-def test_pickled_by_0_1_0(name):
+
+@pytest.mark.parametrize(("release", "name"), ENTRIES)
+def test_pickled_instances(release, name):
     """Each entry is an instance, its result at k = 2 and τ = 0.9, and its fingerprint."""
-    instance, then, fingerprint = pickle.loads(
-        (Path(__file__).parent / "0.1.0/instances.pickle").read_bytes()
-    )[name]
+    saved = Path(__file__).parent / release / "instances.pickle"
+    instance, then, fingerprint = pickle.loads(saved.read_bytes())[name]
     assert instance.fingerprint() == fingerprint
     assert then.to_dict()["status"] == "optimal"
     for method in ("exact", "ilp"):

@@ -63,7 +63,7 @@ def test_written_files_keep_their_fields(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # typer sets its own
     surface.write_samples()
-    for old in [*release.glob("*.json"), *release.glob("*/result.json")]:
+    for old in [*release.glob("*.json"), *release.glob("*/result.json"), *release.glob("*/*.geojson")]:
         if old.name != "interface.json":
             before, now = (json.loads(path.read_text()) for path in (old, old.relative_to(release)))
             assert keys(before) <= keys(now), old.name

@@ -33,6 +33,21 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert ended.value.code == 0, line
 
 
+@pytest.mark.parametrize(
+    "example", re.findall(r"(?s)```console\n\$ (.*?)```", PAGES[0].read_text("utf-8")), ids=["gap", "solve"]
+)
+def test_the_readme_shows_what_real_files_give(example, data, tmp_path, monkeypatch, capsys):
+    command, *shown = example.replace("\\\n", "").splitlines()
+    (tmp_path / "data").symlink_to(data)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    with pytest.raises(SystemExit):
+        main(shlex.split(command)[1:])
+    printed = capsys.readouterr()
+    assert [line for line in shown if f"\n{line}" not in f"\n{printed.out}"] == []
+    assert "warning" not in printed.err
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\((?!https?:)([^) ]+)\)", page.read_text("utf-8")):

@@ -84,9 +84,8 @@ class Goal:
         return weights
 
     def ceiling(self, problem: Problem) -> float:
-        """The value of all the allowed items together, give or take a rounding."""
-        counted = self.counted_weights(problem)
-        return float((problem.ceiling[counted > 0] / counted[counted > 0]).min())
+        """The value of all the allowed items together. It is summed as any score, so none exceeds it."""
+        return self.value(problem.best_score)
 
     def floor_levels(self, problem: Problem) -> Floats:
         """The least levels that the floor allows, with 0 for everyone's."""

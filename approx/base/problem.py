@@ -16,7 +16,7 @@ from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.base.labels import some
 from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
-from instances.instance import Instance
+from instances.instance import Instance, Score
 from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
 
@@ -112,6 +112,11 @@ class Problem:
     def origin(self) -> Origin:
         layout, levels = self.instance.layout, len(self.level_weights)
         return build_origin(layout, levels, self.required, self.free, self.threads)
+
+    @cached_property
+    def best_score(self) -> Score:
+        """Of all the allowed items."""
+        return self.instance.score_of(self.best_utilities())
 
     @cached_property
     def ceiling(self) -> Floats:

@@ -41,14 +41,9 @@ def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: De
     return max(bound, incumbent.value)
 
 
-def ceiling_bound(problem: Problem, goal: Goal) -> float:
-    """No selection exceeds the value of all items together."""
-    return goal.ceiling(problem) * (1 if problem.instance.integral else 1 + ROUNDING)
-
-
 def submodular_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:
     """No selection exceeds the levels of a set plus its largest gains. Try some beginnings of `selection`."""
-    bound = ceiling_bound(problem, goal)
+    bound = goal.ceiling(problem)
     layout, origin, items = problem.instance.layout, problem.origin, problem.open_part(selection)
     if len(origin.gains):
         state, levels, table, added = origin.state.copy(), origin.levels.copy(), origin.gains, 0

@@ -11,7 +11,6 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.base.thresholds import NO_FLOOR
-from approx.bounds.certificate import ceiling_bound
 from approx.swaps.search import LocalSearch
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.options import Options
@@ -83,7 +82,7 @@ class _Attempt:
     def __post_init__(self) -> None:
         problem = self.incumbent.problem
         monotone = isinstance(problem.instance, MatrixInstance)  # enumeration assumes nothing of the others
-        self._ceiling = ceiling_bound(problem, self.incumbent.goal)
+        self._ceiling = self.incumbent.goal.ceiling(problem)
         self.bound = self._ceiling if monotone else math.inf
 
     def go_on(self, goal: Goal, start: Selection, deadline: Deadline) -> None:

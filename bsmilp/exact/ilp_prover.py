@@ -10,7 +10,6 @@ import numpy as np
 from approx.base.deadline import Deadline, Progress
 from approx.base.goal import TOLERANCE, Goal, just_above, least_levels
 from approx.base.problem import Problem
-from approx.bounds.certificate import ceiling_bound
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.ilp.program import Program, paper_program, with_levels
@@ -28,7 +27,7 @@ def prove_by_ilp(
     route = f"ilp on {solver}"
     matrix_instance(problem)
     if deadline.expired:
-        return Proof.of(problem, goal, start, ceiling_bound(problem, goal), route)
+        return Proof.of(problem, goal, start, goal.ceiling(problem), route)
     program = paper_program(Encoding.of(problem), replace(goal, floor=goal.floor * (1 - MARGIN)))
     return prove_with_program(problem, goal, start, deadline, program, solver=solver, route=route)
 
@@ -48,7 +47,7 @@ def prove_with_program(
 
     `hint` is a value for each of the program's variables, from which the solver's first run starts.
     """
-    ceiling = ceiling_bound(problem, goal)
+    ceiling = goal.ceiling(problem)
     best = Proof.of(problem, goal, start, ceiling, route)
     cuts: list[Bools] = []
     may_stop = goal.tolerance > TOLERANCE  # a wide tolerance is met long before the solver ends

@@ -56,8 +56,11 @@ def undominated(covers: sparse.csc_array[Any]) -> Bools:
 def _stand_ins_of(covers: sparse.csc_array[Any]) -> Ints:
     """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
     rows = covers.tocsr()
-    return _stand_ins(
-        *(a.astype(np.int64) for a in (covers.indptr, covers.indices, rows.indptr, rows.indices))
+    lists = (part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices))
+    starts, users, user_starts, items = lists
+    n_users, n_items = covers.shape
+    return drop_nested(
+        starts, users, user_starts, items, np.ones(n_items, bool), np.ones(n_users, bool), False
     )
 
 
@@ -71,29 +74,47 @@ def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:
 
 
 @compiled
-def _stand_ins(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> Ints:
-    n = len(item_starts) - 1
-    stand_ins, marked_by = np.full(n, -1), np.full(len(user_starts) - 1, -1)
-    for item in range(n):
-        size, rarest = item_starts[item + 1] - item_starts[item], -1
-        for user in users[item_starts[item] : item_starts[item + 1]]:
-            marked_by[user] = item
-            if (
-                rarest < 0
-                or user_starts[user + 1] - user_starts[user] < user_starts[rarest + 1] - user_starts[rarest]
-            ):
-                rarest = user
-        if size == 0:
+def drop_nested(
+    starts: Ints, members: Ints, owner_starts: Ints, owners: Ints, kept: Bools, counted: Bools, outer: bool
+) -> Ints:
+    """Where one kept set lies within another, drop the `outer` one or else the inner.
+
+    Gives for each set the one that it was dropped for, or else itself; -1 if it is empty.
+    """
+    sizes, marked_by = np.zeros(len(kept), np.int64), np.full(len(counted), -1)
+    stand_ins = np.arange(len(kept))
+    for own in range(len(kept)):
+        sizes[own] = count_members(starts, members, counted, own) if kept[own] else 0
+    for place in range(len(kept)):
+        own, rarest, fewest = place if outer else len(kept) - 1 - place, -1, len(kept) + 1  # the first stays
+        if not kept[own]:
             continue
-        stand_ins[item] = item
-        for other in items[user_starts[rarest] : user_starts[rarest + 1]]:
-            spare = item_starts[other + 1] - item_starts[other] - size
-            if spare > 0 or (spare == 0 and other < item):
-                for user in users[item_starts[other] : item_starts[other + 1]]:
-                    spare -= marked_by[user] != item
-                    if spare < 0:
-                        break
-                if spare >= 0:
-                    stand_ins[item] = other
+        for member in members[starts[own] : starts[own + 1]]:
+            marked_by[member] = own
+            if counted[member] and owner_starts[member + 1] - owner_starts[member] < fewest:
+                rarest, fewest = member, owner_starts[member + 1] - owner_starts[member]
+        if rarest < 0:
+            kept[own], stand_ins[own] = False, -1
+            continue
+        for other in owners[owner_starts[rarest] : owner_starts[rarest + 1]]:
+            spare = sizes[other] - sizes[own]
+            if other == own or not kept[other] or spare < 0:
+                continue
+            for member in members[starts[other] : starts[other + 1]]:
+                spare -= counted[member] and marked_by[member] != own
+                if spare < 0:
+                    break
+            if spare >= 0:
+                gone, staying = (other, own) if outer else (own, other)
+                kept[gone], stand_ins[gone] = False, staying
+                if not outer:
                     break
     return stand_ins
+
+
+@compiled
+def count_members(starts: Ints, members: Ints, counted: Bools, own: int) -> int:
+    count = 0
+    for member in members[starts[own] : starts[own + 1]]:
+        count += counted[member]
+    return count

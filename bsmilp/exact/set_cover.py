@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.base.deadline import Deadline
-from bsmilp.exact.reduction import undominated
+from bsmilp.exact.reduction import count_members, drop_nested, undominated
 from bsmilp.solvers import Model, Termination, run_model
 from instances.base.arrays import Bools, Ints
 from instances.kernels.jit import compiled
@@ -83,57 +83,18 @@ def _core(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> tup
     Gives the items that are then someone's only one, and the users and items that are still in question.
     """
     open_items, open_users = np.ones(len(item_starts) - 1, np.bool_), np.ones(len(user_starts) - 1, np.bool_)
-    dropped = 1
+    dropped = True
     while dropped:
-        _drop_nested(user_starts, items, item_starts, users, open_users, open_items, True)
-        dropped = _drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
+        drop_nested(user_starts, items, item_starts, users, open_users, open_items, True)
+        stand_ins = drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
+        dropped = False
+        for item in range(len(stand_ins)):
+            dropped |= stand_ins[item] != item
     sure = np.zeros(len(open_items), np.bool_)
     for user in range(len(open_users)):
-        if open_users[user] and _count(user_starts, items, open_items, user) == 1:
+        if open_users[user] and count_members(user_starts, items, open_items, user) == 1:
             open_users[user] = False  # all others that its item covers were implied
             for item in items[user_starts[user] : user_starts[user + 1]]:
                 if open_items[item]:
                     sure[item], open_items[item] = True, False
     return sure, open_users, open_items
-
-
-@compiled
-def _drop_nested(
-    starts: Ints, members: Ints, owner_starts: Ints, owners: Ints, kept: Bools, counted: Bools, outer: bool
-) -> int:
-    """Where one kept set lies within another, drop the `outer` one or else the inner. Returns how many."""
-    sizes, marked_by, dropped = np.zeros(len(kept), np.int64), np.full(len(counted), -1), 0
-    for own in range(len(kept)):
-        sizes[own] = _count(starts, members, counted, own) if kept[own] else 0
-    for place in range(len(kept)):
-        own, rarest, fewest = place if outer else len(kept) - 1 - place, -1, len(kept) + 1  # the first stays
-        if not kept[own]:
-            continue
-        for member in members[starts[own] : starts[own + 1]]:
-            marked_by[member] = own
-            if counted[member] and owner_starts[member + 1] - owner_starts[member] < fewest:
-                rarest, fewest = member, owner_starts[member + 1] - owner_starts[member]
-        if rarest < 0:
-            kept[own], dropped = False, dropped + 1
-            continue
-        for other in owners[owner_starts[rarest] : owner_starts[rarest + 1]]:
-            spare = sizes[other] - sizes[own]
-            if other == own or not kept[other] or spare < 0:
-                continue
-            for member in members[starts[other] : starts[other + 1]]:
-                spare -= counted[member] and marked_by[member] != own
-                if spare < 0:
-                    break
-            if spare >= 0:
-                kept[other if outer else own], dropped = False, dropped + 1
-                if not outer:
-                    break
-    return dropped
-
-
-@compiled
-def _count(starts: Ints, members: Ints, counted: Bools, own: int) -> int:
-    count = 0
-    for member in members[starts[own] : starts[own + 1]]:
-        count += counted[member]
-    return count

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from graphlib import TopologicalSorter
 
 from approx.base.deadline import Progress
 from bsmilp.gap.methods import Method, check_names_differ
@@ -68,34 +68,24 @@ class Dispatcher:
 
     def run(self, pool: Pool) -> None:
         waits = {key: self.missing.keys() & need.after for key, (need, _) in self.missing.items()}
-        followers, running = defaultdict[str, list[str]](list), dict[Job, Need]()
-        for key, earlier in waits.items():
-            for other in earlier:
-                followers[other].append(key)
-        ready, left = [key for key, earlier in waits.items() if not earlier], len(waits)
-
-        def settle(key: str) -> None:
-            nonlocal left
-            left -= 1
-            for follower in followers.pop(key, ()):
-                waits[follower].remove(key)
-                if not waits[follower]:
-                    ready.append(follower)
-
-        self._progress(Progress(f"0 of {left:,} pieces"))
-        while left:
-            for key in ready:  # it may grow meanwhile
-                if job := self._job(*self.missing[key]):
-                    running[job] = self.missing[key][0]
-                    pool.submit(job)
-                else:
-                    settle(key)
-            ready.clear()
+        order, running, ended = TopologicalSorter(waits), dict[Job, Need](), 0
+        order.prepare()
+        self._progress(Progress(f"0 of {len(waits):,} pieces"))
+        while order.is_active():
+            while ready := order.get_ready():
+                for key in ready:
+                    if job := self._job(*self.missing[key]):
+                        running[job] = self.missing[key][0]
+                        pool.submit(job)
+                    else:
+                        order.done(key)
+                        ended += 1
             if running:
                 job, reply = pool.collect()
                 self._keep(need := running.pop(job), reply)
-                settle(need.key)
-                self._progress(Progress(f"{len(waits) - left:,} of {len(waits):,} pieces; {need.about}"))
+                order.done(need.key)
+                ended += 1
+                self._progress(Progress(f"{ended:,} of {len(waits):,} pieces; {need.about}"))
 
     def _lacking(self, plan: Plan) -> list[Need]:
         lacking: dict[str, Need] = {}

@@ -61,7 +61,7 @@ def find_fewest(
     selection: Selection = greedy_cover(problem, targets, deadline)
     if not targets.are_met(instance.score(selection)):  # unless by a rounding, nothing more will help
         selection = tuple(dict.fromkeys([*selection, *problem.allowed]))
-        if not targets.are_met(instance.score_of(problem.best_utilities())):
+        if not targets.are_met(problem.best_score):
             return None
     cover = Cover(problem.of_size(max(least, len(selection))).completed(selection), least)
     if method != "greedy" and not cover.proven:

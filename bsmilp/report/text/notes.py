@@ -95,7 +95,7 @@ def out_of_reach(
     count = f"{len(users):,} user{'s' * (len(users) != 1)}"
     if targets is None:
         return f"no allowed item gives anything to {count} ({some(users)})"
-    terms, score = Terms.of(problem.instance), problem.instance.score_of(problem.best_utilities())
+    terms, score = Terms.of(problem.instance), problem.best_score
     names = ("", "") if terms.known else ("f ", "g ")
     most = [names[0] + terms.value(score.f, False)] * (score.f < targets.f)
     most += [names[1] + terms.value(score.g, True)] * (score.g < targets.g)

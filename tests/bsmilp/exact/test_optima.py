@@ -224,3 +224,14 @@ def test_no_tolerance_decides_the_threshold_where_few_are_within_the_cutoff():
 def test_a_bad_mip_gap_is_refused(mip_gap):
     with pytest.raises(bsmilp.InputError, match="mip_gap must be"):
         bsmilp.solve(bsmilp.example("paper"), 2, mip_gap=mip_gap)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("method", ["exact", "ilp", "enumerate"])
+def test_giving_all_that_can_be_given_is_proven_under_a_vast_cutoff(method, objective):
+    """Someone is out of reach, so no shorter cutoff settles it."""
+    far, people = 1e6, [500_000, 500_000, 1]
+    distances = [[1.5, 9, 7], [9, 2.25, 7], [far, far, far]]
+    instance = bsmilp.FacilityLocation.from_distances(distances, [0, 1, 1], weights=people, cutoff=far)
+    result = bsmilp.solve(instance, 2, objective=objective, method=method)
+    assert (result.status, sorted(result.items)) == ("optimal", [0, 1])

@@ -124,14 +124,22 @@ class MatrixInstance(Instance):
     @cached_property
     def best_utilities(self) -> Floats:
         """Each user's utility when every item is selected."""
-        held, served = self._held, np.zeros(self.n_users)
+        return read_only(self.utilities_without(()))
+
+    def utilities_without(self, left_out: Sequence[int]) -> Floats:
+        """Each user's utility from all the other items, in one pass."""
+        held, served, kept = self._held, np.zeros(self.n_users), np.ones(self.n_items, bool)
+        kept[list(left_out)] = False
         if isinstance(held, DenseLayout):
-            served[self.population.by_group] = held.benefits.max(axis=0)
-        elif self.binary:
-            served[held.indices] = 1.0
+            where: Any = kept[:, None] if len(left_out) else True  # a mask is slower
+            served[self.population.by_group] = held.benefits.max(axis=0, initial=0.0, where=where)
+            return served
+        entries: Any = np.repeat(kept, np.diff(held.indptr)) if len(left_out) else slice(None)
+        if self.binary:
+            served[held.indices[entries]] = 1.0
         else:
-            np.maximum.at(served, held.indices, held.data)
-        return read_only(served)
+            np.maximum.at(served, held.indices[entries], held.data[entries])
+        return served
 
     def _content(self) -> Iterable[object]:
         held = self._held

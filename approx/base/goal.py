@@ -11,6 +11,7 @@ from approx.base.problem import Problem
 from approx.base.thresholds import Tau
 from instances.base.arrays import Floats
 from instances.instance import Score
+from instances.matrix import MatrixInstance
 
 LEAST_IMPROVEMENT = 1e-10
 """With fractional data, values that are relatively closer than this count as tied."""
@@ -22,6 +23,8 @@ _LEAST_SHORTENING = 4e-7
 """Under k-median, values do not tie if their distances differ by this share, ..."""
 _FINEST_STEP = 4e-12
 """... unless that is under this share of the value, which the routes' margins for rounding would swallow."""
+_ROUNDING_OF_GAINS = 1e-11
+"""More than a sum of marginal gains can lose."""
 
 
 @dataclass(frozen=True)
@@ -84,8 +87,15 @@ class Goal:
         return weights
 
     def ceiling(self, problem: Problem) -> float:
-        """The value of all the allowed items together. It is summed as any score, so none exceeds it."""
-        return self.value(problem.best_score)
+        """The value of all the allowed items together, which no selection exceeds.
+
+        It is summed as any score, and so needs no margin for rounding. A user's function is asked item by
+        item instead, which warns of a fall and leaves it out.
+        """
+        if isinstance(problem.instance, MatrixInstance):
+            return self.value(problem.best_score)
+        means = problem.ceiling / problem.level_weights
+        return float(means[:-1].min() if self.fairness else means[-1]) * (1 + _ROUNDING_OF_GAINS)
 
     def floor_levels(self, problem: Problem) -> Floats:
         """The least levels that the floor allows, with 0 for everyone's."""

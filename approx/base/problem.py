@@ -20,8 +20,6 @@ from instances.instance import Instance, Score
 from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
 
-_ITEMS_AT_ONCE = 256
-"""Scoring copies their columns of a dense matrix."""
 _MOST_ENTRIES_TO_KEEP = 2**22
 """The whole lists of a dense matrix this large take 50 MB, and are sorted once for all of a sweep."""
 
@@ -92,12 +90,11 @@ class Problem:
         """Each user's utility from all the allowed items."""
         if not isinstance(self.instance, MatrixInstance):
             return self.instance.utilities(self.allowed)
-        if not self.forbidden:
-            return self.instance.best_utilities
-        best, allowed = np.zeros(self.instance.n_users), self.allowed
-        for first in range(0, len(allowed), _ITEMS_AT_ONCE):
-            np.maximum(best, self.instance.utilities(allowed[first : first + _ITEMS_AT_ONCE]), out=best)
-        return best
+        return (
+            self.instance.utilities_without(self.forbidden)
+            if self.forbidden
+            else self.instance.best_utilities
+        )
 
     @property
     def open_slots(self) -> int:

@@ -19,7 +19,9 @@ from instances.sources.values import dashed
 
 _PANEL = "Source (start from --example, --graph, --users, --distances, --benefits, --sets or FILE.toml)"
 _FILE = typer.Argument(
-    metavar="FILE.toml", help="An instance's TOML file, with the Source flags as keys.", show_default=False
+    metavar="FILE.toml",
+    help="An instance's TOML file, with the Source flags as keys. Flags overrule it.",
+    show_default=False,
 )
 
 

@@ -3,7 +3,6 @@
 PuLP's own way to call it takes seconds to build a model, cannot be stopped, and calls any incumbent optimal.
 So we write the model file, own the process, and read its log and solution.
 
-PuLP calls any incumbent optimal, and the bound is only in the log, rounded. So the program is run directly.
 It overruns its time limit, or says "Infeasible" when time runs out, so a signal stops it. Maximising, it can
 return the start as optimal, so it gets a minimisation. It overlooks improvements in the last digits, so
 preprocessing is off for small terms, and `allowance` is larger.

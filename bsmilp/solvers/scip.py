@@ -1,8 +1,7 @@
 """SCIP, on one thread, through OR-Tools.
 
 `model_builder` takes the arrays and `pywraplp` solves: it is the only front end whose interrupt reaches SCIP.
-
-Of its front ends only `pywraplp` can interrupt it. SCIP's own handler of Ctrl-C is turned off.
+Its own handler of Ctrl-C is turned off.
 """
 
 from __future__ import annotations

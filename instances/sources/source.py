@@ -54,7 +54,9 @@ class Source:
     columns: str | None = _flag(
         "A,B,C", "Long form: USER,SITE,VALUE. Edge list: SOURCE,TARGET[,WEIGHT]. Sets: ITEM,USER."
     )
-    features: str | None = _flag("A,B", "Columns of the coordinates (latitude first), or 'all'.")
+    features: str | None = _flag(
+        "A,B", "Columns of the coordinates (latitude first), or 'all' that have no other role."
+    )
     site_features: str | None = _flag("A,B", "The sites' coordinate columns, if unlike --features.")
     standardise: bool = _flag(None, "Give each feature mean 0 and deviation 1 over the users.", False)
     blank_unreachable: bool = _flag(None, "A blank or NA distance or benefit means out of reach.", False)
@@ -71,7 +73,9 @@ class Source:
         None, "Whether a distance also holds the other way, where that is missing."
     )
     metric: str | None = _flag("NAME", "euclidean (default), haversine (metres), cityblock, cosine, ...")
-    rounding: str | None = _flag("down|nearest|up", "Round distances between points to whole numbers.")
+    rounding: str | None = _flag(
+        "down|nearest|up", "Round distances to whole numbers, as results on TSPLIB do."
+    )
     radius: float | None = _flag("R", "Coverage: a site covers the users within this distance.")
     kernel: str | None = _flag("rbf|kmedian", "Facility location. On a graph it uses shortest paths.")
     scale: float | None = _flag("S", "For rbf: the benefit is exp(-distance / S). Default 1.")

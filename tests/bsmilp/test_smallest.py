@@ -198,3 +198,14 @@ def test_many_users_with_few_sites():
         instance = bsmilp.Coverage.from_points(rng.random((3000, 2)), rng.random((40, 2)), radius=0.25)
         found = bsmilp.fewest(instance)
         assert (found.status, found.k) == ("optimal", bsmilp.fewest(instance, method="ilp").k)
+
+
+def test_a_function_that_falls_only_on_large_sets_gives_a_warning_and_a_true_least_size():
+    covers = [{0, 1, 2, 3}, {0, 1, 4}, {2, 3, 5}, *[set()] * 11]
+
+    def within_a_budget(items):
+        return [float(len(items) <= 10 and any(user in covers[item] for item in items)) for user in range(6)]
+
+    with pytest.warns(bsmilp.InputWarning, match="not monotone"):
+        found = bsmilp.fewest(bsmilp.CustomUtility(within_a_budget, 14), min_f=1, method="greedy")
+    assert found.k_bound <= 2

@@ -18,7 +18,7 @@ from bsmilp.cli.app import COMMANDS as ALL_COMMANDS
 from bsmilp.cli.app import main, make_app
 
 INTERNAL = {"assemble", "best_utilities", "binary", "columns", "estimate", "integral", "layout", "of"}
-INTERNAL |= {"score_of"}
+INTERNAL |= {"score_of", "utilities_without"}
 """Attributes that the packages share among themselves, and that no page offers to users."""
 
 INSTANCE = 'distances = "minutes.csv"\ncolumns = "tract,clinic,minutes"\ngroup-column = "area"\nradius = 10\n'

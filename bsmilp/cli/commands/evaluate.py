@@ -22,7 +22,8 @@ def evaluate(
     source: Source,
     items: Annotated[list[str], flags.items_flag("--items", "Your selection, such as the present sites.")],
     k: Annotated[
-        int | None, Option("-k", "--k", metavar="K", help="The size to compare with. Default: your own.")
+        int | None,
+        Option("-k", "--k", metavar="K", help="Another size to compare with; yours then has no loss."),
     ] = None,
     tau: flags.Tau = None,
     min_g: flags.MinG = None,

@@ -1,7 +1,8 @@
 """The route for many slots, where the Lagrangian bound is near and few items and benefits are left in doubt.
 
 A tree multiplies the small gaps of regions that lie far apart, where a solver's cuts close each by itself.
-So HiGHS gets what the root leaves open: first the items of least reduced cost, to find a selection, then all.
+So HiGHS gets what the root leaves open, about 0.1% at k in the hundreds: first the items of least reduced
+cost, to find a selection, then all.
 
 A selection that beats the incumbent holds no item whose reduced cost exceeds the root's gap, and serves each
 user with a benefit near θ_u. The model is exact in a window around each θ_u and too generous outside it, so

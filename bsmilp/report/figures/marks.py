@@ -111,7 +111,7 @@ def _kinds_of_user(people: Population) -> list[tuple[str, Bools]]:
     kinds = []
     if people.counts is not None:
         grouped = np.diff(people.counts.indptr) > 0
-        largest = np.where(grouped, people.counts.argmax(axis=1), -1)
+        largest = np.where(grouped, np.ravel(people.counts.argmax(axis=1)), -1)
         for group in np.unique(largest[grouped])[: len(_SHAPES) + 1]:
             kinds.append(
                 (f"largest group: {plot_text(people.groups[group], _LONGEST_NAME)}", largest == group)

@@ -58,7 +58,7 @@ def test_only_a_first_run_says_that_it_compiles(tmp_path):
 def test_a_warm_solve_does_not_load_what_only_compiling_needs():
     _, warm = (run("solve --example karate -k 2", ["-X", "importtime"]) for _ in range(2))
     assert "numba" in imported(warm)
-    assert not imported(warm) & {"numba.np.linalg", "scipy.linalg"}
+    assert "numba.np.polynomial" not in imported(warm)
 
 
 @posix

@@ -36,6 +36,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "example", re.findall(r"(?s)```console\n\$ (.*?)```", PAGES[0].read_text("utf-8")), ids=["gap", "solve"]
 )
+@pytest.mark.filterwarnings("error::instances.errors.InputWarning")
 def test_the_readme_shows_what_real_files_give(example, data, tmp_path, monkeypatch, capsys):
     command, *shown = example.replace("\\\n", "").splitlines()
     (tmp_path / "data").symlink_to(data)
@@ -45,7 +46,6 @@ def test_the_readme_shows_what_real_files_give(example, data, tmp_path, monkeypa
         main(shlex.split(command)[1:])
     printed = capsys.readouterr()
     assert [line for line in shown if f"\n{line}" not in f"\n{printed.out}"] == []
-    assert "warning" not in printed.err
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

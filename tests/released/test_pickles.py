@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import bsmilp
@@ -26,9 +27,11 @@ def test_pickled_instances(release, name):
 
 
 SAVED_RESULTS = Path(__file__).parent / "results-pickled-by-0.1.0.pickle"
+needs_pandas_3 = pytest.mark.skipif(int(pd.__version__.split(".")[0]) < 3, reason="pandas 3 wrote the file")
 KINDS = "greedy polish evaluation service frontier report study worst formulation relaxation method"
 
 
+@needs_pandas_3
 @pytest.mark.parametrize("kind", KINDS.split())
 def test_results_pickled_by_0_1_0(kind):
     """The file holds each kind of object, and what `to_dict` gave for it."""
@@ -42,6 +45,7 @@ def test_results_pickled_by_0_1_0(kind):
         assert again.table["f"].tolist() == [row["f"] for row in records[kind]["table"]]
 
 
+@needs_pandas_3
 def test_old_results_still_answer_questions():
     objects, _ = bsmilp.load_pickle(SAVED_RESULTS)
     best = bsmilp.solve(bsmilp.example("karate"), 2)

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import lzma
+import shutil
 import tempfile
 import warnings
 import zipfile
@@ -109,7 +110,11 @@ def layer(driver, suffix):
     ]
     with tempfile.TemporaryDirectory() as folder:
         frame = geopandas.GeoDataFrame(FRAME[["id", "n"]], geometry=shapes, crs=32618)
-        frame.to_file(path := Path(folder, f"t{suffix}"), driver=driver)
+        path = Path(folder, "layer", f"t{suffix}")
+        path.parent.mkdir()
+        frame.to_file(path, driver=driver)
+        if suffix == ".shp":  # pyogrio 0.10 cannot zip it
+            path = Path(shutil.make_archive(str(path.parent), "zip", path.parent))
         return path.read_bytes()
 
 
@@ -338,7 +343,7 @@ TARGETS = {
     "xls": Target(lambda: [xls()], OF_POINTS[1:], compiled=True),
     "parquet": Target(parquet, OF_TABLES, compiled=True),
     "shapefile": inside(
-        lambda: layer("ESRI Shapefile", ".shp.zip"),
+        lambda: layer("ESRI Shapefile", ".shp"),
         [f"t.{part}" for part in ("shp", "shx", "dbf", "prj", "cpg")],
         OF_PLACES,
         compiled=True,

@@ -55,13 +55,18 @@ def undominated(covers: sparse.csc_array[Any]) -> Bools:
 
 def _stand_ins_of(covers: sparse.csc_array[Any]) -> Ints:
     """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
-    rows = covers.tocsr()
-    lists = (part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices))
-    starts, users, user_starts, items = lists
     n_users, n_items = covers.shape
     return drop_nested(
-        starts, users, user_starts, items, np.ones(n_items, bool), np.ones(n_users, bool), False
+        *both_ways(covers, covers.tocsr()), np.ones(n_items, bool), np.ones(n_users, bool), False
     )
+
+
+def both_ways(covers: sparse.csc_array[Any], rows: sparse.csr_array[Any]) -> tuple[Ints, Ints, Ints, Ints]:
+    """For the kernels: the starts and lists of each item's users, then of each user's items."""
+    starts, users, user_starts, items = (
+        part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices)
+    )
+    return starts, users, user_starts, items
 
 
 def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:

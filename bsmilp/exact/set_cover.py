@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.base.deadline import Deadline
-from bsmilp.exact.reduction import count_members, drop_nested, undominated
+from bsmilp.exact.reduction import both_ways, count_members, drop_nested, undominated
 from bsmilp.solvers import Model, Termination, run_model
 from instances.base.arrays import Bools, Ints
 from instances.kernels.jit import compiled
@@ -42,8 +42,7 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
     The blocks share no row or column, and the smallest comes first. Each row must have a column.
     """
     rows = covers.tocsr()
-    lists = (part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices))
-    sure, users, items = (np.flatnonzero(kept) for kept in _core(*lists))
+    sure, users, items = (np.flatnonzero(kept) for kept in _core(*both_ways(covers, rows)))
     parts = []
     if len(users):
         rows = rows[users][:, items]

@@ -37,13 +37,12 @@ class Loss:
         least, most = (
             1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.lo, optimum.hi)
         )
-        if cutoff and not most:  # values that tie can stand for distances that do not
-            own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
-            least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
-            most = least if optimum.settled else own / cutoff
         if not cutoff:
             return cls(least, most, optimum.settled)
         own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
+        if not most:  # values that tie can stand for distances that do not
+            least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
+            most = least if optimum.settled else own / cutoff
         shortest = best if optimum.settled else max(cutoff - optimum.bound - BLUR * cutoff, 0.0)
         least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
         return cls(least, most, optimum.settled, (least_excess, most_excess))

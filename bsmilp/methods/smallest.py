@@ -110,7 +110,7 @@ def _out_of_reach(
     if targets is None:
         held_back = people.counted & (utilities == 0)
     else:
-        score = instance.score_of(utilities)
+        score = problem.best_score
         lagging = score.group_values < targets.g
         held_back = (people.group_matrix @ (1.0 * lagging) > 0) & (utilities < targets.g)
         held_back |= (score.f < targets.f) & (people.weights > 0) & (utilities < targets.f)

@@ -167,7 +167,8 @@ class FacilityLocation(MatrixInstance):
         if self.geometry is None:
             raise InputError("this instance was not built from distances, so it has no cutoff")
         kernel = Kernel.build("kmedian", 1, cutoff)
-        return self._through(kernel, self.geometry.distances, self.population, self.graph)
+        instance = self._through(kernel, self.geometry.distances, self.population, self.graph)
+        return instance.with_marks(self.marks)
 
     @classmethod
     def _through(

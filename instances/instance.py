@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from instances.base.arrays import Floats, Selection
 from instances.base.hashing import digest
@@ -17,6 +18,7 @@ from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.geometry import Geometry
 from instances.graphs import Graph
+from instances.inputs.per_item import PerItem, item_categories, item_costs
 from instances.kernels.layout import Layout
 from instances.marks import Marks, refuse_mask
 from instances.population import Population
@@ -111,14 +113,47 @@ class Instance(ABC):
         """Like `for_size`, but a sample may be cut short."""
         return self.for_size(k)
 
+    def with_costs(self, costs: PerItem) -> Self:
+        """This instance with a cost for each item, for a budget to limit. The two share their data.
+
+        `costs` is a sequence in item order, a mapping or Series by label, or one number for all.
+        """
+        return self.with_marks(replace(self.marks, costs=item_costs(costs, self.items)))
+
+    def with_categories(self, categories: PerItem) -> Self:
+        """This instance with a category for each item, for quotas to count. The two share their data.
+
+        `categories` is a sequence in item order, a mapping or Series by label, or one label for all.
+        An item has none if its label is None, NaN or blank, or if the mapping leaves it out.
+        """
+        return self.with_marks(replace(self.marks, categories=item_categories(categories, self.items)))
+
+    def with_marks(self, marks: Marks) -> Self:
+        """This instance with other marks, which are not checked."""
+        marked = object.__new__(type(self))  # `copy` would drop what is cached
+        vars(marked).update(vars(self), marks=marks)
+        return marked
+
+    @property
+    def costs(self) -> pd.Series[float] | None:
+        """Each item's cost, by label, if the items have costs."""
+        costs = self.marks.costs
+        return None if costs is None else pd.Series(costs, self.items, name="cost", copy=True)
+
+    @property
+    def categories(self) -> pd.Series[Any] | None:
+        """Each item's category or None, by label, if the items have categories."""
+        categories = self.marks.categories
+        return pd.Series(list(categories), self.items, object, "category") if categories else None
+
     def fingerprint(self) -> str:
-        """A hash of the labels, groups, weights and utilities, which is the same in every process."""
+        """A hash of the labels, groups, weights, utilities, pins, costs and categories, in any process."""
         people = self.population
         labels = self.items, people.users, people.groups
         counts = people.counts
         grouping = [people.group_of] if counts is None else [counts.indptr, counts.indices, counts.data]
-        pins = [repr(self.marks.pins)] if any(self.marks.pins) else []
-        return digest([type(self).__name__, *labels, *grouping, people.weights, *self._content(), *pins])
+        marks = self.marks.content()
+        return digest([type(self).__name__, *labels, *grouping, people.weights, *self._content(), *marks])
 
     def _content(self) -> Iterable[object]:
         """All that the utilities depend on."""

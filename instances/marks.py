@@ -1,4 +1,4 @@
-"""Items that must, or must not, be selected, and the names to show for items."""
+"""What belongs to the items: which must or must not be selected, their names, costs and categories."""
 
 from __future__ import annotations
 
@@ -9,22 +9,38 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from instances.base.arrays import Selection
+from instances.base.arrays import Floats, Selection
 from instances.base.labels import Labels
 from instances.errors import InputError, warn
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks:
-    """`required` and `forbidden` are indices. `names` has one for each item, or is empty."""
+    """`required` and `forbidden` are indices. `names` and `categories` have one for each item, or are empty.
+
+    Each field needs a plain default, which is what an earlier release's pickle gets.
+    """
 
     required: Selection = ()
     forbidden: Selection = ()
     names: tuple[str, ...] = ()
+    costs: Floats | None = None
+    categories: tuple[Hashable, ...] = ()
+    """None for an item that has no category."""
+    budget: float | None = None
+    """The one that a benchmark file states. It applies only if it is passed."""
 
     @property
     def pins(self) -> tuple[Selection, Selection]:
         return self.required, self.forbidden
+
+    def content(self) -> list[object]:
+        """What a fingerprint covers. What is absent adds nothing, so earlier releases' fingerprints hold."""
+        return [
+            *([repr(self.pins)] if any(self.pins) else []),
+            *([] if self.costs is None else [self.costs]),
+            *([self.categories] if self.categories else []),
+        ]
 
 
 def refuse_mask(given: Iterable[Hashable], items: Labels, name: str) -> Iterable[Hashable]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_number, whole_number
@@ -15,6 +15,7 @@ from instances.influence.sample import InfluenceSample
 from instances.influence.simulation import Simulator
 from instances.instance import Estimate, Instance, Score
 from instances.kernels.layout import Layout
+from instances.marks import Marks
 from instances.population import PerUser
 
 _MOST_MEMBERS_KEPT = 10_000_000
@@ -82,9 +83,15 @@ class Influence(Instance):
             if sum(kept.columns.nnz for kept in list(samples.values())) > _MOST_MEMBERS_KEPT:
                 samples.clear()
             sample = InfluenceSample.draw(self._simulator, k, self._epsilon, limits.share(_SHARE_OF_SAMPLING))
+            sample.marks = self.marks
             if sample.accuracy and not sample.accuracy.cut_short:
                 samples[k] = sample
         return sample
+
+    def with_marks(self, marks: Marks) -> Self:
+        marked = super().with_marks(marks)
+        marked._samples = {k: sample.with_marks(marks) for k, sample in list(self._samples.items())}
+        return marked
 
     def utilities(self, selection: Sequence[int]) -> Floats:
         return self._simulator.run(selection, UNLIMITED).activation

@@ -38,6 +38,7 @@ _SIGNS = {
     "geojson": rb'\s*(?:\{\s*["}]|\[\s*[{\["\]])',
     "gml": rb'(?i)(?:\s*+(?:#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|\S++)))*+\s*graph\s*\[',
     "pajek": rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:vertices|network)\b",
+    "bmcp": rb"(?i)\s*+m *+= *+\d++\s++n *+= *+\d++\s++knapsack",
     "tsplib": rb"(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+(?:NODE_COORD|EDGE_WEIGHT)_SECTION",
 }
 _FOREIGN = {
@@ -49,14 +50,16 @@ _FOREIGN = {
 }
 _SUFFIXES = {f".{name}": name for name in ("json", "geojson", "gml", "graphml", "gexf")}
 _TEXT = ("text", "pmed")
-_GOES_IN = dict.fromkeys((*GRAPH_DOCUMENTS, "mtx"), "--graph") | {"scp": "--sets", "osrm": "--distances"}
+_COVERS = ("scp", "bmcp")
+_GOES_IN = dict.fromkeys((*GRAPH_DOCUMENTS, "mtx"), "--graph") | dict.fromkeys(_COVERS, "--sets")
+_GOES_IN |= {"osrm": "--distances"}
 _APPLIES_TO = {
     "sheet": WORKBOOKS,
     "layer": (*LAYERS, "npz", "osrm"),
     "separator": _TEXT,
     "first_line": (*_TEXT, *WORKBOOKS),
     "skip_lines": (*_TEXT, *WORKBOOKS),
-    "encoding": (*_TEXT, *GRAPH_DOCUMENTS, "mtx", "geojson", "json", "osrm", "scp", "tsplib", "shapefile"),
+    "encoding": (*_TEXT, *GRAPH_DOCUMENTS, *_COVERS, "mtx", "geojson", "json", "osrm", "tsplib", "shapefile"),
 }
 
 
@@ -72,7 +75,7 @@ def open_file(file: FileReading) -> bytes:
         declared = _DECLARED.match(data)
         data = as_utf8(data, file, declared[1].decode() if declared else None)
         file.format = said or _text_format(file, data[: 2**16])
-    if file.format not in (*_TEXT, *ARRAYS, "mtx", "scp", "parquet"):
+    if file.format not in (*_TEXT, *ARRAYS, *_COVERS, "mtx", "parquet"):
         check_size(file, len(data), limits.MOST_DOCUMENT_BYTES)
     return data
 

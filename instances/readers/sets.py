@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from instances.base import spellings
-from instances.base.arrays import Ints
+from instances.base.arrays import Floats, Ints, read_only
 from instances.base.labels import some
+from instances.marks import Marks
 from instances.readers.bytes.json_values import read_json
 from instances.readers.formats import read_table
+from instances.readers.tables.budgeted_cover import read_budgeted_cover
 from instances.readers.tables.delimited import split_text
 from instances.readers.tables.grid import Cells, tidy
 from instances.readers.tables.header import Purpose
-from instances.readers.tables.set_cover import read_set_cover
+from instances.readers.tables.set_cover import SetCover, read_set_cover
 from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, LAYERS, WORKBOOKS, FileReading
 
@@ -32,10 +34,20 @@ class Membership:
     user_of: Ints
     item_of: Ints
     table: Table | None = None
+    marks: Marks = field(default_factory=Marks)
+    profits: Floats | None = None
+
+    @classmethod
+    def of(cls, cover: SetCover) -> Membership:
+        users, items = (list(map(str, range(1, size + 1))) for size in cover.shape)
+        marks = Marks(costs=read_only(cover.costs.astype(np.float64)), budget=cover.budget)
+        return cls(users, items, cover.user_of, cover.item_of, marks=marks, profits=cover.profits)
 
 
 def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: Purpose) -> Membership:
     """Read one item a row, or with `columns` one pair a row."""
+    if columns and file.format in ("scp", "bmcp"):
+        file.refuse(f"--columns has no effect on the format {file.format}")
     if columns or file.format in ("parquet", *LAYERS, *ARRAYS):
         table = read_table(file, data, purpose)
         if not columns:
@@ -44,8 +56,9 @@ def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: P
         user_of, users = table.coded(table.column(columns[1]), "user")
         return Membership(users, items, user_of, item_of, table)
     if file.format in ("text", "scp") and (cover := read_set_cover(file, data)):
-        users, items = (list(map(str, range(1, size + 1))) for size in cover.shape)
-        return Membership(users, items, cover.user_of, cover.item_of)
+        return Membership.of(cover)
+    if file.format == "bmcp":
+        return Membership.of(read_budgeted_cover(file, data))
     if file.format in ("json", "geojson"):
         cells = _from_json(file, data)
     elif file.format in WORKBOOKS:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from instances.base.arrays import Selection
 from instances.base.labels import Labels, some
 from instances.errors import InputError
 from instances.instance import Instance
-from instances.marks import Marks
 from instances.readers.formats import open_file, read_table
 from instances.readers.graphs.network import text_labels
 from instances.readers.tables.header import Purpose
@@ -74,7 +74,7 @@ def mark_sites(source: Source, instance: Instance, tables: Sequence[UserTable]) 
         names = tuple(
             name or item for name, item in zip(texts[user_table.users.get_indexer(items)], items, strict=True)
         )
-    instance.marks = Marks(required, forbidden, names)
+    instance.marks = replace(instance.marks, required=required, forbidden=forbidden, names=names)
 
 
 def _marked(tables: Sequence[UserTable], items: Labels, name: str | None) -> Selection:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from instances.coverage import Coverage
 from instances.distances.table import DistanceTable
 from instances.facility import FacilityLocation
 from instances.instance import Instance
+from instances.marks import Marks
 from instances.readers.formats import open_file, read_table
 from instances.readers.graphs.market import read_market
 from instances.readers.graphs.network import text_labels
@@ -41,6 +42,8 @@ class _Matrix:
     items: Labels
     user_table: UserTable | None = None
     site_user_table: UserTable | None = None
+    marks: Marks = field(default_factory=Marks)
+    profits: Floats | None = None
 
 
 def table_instance(
@@ -49,6 +52,11 @@ def table_instance(
     matrix = _read(file, people)
     values, users, items = matrix.values, matrix.users, matrix.items
     groups, weights = people.describe(users, file, matrix.user_table)
+    if matrix.profits is not None and not people.amount_names:
+        if len(unknown := users[len(matrix.profits) :]):
+            file.refuse(f"has no profit for the users that only the groups file lists: {some(unknown)}")
+        weights = matrix.profits
+        file.note("weights are the profits")
     shared: dict[str, Any] = {"weights": weights, "users": users, "items": items}
     instance: Instance
     if source.radius is not None:
@@ -62,6 +70,7 @@ def table_instance(
         entries = values if isinstance(values, np.ndarray) else values.data
         model = Coverage if ((entries == 0) | (entries == 1)).all() else FacilityLocation
         instance = model(values, groups, **shared)
+    instance.marks = matrix.marks
     of_places = [
         user_table
         for user_table in (people.user_table, matrix.user_table)
@@ -79,9 +88,10 @@ def _read(file: FileReading, people: PopulationReader) -> _Matrix:
     if source.sets:
         sets = read_sets(file, data, columns, purpose)
         ones = np.ones(len(sets.user_of), bool)
-        return _of_pairs(
+        pairs = _of_pairs(
             file, people, sets.table, (sets.user_of, sets.users), (sets.item_of, sets.items), ones
         )
+        return replace(pairs, marks=sets.marks, profits=sets.profits)
     if file.format == "mtx":
         if columns or source.blank_unreachable:
             file.refuse("--columns and --blank-unreachable have no effect on Matrix Market")

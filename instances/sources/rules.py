@@ -15,7 +15,7 @@ _DATA = ("graph", "users", "distances", "benefits", "sets")
 FILE_ROLES = (*_DATA, "sites", "groups")
 MARKS = ("label_column", "required_column", "forbidden_column")
 FORMATS = (
-    *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "scp"),
+    *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "scp", "bmcp"),
     *("geojson", "shapefile", "geopackage", "tsplib", "gml", "graphml", "gexf", "pajek", "mtx", "pmed"),
 )
 _INFLUENCE = ("influence", "influence_model")

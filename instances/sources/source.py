@@ -31,7 +31,7 @@ class Source:
     distances: str | None = _flag("FILE", "Distances: users by sites, or long form with --columns.")
     benefits: str | None = _flag("FILE", "Benefits: users by items, or long form with --columns.")
     sets: str | None = _flag(
-        "FILE", "One item a line, followed by the users that it covers; or OR-Library's set cover."
+        "FILE", "One item a line, followed by the users that it covers; or a set-cover or bmcp benchmark."
     )
     sites: str | None = _flag(
         "FILE",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.base.arrays import Ints
+from instances.base.arrays import Floats, Ints
 from instances.readers import limits
 from instances.readers.tables.grid import Cells
 from instances.readers.understanding import FileReading
@@ -20,7 +20,9 @@ class SetCover:
     shape: tuple[int, int]
     user_of: Ints
     item_of: Ints
-    costs: Ints
+    costs: Ints | Floats
+    profits: Floats | None = None
+    budget: float | None = None
 
 
 def read_set_cover(file: FileReading, data: bytes) -> SetCover | None:
@@ -48,11 +50,6 @@ def read_set_cover(file: FileReading, data: bytes) -> SetCover | None:
             )
         return None
     file.format, file.rows = "scp", found.shape[0]
-    if np.ptp(found.costs):
-        low, high = found.costs.min(), found.costs.max()
-        file.warn(f"the items' costs, from {low:,} to {high:,}, are ignored: each item counts 1 toward k")
-    else:
-        file.note("the items' costs are all equal")
     return found
 
 

@@ -310,9 +310,38 @@ def test_tsplib_on_the_globe_and_cut_short(write):
     "text", ["2 4\n5 1\n1 1\n2\n1 2\n1\n3\n", "2 4\n5 1 1 1\n2 1 2\n1 3\n", "2 4\n5 1 1\n1 1 1\n1 1 2\n1 0\n"]
 )
 def test_set_cover(write, text):
-    with pytest.warns(InputWarning, match="costs, from 1 to 5, are ignored"):
-        found = load(sets=write(text))
+    found = quietly(sets=write(text))
+    assert found.costs.tolist() == [5, 1, 1, 1]
     assert (list(found.items), matrix(found)) == (list("1234"), [[1, 1, 0, 0], [0, 0, 1, 0]])
+
+
+BMCP = (
+    "\r\nm=2  n=3  knapsack size=9\r\n\r\nThe weight of 2 items\r\n4 7 \r\n\r\nThe profit of 3 elements\r\n"
+)
+BMCP += "10 20 30 \r\n\r\nRelation matix\r\n1 1 0 \r\n0 1 1 \r\n"
+
+
+def test_budgeted_coverage(write):
+    found = quietly(sets=write(BMCP))
+    assert (matrix(found), found.costs.to_dict()) == ([[1, 0], [1, 1], [0, 1]], {"1": 4, "2": 7})
+    assert (found.population.weights.tolist(), found.marks.budget) == ([10, 20, 30], 9)
+    grouped = quietly(sets=write(BMCP), groups=write("id,group\n3,b\n1,a\n2,a\n"))
+    assert grouped.population.group_weights.tolist() == [30, 30]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (BMCP[:-6], "4 entries in its matrix where its first line calls for 6; is the file cut short"),
+        (BMCP[:70], "cut short"),
+        (BMCP.replace("4 7", "4 -7"), "line 5: '-7' is not a whole number"),
+        (BMCP.replace("0 1 1", "0 2 1"), "0 or 1"),
+        (BMCP.replace("weight of 2", "profit of 2").replace("profit of 3", "weight of 3"), "set-union"),
+    ],
+)
+def test_a_damaged_budgeted_coverage_file(write, text, message):
+    with pytest.raises(InputError, match=message):
+        load(sets=write(text))
 
 
 def test_set_cover_or_plain_sets(write):

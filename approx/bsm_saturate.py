@@ -28,5 +28,5 @@ def bsm_saturate(
 
 def theorem_size(problem: Problem, epsilon: float) -> int:
     """k·ln(c/ε), the size at which the guarantee on f holds."""
-    allowed = problem.instance.n_items - len(problem.forbidden)
+    allowed = problem.instance.n_items - len(problem.constraints.barred)
     return min(allowed, max(problem.k, math.ceil(problem.k * math.log(problem.instance.n_groups / epsilon))))

@@ -1,8 +1,8 @@
 """Greedy for submodular cover (Wolsey 1982): within a logarithmic factor of the fewest items."""
 
 from approx.base.deadline import Deadline
+from approx.base.floors import FLOOR_SLACK, Targets
 from approx.base.problem import Problem
-from approx.base.thresholds import THRESHOLD_SLACK, Targets
 from approx.base.truncated import Truncated
 from approx.greedy import maximise
 from instances.base.arrays import Selection
@@ -24,5 +24,5 @@ def greedy_cover(problem: Problem, targets: Targets, deadline: Deadline) -> Sele
 
 def progress_to(problem: Problem, targets: Targets) -> Truncated:
     """Σ_i min(1, f_i / target g) / c + min(1, f / target f)."""
-    f, g = (target / (1 - THRESHOLD_SLACK) for target in (targets.f, targets.g))  # it has a slack of its own
+    f, g = (target / (1 - FLOOR_SLACK) for target in (targets.f, targets.g))  # it has a slack of its own
     return Truncated.progress(problem, g, 1 / problem.instance.n_groups, f_target=f)

@@ -41,7 +41,7 @@ def run(settings: Settings) -> str:
 
 
 def _problem(settings: Settings) -> Problem:
-    return Problem.build(paper_instance(INSTANCE, settings.data / "paper"), K)
+    return Problem.choosing(paper_instance(INSTANCE, settings.data / "paper"), K)
 
 
 def _model(problem: Problem) -> Model:

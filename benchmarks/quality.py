@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import bsmilp
 from approx.base.deadline import Deadline
-from approx.base.thresholds import Tau
+from approx.base.floors import Tau
 from benchmarks.harness import Settings, note, table, timed
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 from instances.instance import Instance
@@ -62,7 +63,7 @@ def run(settings: Settings) -> str:
 
 
 def _optima(instance: Instance, k: int) -> tuple[float, float, list[float]]:
-    optima, deadline = Workspace(instance, k).optima(), Deadline.start()
+    optima, deadline = Workspace(instance, Rules(k)).optima(), Deadline.start()
     return (
         optima.utility(deadline).lo,
         optima.fairness(deadline).lo,

@@ -12,9 +12,10 @@ import pandas as pd
 
 import bsmilp
 from approx.base.deadline import Deadline
-from approx.base.thresholds import Tau
+from approx.base.floors import Tau
 from benchmarks.harness import ANSWERS, Settings, in_new_process, note, side_by_side, table, timed
 from benchmarks.quality import TAUS, Tally
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.paper.data_sets import PAPER_INSTANCES, SWEEP_INSTANCES, paper_instance
 from instances.instance import Instance
@@ -100,7 +101,7 @@ def _baseline(name: str, data: Path) -> Times:
 
 def _sweep(instance: Instance, k: int, method: str) -> tuple[list[float], list[float]]:
     """OPT_f, OPT_g and the nine BSM optima, as a gap report finds them, and the seconds for each."""
-    optima, deadline = Workspace(instance, k).optima(method), Deadline(threads=1)
+    optima, deadline = Workspace(instance, Rules(k)).optima(method), Deadline(threads=1)
     values, seconds = [], []
     steps: list[str | float] = ["utility", "fairness", *TAUS]
     for step in steps:

@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 from bsmilp.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from bsmilp.base.quotas import Quota as Quota
     from bsmilp.errors import SolverError as SolverError
+    from bsmilp.fewest_items import Fewest as Fewest
+    from bsmilp.fewest_items import fewest as fewest
     from bsmilp.formulations import Formulation as Formulation
     from bsmilp.formulations import formulate as formulate
     from bsmilp.frontiers import Frontier as Frontier
@@ -25,8 +28,6 @@ if TYPE_CHECKING:
     from bsmilp.services import Service as Service
     from bsmilp.services import describe_service as describe_service
     from bsmilp.services import plot_selection as plot_selection
-    from bsmilp.smallest import Fewest as Fewest
-    from bsmilp.smallest import fewest as fewest
     from bsmilp.solving import evaluate as evaluate
     from bsmilp.solving import solve as solve
     from bsmilp.study.report import StudyReport as StudyReport
@@ -52,7 +53,7 @@ _HOMES = {
     "CustomUtility": "instances.custom",
     "Evaluation": "bsmilp.results",
     "FacilityLocation": "instances.facility",
-    "Fewest": "bsmilp.smallest",
+    "Fewest": "bsmilp.fewest_items",
     "Formulation": "bsmilp.formulations",
     "Frontier": "bsmilp.frontiers",
     "GapReport": "bsmilp.gap_reports",
@@ -61,6 +62,7 @@ _HOMES = {
     "InputWarning": "instances.errors",
     "Instance": "instances.instance",
     "Method": "bsmilp.gap.methods",
+    "Quota": "bsmilp.base.quotas",
     "Result": "bsmilp.results",
     "Service": "bsmilp.services",
     "SolverError": "bsmilp.errors",
@@ -69,7 +71,7 @@ _HOMES = {
     "describe_service": "bsmilp.services",
     "evaluate": "bsmilp.solving",
     "example": "instances.examples",
-    "fewest": "bsmilp.smallest",
+    "fewest": "bsmilp.fewest_items",
     "formulate": "bsmilp.formulations",
     "frontier": "bsmilp.frontiers",
     "gap_report": "bsmilp.gap_reports",

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from approx.base.deadline import Deadline
+from approx.base.floors import NO_FLOOR, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import NO_FLOOR, Tau
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.files import replacing
 from bsmilp.base.options import DEFAULT_TAU, Fairness, check_amount
@@ -23,6 +23,7 @@ from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
+from bsmilp.methods.rules import Rules
 from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
@@ -66,7 +67,7 @@ class Formulation:
     @property
     def floor(self) -> float:
         """The least mean utility that the model allows a group; 0 where it has no such rows."""
-        return self._goal.floor
+        return float(self._goal.floors.min())
 
     @property
     def n_variables(self) -> int:
@@ -228,18 +229,18 @@ def formulate(
     """
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
-    problem = Problem.build(instance, k, required, forbidden)
-    threshold, encoding = fairness.threshold(instance.kmedian_cutoff), Encoding.of(problem)
+    problem = Rules(k, required, forbidden).problem(instance)
+    floor, encoding = fairness.floor(instance.kmedian_cutoff), Encoding.of(problem)
     check_amount("opt_g", opt_g)
     if objective != "bsm":
         goal = FAIRNESS if objective == "fairness" else UTILITY
         return Formulation(objective, None, None, goal, encoding, paper_program(encoding, goal))
-    if threshold.fixed and opt_g is not None:
-        raise InputError(f"{threshold.keyword} needs no opt_g")
-    if opt_g is None and not (threshold.fixed or threshold == NO_FLOOR):
+    if floor.fixed and opt_g is not None:
+        raise InputError(f"{floor.keyword} needs no opt_g")
+    if opt_g is None and not (floor.fixed or floor == NO_FLOOR):
         opt_g = _proven_opt_g(problem, time_limit)
-    goal = Goal(floor=threshold.floor(opt_g or 0.0))
-    share = threshold.value if isinstance(threshold, Tau) else None
+    goal = Goal(floor=floor.at(opt_g or 0.0))
+    share = floor.value if isinstance(floor, Tau) else None
     known = None if opt_g is None else float(opt_g)
     return Formulation(objective, share, known, goal, encoding, paper_program(encoding, goal))
 

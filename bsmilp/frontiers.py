@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from approx.base.deadline import Deadline, Progress
-from approx.base.thresholds import Tau
+from approx.base.floors import Tau
 from bsmilp.base.choices import checked_solver
 from bsmilp.base.options import checked_tau
 from bsmilp.base.version import FORMAT_VERSION
-from bsmilp.exact.staircase import Staircase
+from bsmilp.exact.frontier import FrontierProof
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.frontier import frontier_section, headline
@@ -46,29 +47,29 @@ class Frontier:
     k: int
     seconds: float
     _workspace: Workspace
-    _stairs: Staircase
+    _proof: FrontierProof
 
     @property
     def complete(self) -> bool:
         """Whether every point is proven, and none is missing."""
-        return self._stairs.complete
+        return self._proof.complete
 
     @property
     def proven_up_to_g(self) -> float | None:
         """The frontier has just the listed points up to this g. None if not even the first is proven."""
-        return self._stairs.proven_up_to_g
+        return self._proof.proven_up_to_g
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each point: f, g, the items of one selection there, and whether it is proven."""
         labels_of = self._workspace.problem.instance.labels_of
-        rows = [(p.score.f, p.score.g, labels_of(p.selection), p.proven) for p in self._stairs.points]
+        rows = [(p.score.f, p.score.g, labels_of(p.selection), p.proven) for p in self._proof.points]
         return pd.DataFrame(rows, columns=["f", "g", "items", "proven"])
 
     def at(self, tau: float) -> Result:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
-        tau, opt_g = checked_tau(tau), self._stairs.opt_g
-        found = replace(self._stairs.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
+        tau, opt_g = checked_tau(tau), self._proof.opt_g
+        found = replace(self._proof.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
         answer = self._workspace.answer_of(found, "exact", "bsm", Tau(tau), opt_g)
         return worded(Result, answer, self._workspace.problem.instance)
 
@@ -102,10 +103,10 @@ class Frontier:
         return frontier_section(self._workspace.problem.instance, self.table)
 
     def __repr__(self) -> str:
-        return for_stdout(f"{headline(self._stairs)}\n{self._section().as_text()}")
+        return for_stdout(f"{headline(self._proof)}\n{self._section().as_text()}")
 
     def _repr_html_(self) -> str:
-        return in_notebook(f"<p>{headline(self._stairs)}</p>{self._section().as_html()}")
+        return in_notebook(f"<p>{headline(self._proof)}</p>{self._section().as_html()}")
 
 
 def frontier(
@@ -127,9 +128,9 @@ def frontier(
     start, deadline = clock.now(), Deadline.start(time_limit, threads, progress)
     checked_solver(solver)
     with deadline.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
-        stairs = workspace.staircase(solver, deadline)
+        workspace = Workspace(instance, Rules(k, required, forbidden), deadline.threads, deadline)
+        frontier_proof = workspace.frontier(solver, deadline)
     workspace.lift_limits()
-    found = Frontier(workspace.problem.k, clock.now() - start, workspace, stairs)
+    found = Frontier(workspace.problem.k, clock.now() - start, workspace, frontier_proof)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

@@ -76,7 +76,7 @@ class Plans:
                 instance, instance.indices_of(answer.items), getattr(answer, "estimate", None)
             )
             return [Plan(service, sentences.verdict(rows := answer._rows()), rows)]
-        points, verdict = answer.table, sentences.frontier_verdict(answer._stairs)
+        points, verdict = answer.table, sentences.frontier_verdict(answer._proof)
         shown = points[points["proven"]] if points["proven"].any() else points
         return [Plan(Served.of(instance, instance.indices_of(items)), verdict) for items in shown["items"]]
 

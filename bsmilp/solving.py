@@ -9,8 +9,10 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
+from bsmilp.base.quotas import Quotas
 from bsmilp.methods.answers import Caveat, scored
 from bsmilp.methods.floors import idle_floor_proof, judged, verdict_on
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.notes import idle_floor
 from bsmilp.report.text.stranding import warn_if_stranded
@@ -21,7 +23,7 @@ from instances.instance import Instance
 
 def solve(
     instance: Instance,
-    k: int,
+    k: int | None = None,
     tau: float = DEFAULT_TAU,
     objective: str = "bsm",
     method: str = "exact",
@@ -31,6 +33,8 @@ def solve(
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
     *,
+    budget: float | None = None,
+    quotas: Quotas = None,
     min_g: float | None = None,
     max_group_distance: float | None = None,
     stretch: float | None = None,
@@ -86,16 +90,18 @@ def solve(
     options = Options(method, solver, epsilon, theorem_size, seed)
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
-    threshold = fairness.threshold(checked_instance(instance).kmedian_cutoff)
+    floor = fairness.floor(checked_instance(instance).kmedian_cutoff)
     check_mip_gap(mip_gap)
     with deadline.stopping_on_interrupt():
-        workspace = Workspace(instance, k, required, forbidden, deadline.threads, deadline)
-        answer, idle = workspace.solve(options, objective, threshold, deadline, mip_gap), None
+        workspace = Workspace(
+            instance, Rules(k, required, forbidden, budget, quotas), deadline.threads, deadline
+        )
+        answer, idle = workspace.solve(options, objective, floor, deadline, mip_gap), None
         if objective == "bsm" and answer.settled:
             exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
             sample, best = workspace.problem.instance, instance.indices_of(answer.items)
-            if free := idle_floor_proof(exact, threshold, best, fairest, answer.seconds, deadline):
-                idle = idle_floor(threshold, Terms.of(sample), sample.score(best).g, fairest.lo, free.optimal)
+            if free := idle_floor_proof(exact, floor, best, fairest, answer.seconds, deadline):
+                idle = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.lo, free.optimal)
         elif answer.status == "stopped" and answer.feasible is False and time_limit is None:
             answer = replace(answer, _caveats=answer._caveats or (Caveat.UNDECIDED,) * (not deadline.expired))
     warn_if_stranded(instance, lambda: [answer.items])
@@ -124,12 +130,12 @@ def evaluate(
     fairness = Fairness(DEFAULT_TAU if tau is None else tau, min_g, max_group_distance, stretch)
     found = scored(instance, selection)
     if fairness.given:
-        threshold = fairness.threshold(instance.kmedian_cutoff)
-        if threshold.fixed:
-            feasible, caveats = judged(instance, threshold, selection, found.g >= threshold.floor(0))
+        floor = fairness.floor(instance.kmedian_cutoff)
+        if floor.fixed:
+            feasible, caveats = judged(instance, floor, selection, found.g >= floor.at(0))
         else:
             with deadline.stopping_on_interrupt():
-                workspace = Workspace(instance, len(selection), required, forbidden, deadline.threads)
-                feasible, caveats = verdict_on(workspace.optima(), threshold, selection, deadline)
-        found = replace(found, feasible=feasible, _caveats=caveats, _threshold=threshold)
+                workspace = Workspace(instance, Rules(len(selection), required, forbidden), deadline.threads)
+                feasible, caveats = verdict_on(workspace.optima(), floor, selection, deadline)
+        found = replace(found, feasible=feasible, _caveats=caveats, _floor=floor)
     return worded(Evaluation, found, instance)

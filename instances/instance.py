@@ -15,6 +15,7 @@ from instances.base.arrays import Floats, Selection
 from instances.base.hashing import digest
 from instances.base.labels import Labels, positions, python_value
 from instances.base.limits import UNLIMITED, Limits
+from instances.distance_scale import DistanceScale
 from instances.errors import InputError
 from instances.geometry import Geometry
 from instances.graphs import Graph
@@ -90,6 +91,11 @@ class Instance(ABC):
     def kmedian_cutoff(self) -> float | None:
         """Under the kernel "kmedian", the cutoff: f and g are that less a mean distance. Else None."""
         return None
+
+    @property
+    def distance_scale(self) -> DistanceScale | None:
+        """Under the kernel "kmedian", what turns f and g into mean distances. Else None."""
+        return None if (cutoff := self.kmedian_cutoff) is None else DistanceScale(cutoff)
 
     def score(self, selection: Sequence[int]) -> Score:
         """Score the items at these indices."""

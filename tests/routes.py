@@ -18,13 +18,10 @@ class CoreThenTree(Core):
     """The core knows one level only. Where that does not answer the goal, the tree finishes."""
 
     def run(self, deadline, most_work):
-        standing = self._standing
+        state = self._state
         super().run(deadline, most_work)
-        if not (
-            deadline.expired
-            or standing.goal.is_answered(standing.problem, standing.incumbent.value, self.bound)
-        ):
-            tree = Lagrangian(standing)
+        if not (deadline.expired or state.goal.is_answered(state.problem, state.incumbent.value, self.bound)):
+            tree = Lagrangian(state)
             tree.run(deadline, most_work)
             self.bound = min(self.bound, tree.bound)
         return not deadline.expired

@@ -30,7 +30,7 @@ def forced(route, as_if_large=0):
         "bsmilp.exact.engine.ExactProver": lambda *given: ExactProver(*given, forced=route and ROUTES[route]),
         "approx.swaps.search.LocalSearch.descend_from": lambda *_: None,
         "approx.swaps.search.LocalSearch.perturb": lambda *_: None,
-        "approx.bounds.relaxation.Relaxation.solve_root": one_step_at_the_root,
+        "approx.bounds.relaxation.LagrangianRelaxation.solve_root": one_step_at_the_root,
         "bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND": 0,
     }
     if as_if_large:

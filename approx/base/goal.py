@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from approx.base.floors import Tau
 from approx.base.problem import Problem
-from approx.base.thresholds import Tau
 from instances.base.arrays import Floats
 from instances.instance import Score
 from instances.matrix import MatrixInstance
@@ -29,48 +29,79 @@ _ROUNDING_OF_GAINS = 1e-11
 
 @dataclass(frozen=True)
 class Goal:
-    """Maximise g if `fairness`; otherwise maximise f among the selections whose g is at least `floor`.
+    """Maximise g if `fairness`; otherwise maximise f among the selections that meet `floor`.
 
-    A proof may end once it has ruled out every value above `to_beat`, which `tolerance` and `enough` set.
-    Under k-median, `tolerance` is a share of the distance.
+    A proof may end once it has ruled out every value above `to_beat`, which `tolerance` and `bound_limit`
+    set. Under k-median, `tolerance` is a share of the distance.
     """
 
     fairness: bool = False
-    floor: float = 0.0
+    floor: float | tuple[float, ...] = 0.0
+    """The least mean utility of every group, or one for each."""
     tolerance: float = TOLERANCE
-    enough: float = 0.0
+    bound_limit: float = 0.0
     """A bound this low is all that is asked, whatever the best selection."""
-    too_good: float = math.inf
+    objective_limit: float = math.inf
     """A selection above this answers the goal too, whatever the bound."""
 
     @classmethod
     def bsm(cls, tau: float, opt_g: float) -> Goal:
-        return cls(floor=Tau(tau).floor(opt_g))
+        return cls(floor=Tau(tau).at(opt_g))
 
     def deciding(self, least: float) -> Goal:
         """Ask only for a selection whose value is at least this, or for a bound below it."""
         # A proof's bound lies one step above what it was asked for.
-        enough, too_good = least * (1 - 2 * LEAST_IMPROVEMENT), math.nextafter(least, -math.inf)
-        return replace(self, tolerance=0.0, enough=enough, too_good=too_good)
+        bound_limit, objective_limit = least * (1 - 2 * LEAST_IMPROVEMENT), math.nextafter(least, -math.inf)
+        return replace(self, tolerance=0.0, bound_limit=bound_limit, objective_limit=objective_limit)
 
     def value(self, score: Score) -> float:
         return score.g if self.fairness else score.f
 
     def allows(self, score: Score) -> bool:
-        return score.g >= self.floor
+        return bool((score.group_values >= self.floor).all())
+
+    @property
+    def floors(self) -> Floats:
+        """An array that broadcasts over the groups."""
+        return np.atleast_1d(np.asarray(self.floor, np.float64))
+
+    @property
+    def has_floor(self) -> bool:
+        return bool(self.floors.any())
+
+    @property
+    def counts_groups(self) -> bool:
+        """Whether the groups' levels matter at all."""
+        return self.fairness or self.has_floor
+
+    def with_floors(self, floors: Floats) -> Goal:
+        return replace(self, floor=float(floors[0]) if len(floors) == 1 else tuple(floors.tolist()))
+
+    def loosened(self, share: float) -> Goal:
+        return self.with_floors(self.floors * (1 - share))
+
+    def is_looser_than(self, other: Goal) -> bool:
+        """Whether it allows every selection that the other does."""
+        return bool((self.floors <= other.floors).all())
+
+    def lagging_group(self, score: Score) -> int | None:
+        """A group that a better allowed selection must serve better than this one does, if one is known."""
+        if self.allows(score):
+            return int(score.group_values.argmin()) if self.fairness else None
+        return int(np.where(score.group_values < self.floor, score.group_values, np.inf).argmin())
 
     def to_beat(self, problem: Problem, value: float) -> float:
         """With a selection of this value in hand, only those above the result need be sought."""
-        cutoff = problem.instance.kmedian_cutoff
-        size = value if cutoff is None else max(cutoff - value, 0.0)
+        scale = problem.instance.distance_scale
+        size = max(scale.distance(value), 0.0) if scale else value
         if self.tolerance <= TOLERANCE:
             size = 0.0 if problem.instance.integral else min(size, value)
-        return max(self.enough, value + self.tolerance * size)
+        return max(self.bound_limit, value + self.tolerance * size)
 
     def is_answered(self, problem: Problem, value: float, bound: float) -> bool:
         """Whether the bound is as near to a selection of this value as was asked."""
         asked = self.bound_if_unbeaten(problem, self.to_beat(problem, value))
-        return value > self.too_good or self.attainable_below(problem, bound) <= asked
+        return value > self.objective_limit or self.attainable_below(problem, bound) <= asked
 
     def attainable_below(self, problem: Problem, bound: float) -> float:
         """With whole-number data, round a bound down to a whole level over its weight."""
@@ -99,9 +130,7 @@ class Goal:
 
     def floor_levels(self, problem: Problem) -> Floats:
         """The least levels that the floor allows, with 0 for everyone's."""
-        levels = least_levels(problem, self.floor)
-        levels[-1] = 0.0
-        return levels
+        return least_levels(problem, np.append(np.broadcast_to(self.floors, problem.instance.n_groups), 0.0))
 
     def levels_to_beat(self, problem: Problem, value: float) -> Floats:
         """The levels that a selection reaches just when it is allowed and better than `value`."""
@@ -113,13 +142,14 @@ class Goal:
 
     def bound_if_unbeaten(self, problem: Problem, value: float) -> float:
         """The bound that follows when no selection reaches `levels_to_beat`."""
-        if problem.instance.integral or (value == 0 and not problem.has_faint_values):
+        if problem.instance.integral or (value == 0 and not problem.may_underflow):
             return value
         return just_above(problem, value)
 
-    def without_faint_floor(self, problem: Problem) -> Goal:
+    def without_underflow(self, problem: Problem) -> Goal:
         """A goal whose bounds hold for this one too, and that can be priced without overflow."""
-        return Goal() if 0 < self.floor < problem.faint else self
+        tiny = (self.floors > 0) & (self.floors < problem.underflow)
+        return Goal().with_floors(np.where(tiny, 0.0, self.floors)) if tiny.any() else self
 
 
 UTILITY = Goal()
@@ -128,19 +158,17 @@ FAIRNESS = Goal(fairness=True)
 
 def just_above(problem: Problem, value: float) -> float:
     """The least f or g that counts as better than `value`."""
-    step, cutoff = (
-        0.0 if problem.instance.integral else LEAST_IMPROVEMENT * value,
-        problem.instance.kmedian_cutoff,
-    )
-    if cutoff is not None and (fine := _LEAST_SHORTENING * (cutoff - value)) >= _FINEST_STEP * value:
+    step = 0.0 if problem.instance.integral else LEAST_IMPROVEMENT * value
+    scale = problem.instance.distance_scale
+    if scale and (fine := _LEAST_SHORTENING * scale.distance(value)) >= _FINEST_STEP * value:
         step = min(step, fine)
-    return max(math.nextafter(value, math.inf), value + step, problem.faint)
+    return max(math.nextafter(value, math.inf), value + step, problem.underflow)
 
 
-def least_levels(problem: Problem, mean: float) -> Floats:
+def least_levels(problem: Problem, mean: float | Floats) -> Floats:
     """The least level of each group, and of everyone, whose mean is at least `mean`."""
     weights = problem.level_weights
-    levels = mean * weights
+    levels: Floats = mean * weights
     if problem.instance.integral:
         # The product may be off by a rounding, so settle it with the division that scoring uses.
         levels = np.ceil(levels)

@@ -50,7 +50,7 @@ def extend(
     tree = np.empty(2 << (n - 1).bit_length())  # each node holds the largest bound below it
     bounds, seen_at = tree[len(tree) // 2 :][:n], np.full(n, -1, np.int32)
     _plant(tree, origin, objective, path, count)
-    looks = _WORK_A_SLICE // problem.cost + 8
+    looks = _WORK_A_SLICE // problem.gain_work + 8
     work = 0
     while True:
         before, work = count, work + _WORK_A_SLICE
@@ -89,7 +89,7 @@ def _refresh_rivals(
     while len(rivals):
         batch, rivals = np.sort(rivals[:_RIVALS_A_BATCH]), rivals[_RIVALS_A_BATCH:]
         # A dense row comes from main memory, which takes far longer than its operations.
-        in_parallel(refresh, len(batch), 16 * len(batch) * problem.cost, threads)
+        in_parallel(refresh, len(batch), 16 * len(batch) * problem.gain_work, threads)
         seen_at[batch], best = count, max(best, bounds[batch].max())
         rivals = rivals[bounds[rivals] > best]
 

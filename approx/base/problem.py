@@ -1,10 +1,8 @@
-"""An instance with a size and pins: the selections that an algorithm may choose among."""
+"""An instance with its constraints, and what all algorithms compute of the two."""
 
 from __future__ import annotations
 
 import copy
-import numbers
-from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,9 +10,8 @@ import numpy as np
 
 from approx.base.origin import Origin, add_items, build_origin
 from approx.base.user_lists import UserLists
+from approx.constraints.constraints import Constraints
 from instances.base.arrays import Bools, Floats, Ints, Selection
-from instances.base.labels import some
-from instances.base.limits import UNLIMITED, Limits
 from instances.errors import InputError
 from instances.instance import Instance, Score
 from instances.kernels.dense import DenseLayout
@@ -26,60 +23,41 @@ _MOST_ENTRIES_TO_KEEP = 2**22
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose exactly `k` items, with all of `required` and none of `forbidden`."""
-
     instance: Instance
-    k: int
-    required: Selection = ()
-    forbidden: Selection = ()
+    constraints: Constraints
     threads: int = 1
     """How many threads may compute `origin`."""
 
     @classmethod
-    def build(
-        cls,
-        instance: Instance,
-        k: int,
-        required: Iterable[Hashable] = (),
-        forbidden: Iterable[Hashable] = (),
-        threads: int = 1,
-        limits: Limits = UNLIMITED,
+    def choosing(
+        cls, instance: Instance, k: int, required: Selection = (), forbidden: Selection = ()
     ) -> Problem:
-        """Check k and the pins, which are given as labels. `limits` are for drawing a sample."""
-        checked_instance(instance)
-        if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 1 <= k <= instance.n_items:
-            raise InputError(f"k must be a whole number from 1 to the {instance.n_items} items, not {k!r}")
-        largest = cls.of_any_size(instance, required, forbidden, threads)
-        if len(largest.required) > k:
-            raise InputError(f"{len(largest.required)} items are required, but k is only {k}")
-        if largest.k < k:
-            raise InputError(f"k is {k}, but the forbidden items leave only {largest.k}")
-        return replace(largest, instance=instance.for_run(int(k), limits), k=int(k))
+        """Exactly k items. The pins are indices, and nothing is checked."""
+        return cls(instance, Constraints(instance.n_items, k, tuple(required), tuple(forbidden)))
 
-    @classmethod
-    def of_any_size(
-        cls, instance: Instance, required: Iterable[Hashable], forbidden: Iterable[Hashable], threads: int
-    ) -> Problem:
-        """Check the pins. k is the number of items that are not forbidden."""
-        pinned_in, pinned_out = (tuple(sorted(pins)) for pins in instance.pins(required, forbidden))
-        if both := sorted(set(pinned_in) & set(pinned_out)):
-            raise InputError(f"items both required and forbidden: {some(instance.labels_of(both))}")
-        if len(pinned_out) == instance.n_items:
-            raise InputError("every item is forbidden")
-        return cls(instance, instance.n_items - len(pinned_out), pinned_in, pinned_out, threads)
+    def under(self, constraints: Constraints) -> Problem:
+        """With the same required and free items it shares what has been computed, which needs no more."""
+        if constraints.required != self.required or not np.array_equal(constraints.free, self.free):
+            return replace(self, constraints=constraints)
+        other = copy.copy(self)
+        vars(other)["constraints"] = constraints
+        return other
 
     def of_size(self, k: int) -> Problem:
-        """It shares what has been computed, none of which depends on k."""
-        resized = copy.copy(self)
-        vars(resized)["k"] = k
-        return resized
+        return self.under(replace(self.constraints, k=k))
 
-    @cached_property
+    @property
+    def k(self) -> int:
+        """The size of a selection or, with a budget or quotas, the largest. `constraints.k` is as asked."""
+        return self.constraints.most_items
+
+    @property
+    def required(self) -> Selection:
+        return self.constraints.required
+
+    @property
     def free(self) -> Bools:
-        """Which items are neither required nor forbidden."""
-        free = np.ones(self.instance.n_items, bool)
-        free[[*self.required, *self.forbidden]] = False
-        return free
+        return self.constraints.free
 
     @property
     def allowed(self) -> Selection:
@@ -90,11 +68,8 @@ class Problem:
         """Each user's utility from all the allowed items."""
         if not isinstance(self.instance, MatrixInstance):
             return self.instance.utilities(self.allowed)
-        return (
-            self.instance.utilities_without(self.forbidden)
-            if self.forbidden
-            else self.instance.best_utilities
-        )
+        barred = self.constraints.barred
+        return self.instance.utilities_without(barred) if barred else self.instance.best_utilities
 
     @property
     def open_slots(self) -> int:
@@ -118,14 +93,14 @@ class Problem:
     @cached_property
     def ceiling(self) -> Floats:
         """The levels when every item that is not forbidden is selected."""
-        if isinstance(self.instance, MatrixInstance) and not self.forbidden:
+        if isinstance(self.instance, MatrixInstance) and not self.constraints.barred:
             return self.instance.population.levels(self.instance.best_utilities)
         state, levels = self.origin.state.copy(), self.origin.levels.copy()
         add_items(self.instance.layout, state, levels, np.flatnonzero(self.free))
         return levels
 
     @cached_property
-    def cost(self) -> int:
+    def gain_work(self) -> int:
         """Roughly how many operations one item's gains take."""
         return self.instance.layout.cost()
 
@@ -139,20 +114,20 @@ class Problem:
         return 4.5e-16 * (self.instance.n_users + 10)
 
     @cached_property
-    def faint(self) -> float:
+    def underflow(self) -> float:
         """An f or g below this is too near underflow for a proof to tell it from 0."""
         return 1e-290 / min(1.0, float(self.level_weights.min()))
 
     @cached_property
-    def has_faint_values(self) -> bool:
-        """Whether f or g might be positive and yet faint, as a narrow RBF kernel can make them."""
+    def may_underflow(self) -> bool:
+        """Whether f or g might be positive and yet underflow, as a narrow RBF kernel can make them."""
         instance, layout = self.instance, self.instance.layout
         if not isinstance(instance, MatrixInstance) or instance.binary:
             return False
         benefits = layout.benefits if isinstance(layout, DenseLayout) else instance.columns.data
         share = instance.population.level_matrix.data.min() / self.level_weights.max()
         least = benefits.min(initial=np.inf, where=benefits > 0) * share
-        return bool(least < self.faint)
+        return bool(least < self.underflow)
 
     @cached_property
     def user_lists(self) -> UserLists:
@@ -188,18 +163,32 @@ class Problem:
         """The items of a selection that are not required."""
         return np.array([item for item in selection if self.free[item]], np.int64)
 
-    def completed(self, items: Iterable[int]) -> Selection:
-        """The required items and these, filled up to k with the first free ones."""
-        chosen = dict.fromkeys([*self.required, *map(int, items)])
-        if len(chosen) < self.k:
-            spare = [item for item in np.flatnonzero(self.free)[: self.k].tolist() if item not in chosen]
-            return (*chosen, *spare[: self.k - len(chosen)])
-        return tuple(chosen)
+    def trimmed(self, selection: Selection) -> Selection:
+        """Under a budget, drop each item that can go with no loss to anyone, the dearest first."""
+        constraints = self.constraints
+        if constraints.budget is None:
+            return selection
+        costs, served = constraints.budget.costs, self._service(selection)
+        for item in sorted(self._perhaps_idle(selection), key=lambda item: (-costs[item], -item)):
+            rest = tuple(other for other in selection if other != item)
+            if constraints.admits(rest) and np.array_equal(self._service(rest), served):
+                selection = rest
+        return selection
 
-    def admits(self, selection: Selection) -> bool:
-        chosen = set(selection)
-        sized = len(chosen) == len(selection) == self.k
-        return sized and chosen.issuperset(self.required) and chosen.isdisjoint(self.forbidden)
+    def _perhaps_idle(self, selection: Selection) -> list[int]:
+        items: list[int] = self.open_part(selection).tolist()
+        if not isinstance(self.instance, MatrixInstance):
+            return items
+        second = np.where(self.instance.population.counted, self.ranked(selection, 2)[1], np.inf)
+        return [item for item in items if (self.instance.utilities([item]) <= second).all()]
+
+    def _service(self, selection: Selection) -> Floats:
+        """What each user with people gets. Under a vast cutoff, benefits tie where distances do not."""
+        instance, scale = self.instance, self.instance.distance_scale
+        if scale is None or instance.geometry is None:
+            return instance.utilities(selection)[instance.population.counted]
+        trips: Floats = instance.geometry.distances_to(selection).min(axis=1, initial=scale.cutoff)
+        return trips[instance.population.counted]
 
 
 def checked_instance(instance: object) -> Instance:

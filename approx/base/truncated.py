@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approx.base.floors import FLOOR_SLACK
 from approx.base.problem import Problem
-from approx.base.thresholds import THRESHOLD_SLACK
 from instances.base.arrays import Floats
 from instances.kernels.jit import portable
 
@@ -48,7 +48,7 @@ class Truncated(NamedTuple):
         return self.constant + np.minimum(levels, self.caps) @ self.weights
 
     def saturated(self, levels: Floats) -> bool:
-        return bool((levels >= self.caps * (1 - THRESHOLD_SLACK)).all())
+        return bool((levels >= self.caps * (1 - FLOOR_SLACK)).all())
 
 
 @portable
@@ -56,7 +56,7 @@ def find_room(objective: Truncated, levels: Floats, room: Floats) -> None:
     """How far each level can still rise and count."""
     for level in range(len(room)):
         cap = objective.caps[level]
-        counts = objective.weights[level] > 0 and levels[level] < cap * (1 - THRESHOLD_SLACK)
+        counts = objective.weights[level] > 0 and levels[level] < cap * (1 - FLOOR_SLACK)
         room[level] = cap - levels[level] if counts else 0.0
 
 

@@ -8,7 +8,7 @@ from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.origin import add_items, gain_table
 from approx.base.problem import Problem
-from approx.bounds.relaxation import Relaxation
+from approx.bounds.relaxation import LagrangianRelaxation
 from approx.bounds.subgradient import ROUNDING
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
@@ -25,7 +25,7 @@ _MOST_ENTRIES_TO_RELAX = 2**26
 
 def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:
     """A value that no selection allowed by the goal exceeds. It starts from one that is allowed."""
-    goal = goal.without_faint_floor(problem)
+    goal = goal.without_underflow(problem)
     incumbent = LocalSearch(problem, goal, selection)
     incumbent.descend_from([selection], _MOST_WORK, deadline)
     bound = submodular_bound(problem, goal, incumbent.best, deadline)
@@ -35,7 +35,7 @@ def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: De
         and not deadline.expired
         and problem.entries(problem.free) <= _MOST_ENTRIES_TO_RELAX
     ):
-        relaxation = Relaxation(incumbent)
+        relaxation = LagrangianRelaxation(incumbent)
         relaxation.solve_root(deadline, 3 * _MOST_WORK)
         bound = min(bound, relaxation.bound_with(relaxation.root.bound))
     return max(bound, incumbent.value)
@@ -73,14 +73,16 @@ def _priced_bound(problem: Problem, goal: Goal, levels: Floats, table: Floats, s
         bound = min(
             bound, (prices @ reached * (1 + ROUNDING) - prices @ floors * (1 - ROUNDING)) / (prices @ counted)
         )
-        means, pace = (reached / weights)[:-1], 1 / np.sqrt(1 + step)
+        means, step_size = (reached / weights)[:-1], 1 / np.sqrt(1 + step)
         if bound <= 0:
             break
         if goal.fairness:  # multiplicative weights, toward the groups that lag
-            shares[:-1] *= np.exp(-2 * pace * np.minimum((means - means.min()) / bound, 1))
+            shares[:-1] *= np.exp(-2 * step_size * np.minimum((means - means.min()) / bound, 1))
             shares /= shares.sum()
         elif step == 0 and (means >= goal.floor).all():
             break
         else:
-            shares[:-1] = np.maximum(shares[:-1] + pace * np.clip(1 - means / goal.floor, -1, 1) / 2, 0)
+            shares[:-1] = np.maximum(
+                shares[:-1] + step_size * np.clip(1 - means / np.maximum(goal.floors, 1e-300), -1, 1) / 2, 0
+            )
     return max(float(bound), 0.0)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Targets
 from approx.base.goal import FAIRNESS, Goal, least_levels
 from approx.base.problem import Problem
-from approx.base.thresholds import Targets
 from instances.base.arrays import Floats, Selection
 
 Bound = Callable[[Problem, Goal, Selection, Deadline], float]
@@ -42,7 +42,7 @@ def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, dead
             return not targets.are_met(score)
         if score.g < targets.g and bound(sized, FAIRNESS, start, deadline) < targets.g:
             return True
-        goal = Goal(floor=targets.g if score.g >= targets.g else 0.0).without_faint_floor(sized)
+        goal = Goal(floor=targets.g if score.g >= targets.g else 0.0).without_underflow(sized)
         return score.f < targets.f and bound(sized, goal, start, deadline) < targets.f
 
     least, most = cover.least, len(cover.selection)

@@ -10,7 +10,7 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
 from approx.bounds.equal_users import merged
-from approx.bounds.subgradient import Aim, Point, descend_dual
+from approx.bounds.subgradient import Aim, Multipliers, descend_dual
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
@@ -29,9 +29,9 @@ class Node:
     """The selections that respect `fixings`. None of them that beats the incumbent exceeds `bound`."""
 
     fixings: Fixings
-    point: Point
+    point: Multipliers
     bound: float = math.inf
-    pace: float = 1.0
+    step_size: float = 1.0
     work: int = 0
     found: Selection | None = None
 
@@ -40,7 +40,7 @@ class Node:
         return self.bound == -math.inf
 
 
-class Relaxation:
+class LagrangianRelaxation:
     """Bounds the selections that the goal allows and that beat the incumbent, which it helps to improve."""
 
     def __init__(self, incumbent: LocalSearch) -> None:
@@ -53,9 +53,9 @@ class Relaxation:
         """The bound on the optimum, given one on the nodes that are still open."""
         return max(open_bound, self.incumbent.goal.bound_if_unbeaten(self.problem, self._to_beat))
 
-    def aim(self, hope: float = 0.0) -> None:
-        """Seek what beats both the incumbent and `hope`. Nodes tightened side by side share the targets."""
-        problem, goal, to_beat = self.problem, self.incumbent.goal, max(self._to_beat, hope)
+    def aim(self, trial_cutoff: float = 0.0) -> None:
+        """Seek what beats both the incumbent and `trial_cutoff`. Nodes in one batch share the targets."""
+        problem, goal, to_beat = self.problem, self.incumbent.goal, max(self._to_beat, trial_cutoff)
         if self._aimed_at == to_beat:
             return
         self._aimed_at = to_beat
@@ -94,8 +94,8 @@ class Relaxation:
         entries, found = len(short.item_users), np.full(self.problem.k - len(fixed), -1)
         most_work = _WORK_A_SLICE * int(min(max(seconds_left, 1), _MOST_SLICES_AT_ONCE))
         steps = min(steps, most_work // (entries + 20 * len(short.users) + 1) + 4)
-        bound, node.pace, work = descend_dual(
-            short, self._aim, node.point, node.fixings, found, steps, node.pace
+        bound, node.step_size, work = descend_dual(
+            short, self._aim, node.point, node.fixings, found, steps, node.step_size
         )
         node.bound, node.work = min(node.bound, bound), node.work + work + 10 * entries + 30_000
         if found[0] >= 0:
@@ -123,7 +123,7 @@ class Relaxation:
     def round(self, node: Node, most_work: int, deadline: Deadline) -> None:
         """Start swap search from the items that the node used most."""
         usage = np.where(node.fixings == FREE, node.point.usage, np.where(node.fixings == IN, 2.0, -1.0))
-        usage[list(self.problem.required)], usage[list(self.problem.forbidden)] = 3.0, -2.0
+        usage[list(self.problem.required)], usage[list(self.problem.constraints.barred)] = 3.0, -2.0
         selection = tuple(np.argsort(-usage, kind="stable")[: self.problem.k].tolist())
         self.incumbent.offer(selection)
         self.incumbent.descend_from([selection], most_work, deadline)
@@ -148,7 +148,7 @@ class Relaxation:
         fixings[list(problem.required)] = IN
         best, second = problem.ranked(self.incumbent.best, 2)
         prices = counted / counted.sum() / problem.level_weights
-        return Node(fixings, Point((best + second) / 2, prices, np.zeros(len(fixings))))
+        return Node(fixings, Multipliers((best + second) / 2, prices, np.zeros(len(fixings))))
 
     def _settle(self, node: Node) -> bool:
         """Close a node that has one selection left, or none. That selection is its find."""

@@ -22,7 +22,7 @@ ROUNDING = 1e-11
 _ROUNDING_A_USER = 3e-16  # the errors of equal terms add up, and pass ROUNDING at about a million users
 
 # The rest trade speed against zigzagging. Set on the paper's instances and p-median problems.
-_NEW_SLOPE, _LEAST_NEW_SLOPE = 0.2, 0.02  # a low pace shows zigzagging, which a longer memory damps
+_NEW_SLOPE, _LEAST_NEW_SLOPE = 0.2, 0.02  # a low step size shows zigzagging, which a longer memory damps
 _NEW_USAGE = 0.05
 """The latest step's weight in an item's usage: more forgets sooner, and is noisier."""
 _PRICE_SPEED = 10.0
@@ -32,7 +32,7 @@ _PRICE_LIFT = 0.3
 _OVERSHOOT = 0.3
 """A step aims this share of the gap below the incumbent, or steps would vanish near it."""
 _PATIENCE = 10
-"""Steps without a better bound before the pace falls: more is slower, and goes further."""
+"""Steps without a better bound before the step size falls: more is slower, and goes further."""
 
 
 class Aim(NamedTuple):
@@ -44,25 +44,31 @@ class Aim(NamedTuple):
     counted: Floats
 
 
-class Point(NamedTuple):
+class Multipliers(NamedTuple):
     """θ for each user, a price for each level, and how often each item was chosen of late."""
 
     theta: Floats
     prices: Floats
     usage: Floats
 
-    def copy(self) -> Point:
-        return Point(*(array.copy() for array in self))
+    def copy(self) -> Multipliers:
+        return Multipliers(*(array.copy() for array in self))
 
 
 @compiled
 def descend_dual(
-    short: ShortLists, aim: Aim, point: Point, fixings: Fixings, found: Ints, steps: int, pace: float
+    short: ShortLists,
+    aim: Aim,
+    point: Multipliers,
+    fixings: Fixings,
+    found: Ints,
+    steps: int,
+    step_size: float,
 ) -> tuple[float, float, int]:
     """Move `point` to the best of `steps` steps, and fix the items that it decides.
 
     `found` has a place for each open slot, and is filled if free items turn up that reach the targets.
-    Returns the least bound (minus infinity if the targets are out of reach), the pace to go on with,
+    Returns the least bound (minus infinity if the targets are out of reach), the step size to go on with,
     and the work done.
     """
     m, n, levels, slots = len(short.users), len(short.free_items), len(aim.targets), len(found)
@@ -79,19 +85,19 @@ def descend_dual(
         work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n
         excess = total - dot(prices, aim.targets) * (1 - ROUNDING)
         if excess < 0 or not _fix(short, profits, order, slots, excess, fixings):
-            return -np.inf, pace, work
+            return -np.inf, step_size, work
         owed = dot(prices, aim.floors) * (1 - ROUNDING)
         bound = min(bound, (total - owed) / dot(prices, aim.counted))
 
         if excess < best_excess:
-            best_excess, stalled, pace = excess, 0, min(pace * 1.05, 2.0)
+            best_excess, stalled, step_size = excess, 0, min(step_size * 1.05, 2.0)
             for row in range(m):
                 point.theta[short.users[row]] = theta[row]
             for level in range(levels):
                 point.prices[level] = prices[level]
         else:
             stalled += 1
-            pace *= 0.7 if stalled % _PATIENCE == 0 else 1.0
+            step_size *= 0.7 if stalled % _PATIENCE == 0 else 1.0
         for rank in range(n):
             item = short.free_items[order[rank]]
             point.usage[item] += max(_NEW_USAGE, 1 / (step + 1)) * ((rank < slots) - point.usage[item])
@@ -100,13 +106,13 @@ def descend_dual(
             for rank in range(slots):
                 found[rank] = short.free_items[order[rank]]
             break
-        blend = max(min(_NEW_SLOPE, max(2 * pace, _LEAST_NEW_SLOPE)), 1 / (step + 1))
+        blend = max(min(_NEW_SLOPE, max(2 * step_size, _LEAST_NEW_SLOPE)), 1 / (step + 1))
         norm = _turn_theta(short, theta, worth, slope, blend, theta_way)
         norm += _turn_prices(aim, prices, reached, spread, blend, price_way, price_step)
         if norm > 1e-14:
-            length = pace * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * abs(total)) / norm
+            length = step_size * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * abs(total)) / norm
             _move(short, aim, theta, theta_way, prices, price_step, min(length, spread), spread)
-    return bound, pace, work
+    return bound, step_size, work
 
 
 @portable

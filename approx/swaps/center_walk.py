@@ -12,7 +12,7 @@ from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.record import Record
-from approx.swaps.weighting import Cover, Lists, keep_above, seek_cover
+from approx.swaps.weighting import CoverLists, CoverState, keep_above, seek_cover
 from instances.base.arrays import Bools, Ints
 from instances.kernels.dense import DenseLayout
 from instances.matrix import MatrixInstance
@@ -46,7 +46,7 @@ class CenterWalk:
             np.zeros(covers.shape[1], np.int64),
         )
         stream = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-        self._cover = Cover(chosen, counts, slot_sums, counts + 1, np.zeros_like(chosen), moved, stream)
+        self._cover = CoverState(chosen, counts, slot_sums, counts + 1, np.zeros_like(chosen), moved, stream)
 
     @staticmethod
     def suits(problem: Problem, goal: Goal, value: float) -> bool:
@@ -90,7 +90,7 @@ class CenterWalk:
 
     def _least_benefit(self) -> float:
         """Unlike the record's value, this is not rounded by a group's weight."""
-        served = self._problem.instance.utilities(self._problem.completed(self._record.items))
+        served = self._problem.instance.utilities(self._problem.constraints.completed(self._record.items))
         return float(served[self._grouped].min())
 
 
@@ -104,7 +104,7 @@ def benefits_above(problem: Problem, level: float, users: Ints) -> sparse.csc_ar
     instance, layout = problem.instance, problem.instance.layout
     assert isinstance(instance, MatrixInstance)
     allowed = np.ones(instance.n_items, bool)
-    allowed[list(problem.forbidden)] = False
+    allowed[list(problem.constraints.barred)] = False
     if not isinstance(layout, DenseLayout):
         covers: sparse.csc_array[Any] = instance.columns[users].astype(np.float64)
         covers.data *= (covers.data > level) & np.repeat(allowed, np.diff(covers.indptr))
@@ -119,5 +119,5 @@ def benefits_above(problem: Problem, level: float, users: Ints) -> sparse.csc_ar
     return sparse.vstack(parts, "csr").T
 
 
-def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any]) -> Lists:
-    return Lists(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data)
+def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any]) -> CoverLists:
+    return CoverLists(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data)

@@ -86,7 +86,7 @@ def span(start: int, end: int) -> int:
 
 
 def _top_rows(problem: Problem, benefits: Floats) -> tuple[Ints, Ints, Floats]:
-    allowed, m = np.delete(np.arange(len(benefits)), problem.forbidden), benefits.shape[1]
+    allowed, m = np.delete(np.arange(len(benefits)), problem.constraints.barred), benefits.shape[1]
     depth = min(len(allowed), _DEPTH * len(allowed) // problem.k + _LEAST_DEPTH)
     return top_rows(benefits, allowed, np.arange(m), np.full(m, depth), problem.threads)
 

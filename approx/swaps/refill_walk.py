@@ -67,7 +67,9 @@ class RefillWalk:
         layout, origin, a_slice = problem.instance.layout, problem.origin, problem.slice_of(_WORK_A_SLICE)
         levels, place, work = np.empty(len(record.floors)), np.array([first_slot, 0]), 0
         while place[1] < len(items) and work < most_work and not deadline.expired:
-            work += descend(layout, origin, objective, items, levels, record, place, a_slice, problem.cost)
+            work += descend(
+                layout, origin, objective, items, levels, record, place, a_slice, problem.gain_work
+            )
         self._current = items
         if place[1] == len(items):
             self._reprice(levels)

@@ -78,7 +78,9 @@ class LocalSearch:
         return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not deadline.expired
 
     def _take_record(self) -> None:
-        if self._record.value[0] > self.value and not self.offer(self.problem.completed(self._record.items)):
+        if self._record.value[0] > self.value and not self.offer(
+            self.problem.constraints.completed(self._record.items)
+        ):
             self._reset_record()  # the walk's sums were off by a rounding
 
     def _reset_record(self) -> None:

@@ -36,7 +36,7 @@ _LEAST_SHARE = 1e-7
 class TableWalk:
     def __init__(self, problem: Problem, goal: Goal, record: Record, seed: int) -> None:
         instance, n = problem.instance, problem.instance.n_items
-        used = slice(-1) if goal.fairness else slice(0 if goal.floor else -1, None)
+        used = slice(-1) if goal.fairness else slice(0 if goal.has_floor else -1, None)
         self._links, self._shares = Links.of(problem), Shares.of(problem, used)
         self._record = record._replace(floors=record.floors[used], scales=record.scales[used])
         levels = len(self._record.floors)
@@ -55,9 +55,9 @@ class TableWalk:
         instance = problem.instance
         if not isinstance(instance, MatrixInstance):
             return False
-        if not (goal.fairness or goal.floor):
+        if not goal.counts_groups:
             return True
-        least = value if goal.fairness else goal.floor
+        least = value if goal.fairness else goal.floors[goal.floors > 0].min()
         drowned = 0 < least < _LEAST_SHARE * (problem.ceiling / problem.level_weights).max()
         return not drowned and (instance.n_groups + 1) * instance.n_items <= _MOST_TABLE_CELLS
 

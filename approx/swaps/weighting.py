@@ -14,7 +14,7 @@ from instances.influence.streams import uniform
 from instances.kernels.jit import compiled, portable
 
 
-class Lists(NamedTuple):
+class CoverLists(NamedTuple):
     """Compressed rows or columns of the benefits that are large enough to cover."""
 
     starts: Ints
@@ -22,7 +22,7 @@ class Lists(NamedTuple):
     benefits: Floats
 
 
-class Cover(NamedTuple):
+class CoverState(NamedTuple):
     chosen: Ints
     """The items in the open slots, then the required ones."""
     counts: Ints
@@ -38,7 +38,7 @@ class Cover(NamedTuple):
 
 
 @compiled
-def keep_above(lists: Lists, level: float) -> int:
+def keep_above(lists: CoverLists, level: float) -> int:
     """Drop the benefits up to the level, in place. Return the length of the shortest list."""
     start, kept, shortest = 0, 0, len(lists.others)
     for index in range(1, len(lists.starts)):
@@ -53,7 +53,13 @@ def keep_above(lists: Lists, level: float) -> int:
 
 @compiled
 def seek_cover(
-    rows: Lists, columns: Lists, cover: Cover, slots: int, step: int, last_step: int, most_work: int
+    rows: CoverLists,
+    columns: CoverLists,
+    cover: CoverState,
+    slots: int,
+    step: int,
+    last_step: int,
+    most_work: int,
 ) -> tuple[float, int, int]:
     """Swap until all are covered. Return the least benefit then (or else 0), the step, and the work done."""
     m = len(cover.counts)
@@ -84,7 +90,7 @@ def seek_cover(
 
 @portable
 def _best_swap(
-    rows: Lists, columns: Lists, cover: Cover, slots: int, user: int, step: int, losses: Ints
+    rows: CoverLists, columns: CoverLists, cover: CoverState, slots: int, user: int, step: int, losses: Ints
 ) -> tuple[int, int, int]:
     """Of the swaps that cover the user, the one that leaves the least weight uncovered.
 
@@ -113,7 +119,7 @@ def _best_swap(
 
 
 @portable
-def _recount(columns: Lists, cover: Cover) -> int:
+def _recount(columns: CoverLists, cover: CoverState) -> int:
     for user in range(len(cover.counts)):
         cover.counts[user] = cover.slot_sums[user] = 0
     work = len(cover.counts)
@@ -125,7 +131,7 @@ def _recount(columns: Lists, cover: Cover) -> int:
 
 
 @portable
-def _shift(columns: Lists, cover: Cover, item: int, slot: int, sign: int) -> None:
+def _shift(columns: CoverLists, cover: CoverState, item: int, slot: int, sign: int) -> None:
     """Put the item into the slot, or with a negative sign take it out."""
     for entry in range(columns.starts[item], columns.starts[item + 1]):
         user = columns.others[entry]
@@ -138,7 +144,7 @@ def _shift(columns: Lists, cover: Cover, item: int, slot: int, sign: int) -> Non
 
 
 @portable
-def _least_benefit(columns: Lists, cover: Cover, served: Floats) -> float:
+def _least_benefit(columns: CoverLists, cover: CoverState, served: Floats) -> float:
     for item in cover.chosen:
         for entry in range(columns.starts[item], columns.starts[item + 1]):
             served[columns.others[entry]] = max(served[columns.others[entry]], columns.benefits[entry])

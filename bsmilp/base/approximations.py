@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from approx.base.deadline import Deadline
+from approx.base.floors import NO_FLOOR, Floor, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Outcome
 from approx.base.problem import Problem
-from approx.base.thresholds import NO_FLOOR, Tau, Threshold
 from approx.bsm_polish import polish
 from approx.bsm_saturate import bsm_saturate, theorem_size
 from approx.bsm_tsgreedy import bsm_tsgreedy
@@ -34,7 +34,7 @@ class Approximations:
     problem: Problem
     _shared: dict[str, tuple[Outcome, float]] = field(default_factory=dict)
 
-    def run(self, options: Options, objective: str, threshold: Threshold, deadline: Deadline) -> Timed:
+    def run(self, options: Options, objective: str, floor: Floor, deadline: Deadline) -> Timed:
         problem, used = self.problem, dict[str, tuple[Outcome, float]]()
         earlier, start = set(self._shared), clock.now()
 
@@ -57,10 +57,10 @@ class Approximations:
 
         def tau() -> float:
             """The paper's algorithms know no other floor."""
-            if isinstance(threshold, Tau):
-                return threshold.value
+            if isinstance(floor, Tau):
+                return floor.value
             g = s_g().score.g
-            return min(threshold.floor(g) / g, 1.0) if g else 0.0
+            return min(floor.at(g) / g, 1.0) if g else 0.0
 
         def two_stage() -> Outcome:
             return bsm_tsgreedy(problem, tau(), s_f(), s_g(), deadline)
@@ -72,10 +72,10 @@ class Approximations:
         def polished() -> Outcome:
             if objective == "fairness":
                 return fairest(1.0)
-            if objective == "utility" or threshold == NO_FLOOR:
+            if objective == "utility" or floor == NO_FLOOR:
                 return polish(problem, UTILITY, [s_f()], options.seed, deadline)
             starts = [s_f(), two_stage(), bisected(), fairest(0.5)]
-            goal = Goal(floor=threshold.floor(starts[-1].score.g))
+            goal = Goal(floor=floor.at(starts[-1].score.g))
             if not any(goal.allows(start.score) for start in starts):
                 return max(starts, key=lambda start: start.score.g)
             return polish(problem, goal, [*starts, s_g()], options.seed, deadline)

@@ -5,7 +5,7 @@ import numbers
 import sys
 from dataclasses import dataclass
 
-from approx.base.thresholds import MaxGroupDistance, MinG, Stretch, Targets, Tau, Threshold, least_value
+from approx.base.floors import Floor, MaxGroupDistance, MinG, Stretch, Targets, Tau, least_value
 from bsmilp.base.choices import EXACT_METHODS, METHODS, checked_choice, checked_solver
 from instances.errors import InputError
 
@@ -67,7 +67,7 @@ class Fairness:
             if method not in (takers := (*EXACT_METHODS, "bsm-polish")):
                 raise InputError(f"{method} takes no {floor}; use one of {', '.join(takers)}")
 
-    def threshold(self, cutoff: float | None) -> Threshold:
+    def floor(self, cutoff: float | None) -> Floor:
         """`cutoff` is the instance's, under k-median."""
         if self.min_g is not None:
             return MinG(float(self.min_g))
@@ -100,7 +100,7 @@ class Demands:
 
         def least(value_name: str, distance_name: str) -> float:
             value, distance = getattr(self, value_name), getattr(self, distance_name)
-            by_value = MinG(float(value or 0)).floor(0)
+            by_value = MinG(float(value or 0)).at(0)
             if distance is None:
                 return by_value
             return max(

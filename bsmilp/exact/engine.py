@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from approx.base.deadline import Deadline, Progress
+from approx.base.floors import NO_FLOOR
 from approx.base.goal import Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import NO_FLOOR
 from approx.swaps.search import LocalSearch
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.options import Options
@@ -18,7 +18,7 @@ from bsmilp.exact import schedule
 from bsmilp.exact.enumeration import selection_count
 from bsmilp.exact.proof import Proof
 from bsmilp.exact.reduction import Reduction
-from bsmilp.exact.routes.route import Route, Standing, Turn
+from bsmilp.exact.routes.route import Route, SearchState, Turn
 from bsmilp.exact.routes.submodular import SubmodularBound
 from instances.base.arrays import Selection
 from instances.matrix import MatrixInstance
@@ -34,10 +34,10 @@ class ExactProver:
     forced: type[Route] | None = None
     """The only route to take, with no help from swap search beforehand; tests use that."""
     _reductions: dict[Problem, Reduction] = field(default_factory=dict)
-    _attempts: dict[tuple[Problem, bool], _Attempt] = field(default_factory=dict)
+    _attempts: dict[tuple[Problem, bool], _Proving] = field(default_factory=dict)
 
     def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
-        if (looser := goal.without_faint_floor(problem)) != goal:
+        if (looser := goal.without_underflow(problem)) != goal:
             proof = self(problem, looser, start, deadline)
             best = proof.selection if goal.allows(proof.score) else start
             return Proof.of(problem, goal, best, proof.bound, proof.route)
@@ -48,7 +48,7 @@ class ExactProver:
         attempt = self._attempts.get(key)
         if attempt is None or attempt.incumbent.goal.floor != goal.floor:
             plan = partial(self._turns, problem, reduction)
-            attempt = self._attempts[key] = _Attempt(LocalSearch(reduction.problem, goal, start), plan)
+            attempt = self._attempts[key] = _Proving(LocalSearch(reduction.problem, goal, start), plan)
         attempt.go_on(goal, start, deadline)
         return Proof.of(problem, goal, attempt.incumbent.best, attempt.bound, attempt.route)
 
@@ -62,14 +62,14 @@ class ExactProver:
                 self.approximations.run(Options("bsm-polish"), objective, NO_FLOOR, quiet).outcome.selection
             )
 
-        standing = Standing(incumbent, self.solver)
+        state = SearchState(incumbent, self.solver)
         if self.forced is None:
-            return schedule.turns(standing, polished)
-        return iter([Turn(self.forced(standing))])
+            return schedule.turns(state, polished)
+        return iter([Turn(self.forced(state))])
 
 
 @dataclass(eq=False)
-class _Attempt:
+class _Proving:
     """The incumbent for one objective, the least bound so far, and the route that gave it."""
 
     incumbent: LocalSearch
@@ -99,7 +99,7 @@ class _Attempt:
         inner = replace(
             deadline,
             listener=partial(self._show, deadline) if deadline.listener else None,
-            until=lambda: incumbent.value > goal.too_good or bool(deadline.until and deadline.until()),
+            until=lambda: incumbent.value > goal.objective_limit or bool(deadline.until and deadline.until()),
         )
         while not self._answered and not deadline.expired and (turn := self._turn or next(self._turns, None)):
             route, work, share = self._turn = turn
@@ -108,7 +108,7 @@ class _Attempt:
             self._note(route)
             inner.report()
         if not self._answered and self.bound >= self._ceiling:
-            quick = SubmodularBound(Standing(incumbent, ""))
+            quick = SubmodularBound(SearchState(incumbent, ""))
             quick.run(deadline, math.inf)
             self._note(quick)
 

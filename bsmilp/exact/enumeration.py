@@ -39,14 +39,14 @@ def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, deadlin
     best, value = start, goal.value(instance.score(start))
     states, levels = np.tile(origin.state, (slots, 1)), np.tile(origin.levels, (slots, 1))
     places, depth = np.full(slots, -1, np.int64), 0
-    steps = problem.slice_of(_WORK_A_SLICE) // (problem.cost + len(origin.levels)) + 1
+    steps = problem.slice_of(_WORK_A_SLICE) // (problem.gain_work + len(origin.levels)) + 1
     while count > 1 and depth >= 0:
         if deadline.expired:
             return Proof.of(problem, goal, best, math.inf, "enumerate")
         targets = goal.levels_to_beat(problem, value) * (1 - _ROUNDING)
         depth, hit = _visit(layout, free, targets, states, levels, places, depth, steps)
         if hit:
-            selection = problem.completed(free[places])
+            selection = problem.constraints.completed(free[places])
             score = instance.score(selection)
             if goal.allows(score) and goal.value(score) > value:
                 best, value = selection, goal.value(score)

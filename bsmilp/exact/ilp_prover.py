@@ -28,7 +28,7 @@ def prove_by_ilp(
     matrix_instance(problem)
     if deadline.expired:
         return Proof.of(problem, goal, start, goal.ceiling(problem), route)
-    program = paper_program(Encoding.of(problem), replace(goal, floor=goal.floor * (1 - MARGIN)))
+    program = paper_program(Encoding.of(problem), goal.loosened(MARGIN))
     return prove_with_program(problem, goal, start, deadline, program, solver=solver, route=route)
 
 
@@ -64,8 +64,7 @@ def prove_with_program(
             if goal.allows(score) and goal.value(score) > best.value:
                 refuted = goal.value(score) > best.bound
                 best = Proof.of(problem, goal, selection, ceiling if refuted else best.bound, route)
-            worst = int(score.group_values.argmin()) if goal.fairness or not goal.allows(score) else None
-            cuts.append(items_that_help(problem, selection, worst))
+            cuts.append(items_that_help(problem, selection, goal.lagging_group(score)))
             tolerated = 10 * allowance(model, solver, outcome.bound) * program.unit
             overrated = not goal.allows(score) or claimed > goal.value(score) + tolerated
 
@@ -91,7 +90,7 @@ def _settling_program(problem: Problem, goal: Goal, best: Proof) -> Program:
     encoding = Encoding.of(problem)
     above = goal.to_beat(problem, best.value)
     if (
-        goal.tolerance == TOLERANCE and not goal.enough
+        goal.tolerance == TOLERANCE and not goal.bound_limit
     ):  # ask for nearly all that `optimal` allows, to clear the margin
         above += (0.9 * OPTIMALITY_GAP / TOLERANCE - 1) * (above - best.value)
     levels = goal.levels_to_beat(problem, above) * (1 - MARGIN)

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from approx.base.deadline import Deadline
+from approx.base.floors import NO_FLOOR, Floor
 from approx.base.goal import FAIRNESS, LEAST_IMPROVEMENT, TOLERANCE, UTILITY, Goal, just_above
 from approx.base.problem import Problem
-from approx.base.thresholds import BLUR, NO_FLOOR, Threshold
 from approx.bounds.certificate import submodular_bound, upper_bound
 from approx.swaps.search import LocalSearch
 from bsmilp.base.approximations import Approximations
@@ -21,6 +21,7 @@ from bsmilp.base.options import Options
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover
 from bsmilp.exact.vast_cutoffs import InDistances, deciding, is_vast
 from instances.base.arrays import Selection
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Score
 from instances.kernels import clock
 from instances.matrix import MatrixInstance
@@ -73,13 +74,15 @@ class Optimum:
 
     def top(self, problem: Problem) -> float:
         """The most that the optimum can be: the bound, unless that only ties with the proven value."""
-        tie = just_above(problem, self.lo) * (1 + 2 * BLUR if problem.instance.kmedian_cutoff else 1)
+        tie = just_above(problem, self.lo) * (
+            1 + 2 * CUTOFF_ROUNDING if problem.instance.kmedian_cutoff else 1
+        )
         return self.lo if self.settled and self.bound <= tie else self.bound
 
 
 def best_known(
     problem: Problem,
-    threshold: Threshold,
+    floor: Floor,
     opt_g: Optimum,
     found: Proof,
     others: list[tuple[Selection, Score]],
@@ -88,7 +91,7 @@ def best_known(
 
     It prefers a selection that meets the threshold wherever in its interval OPT_g lies.
     """
-    loose, sure = (Goal(floor=threshold.floor(end)) for end in (opt_g.lo, opt_g.top(problem)))
+    loose, sure = (Goal(floor=floor.at(end)) for end in (opt_g.lo, opt_g.top(problem)))
     known = [(found.selection, found.score), *others, (opt_g.selection, opt_g.score)]
     feasible = any(sure.allows(score) for _, score in known)
     goal = sure if feasible else loose
@@ -96,7 +99,7 @@ def best_known(
         best, _ = max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
         found = Proof.of(problem, goal, best, found.bound, found.route)
     if feasible:
-        return replace(Optimum.of(found, 0.0), optimal=found.optimal and (threshold.fixed or opt_g.optimal))
+        return replace(Optimum.of(found, 0.0), optimal=found.optimal and (floor.fixed or opt_g.optimal))
     # The fairest selection is feasible, and its f is at least OPT_g, except under head counts.
     least = min(opt_g.lo if problem.instance.population.counts is None else 0.0, found.bound)
     return replace(Optimum.of(found, 0.0), lo=least, optimal=False, settled=False, feasible=None)
@@ -157,23 +160,21 @@ class Optima:
             self._narrow(replace(FAIRNESS, tolerance=0.0), deadline)
         return self.opt_g
 
-    def bsm(self, threshold: Threshold, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
+    def bsm(self, floor: Floor, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
         """Settle f first, with OPT_g narrowed only as far as that needs, and then finish OPT_g.
 
         OPT_g is left open with a `mip_gap`, under a fixed floor, and where `fairness` was called before.
         """
         start, kept = clock.now() - self._elapsed_on_g, len(self._proofs)
-        deadline = deadline.named(f"BSM at {threshold}")
-        if threshold.fixed and not self._reaches(threshold.floor(0), deadline):
-            return self._missed(threshold.floor(0), deadline)
-        self._answer(threshold, _tolerance(mip_gap), deadline)
-        if mip_gap is None and not (threshold.fixed or self._opt_g_had_its_turn):
+        deadline = deadline.named(f"BSM at {floor}")
+        if floor.fixed and not self._reaches(floor.at(0), deadline):
+            return self._missed(floor.at(0), deadline)
+        self._answer(floor, _tolerance(mip_gap), deadline)
+        if mip_gap is None and not (floor.fixed or self._opt_g_had_its_turn):
             self.fairness(deadline)
-            if not (
-                deadline.expired or self._known(threshold).settled
-            ):  # a proven OPT_g can break a last tie
-                self._round(threshold, TOLERANCE, deadline)
-        found = self._known(threshold)
+            if not (deadline.expired or self._known(floor).settled):  # a proven OPT_g can break a last tie
+                self._round(floor, TOLERANCE, deadline)
+        found = self._known(floor)
         seconds = self._seconds_on_floors + clock.now() - self._elapsed_on_g - start
         if self._shares_work:
             self._seconds_on_floors = seconds
@@ -181,16 +182,14 @@ class Optima:
             del self._proofs[kept:], self._others[:]
         return replace(found, seconds=self._seconds_on_g + seconds)
 
-    def decide(self, threshold: Threshold, score: Score, deadline: Deadline) -> None:
+    def decide(self, floor: Floor, score: Score, deadline: Deadline) -> None:
         """Narrow OPT_g until it is plain whether this score meets the threshold."""
-        in_doubt = score.g >= threshold.floor(self.opt_g.lo) and not self._surely_meets(threshold, score)
+        in_doubt = score.g >= floor.at(self.opt_g.lo) and not self._surely_meets(floor, score)
         # The other methods cannot resume, and would only fail again.
         if in_doubt and not deadline.expired and (self._shares_work or self.opt_g.optimal):
-            limit = threshold.highest_opt_g(score.g)
-            goal = replace(FAIRNESS.deciding(limit), too_good=limit * (1 + LEAST_IMPROVEMENT))
-            self._narrow(
-                FAIRNESS if threshold.on_distance and is_vast(self.problem, limit) else goal, deadline
-            )
+            limit = floor.highest_opt_g(score.g)
+            goal = replace(FAIRNESS.deciding(limit), objective_limit=limit * (1 + LEAST_IMPROVEMENT))
+            self._narrow(FAIRNESS if floor.on_distance and is_vast(self.problem, limit) else goal, deadline)
 
     @property
     def _resumes(self) -> bool:
@@ -224,52 +223,52 @@ class Optima:
             if self._resumes:
                 self._bound_opt_g_quickly(deadline)
 
-    def _answer(self, threshold: Threshold, tolerance: float, deadline: Deadline) -> None:
-        if self._resumes or threshold.fixed:
+    def _answer(self, floor: Floor, tolerance: float, deadline: Deadline) -> None:
+        if self._resumes or floor.fixed:
             self._begin_opt_g(deadline)
         else:
             self.fairness(deadline.share(_SHARE_OF_OPT_G))
         shares: tuple[float, ...] = _SHARES_OF_THE_ROUNDS[-1:]
         if self._shares_work and math.isfinite(deadline.end):
-            if self._resumes and self._round(threshold, tolerance, deadline.share(_SHARE_BEFORE_POLISHING)):
+            if self._resumes and self._round(floor, tolerance, deadline.share(_SHARE_BEFORE_POLISHING)):
                 return
-            self._offer(self._approximate("bsm-polish", "bsm", deadline, threshold)[0])
+            self._offer(self._approximate("bsm-polish", "bsm", deadline, floor)[0])
             shares = _SHARES_OF_THE_ROUNDS
         for share in shares:
-            if self._round(threshold, tolerance, deadline.share(share)):
+            if self._round(floor, tolerance, deadline.share(share)):
                 return
-            self._seek_sure(threshold, deadline.share(share))
+            self._seek_sure(floor, deadline.share(share))
 
-    def _round(self, threshold: Threshold, tolerance: float, deadline: Deadline) -> bool:
+    def _round(self, floor: Floor, tolerance: float, deadline: Deadline) -> bool:
         """Bound f under the loose floor, and narrow OPT_g until the best selection is in or out.
 
         Returns whether the answer is as good as was asked.
         """
         while True:
-            loose = Goal(floor=threshold.floor(self.opt_g.lo), tolerance=tolerance)
+            loose = Goal(floor=floor.at(self.opt_g.lo), tolerance=tolerance)
             start, score = self._best_allowed(loose)
-            in_doubt = self._shares_work and not (self.opt_g.optimal or self._surely_meets(threshold, score))
+            in_doubt = self._shares_work and not (self.opt_g.optimal or self._surely_meets(floor, score))
             proof = self._under_floor(loose, start, deadline.share(0.5) if in_doubt else deadline)
             if tolerance > TOLERANCE:  # a slightly worse selection may spare all work on OPT_g
-                self._seek_sure(threshold, deadline)
-            if self._is_answer(self._known(threshold), loose):
+                self._seek_sure(floor, deadline)
+            if self._is_answer(self._known(floor), loose):
                 return True
-            self.decide(threshold, proof.score, deadline)
-            if proof.score.g >= threshold.floor(self.opt_g.lo):
-                return self._is_answer(self._known(threshold), loose)
+            self.decide(floor, proof.score, deadline)
+            if proof.score.g >= floor.at(self.opt_g.lo):
+                return self._is_answer(self._known(floor), loose)
 
     def _is_answer(self, known: Optimum, goal: Goal) -> bool:
         near = goal.tolerance > TOLERANCE and goal.is_answered(self.problem, known.lo, known.bound)
         return known.settled or (near and bool(known.feasible))
 
-    def _surely_meets(self, threshold: Threshold, score: Score) -> bool:
-        return score.g >= threshold.floor(self.opt_g.top(self.problem))
+    def _surely_meets(self, floor: Floor, score: Score) -> bool:
+        return score.g >= floor.at(self.opt_g.top(self.problem))
 
-    def _known(self, threshold: Threshold) -> Optimum:
+    def _known(self, floor: Floor) -> Optimum:
         opt_g = self.opt_g
-        proof = self._tightest(threshold.floor(opt_g.lo))
+        proof = self._tightest(floor.at(opt_g.lo))
         assert proof is not None
-        return best_known(self.problem, threshold, opt_g, proof, self._selections())
+        return best_known(self.problem, floor, opt_g, proof, self._selections())
 
     def _tightest(self, floor: float) -> Proof | None:
         """A lower floor allows more selections, so its bound holds here too."""
@@ -294,10 +293,10 @@ class Optima:
         self._proofs.append((goal, proof))
         return proof
 
-    def _seek_sure(self, threshold: Threshold, deadline: Deadline) -> None:
+    def _seek_sure(self, floor: Floor, deadline: Deadline) -> None:
         """Improve by swaps on the selections that meet the threshold wherever in its interval OPT_g lies."""
         opt_g = self.opt_g
-        loose, sure = (Goal(floor=threshold.floor(end)) for end in (opt_g.lo, opt_g.top(self.problem)))
+        loose, sure = (Goal(floor=floor.at(end)) for end in (opt_g.lo, opt_g.top(self.problem)))
         best, score = self._best_allowed(loose)
         if sure.allows(opt_g.score) and not sure.allows(score):
             search = LocalSearch(self.problem, sure, self._best_allowed(sure)[0])
@@ -337,9 +336,9 @@ class Optima:
         self._elapsed_on_g += seconds
 
     def _approximate(
-        self, method: str, objective: str, deadline: Deadline, threshold: Threshold = NO_FLOOR
+        self, method: str, objective: str, deadline: Deadline, floor: Floor = NO_FLOOR
     ) -> tuple[Selection, float]:
-        timed = self._approximations.run(Options(method), objective, threshold, deadline)
+        timed = self._approximations.run(Options(method), objective, floor, deadline)
         return timed.outcome.selection, timed.seconds
 
     def _proof(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:

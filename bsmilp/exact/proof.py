@@ -11,9 +11,9 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal, just_above
 from approx.base.problem import Problem
-from approx.base.thresholds import BLUR
 from instances.base.arrays import Selection
 from instances.custom import CustomUtility
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.errors import InputError
 from instances.instance import Score
 
@@ -39,7 +39,7 @@ class Proof:
         within `OPTIMALITY_GAP`. Under k-median it must be that near in distance too.
         """
         score = problem.instance.score(selection)
-        if not (problem.admits(selection) and goal.allows(score)):
+        if not (problem.constraints.admits(selection) and goal.allows(score)):
             raise RuntimeError(f"{route} returned a selection that breaks the constraints")
         value, cutoff = goal.value(score), problem.instance.kmedian_cutoff
         if not bound >= value * (1 - OPTIMALITY_GAP):
@@ -55,7 +55,11 @@ class Proof:
             optimal = bound < just_above(problem, value)
         else:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
-        if cutoff is not None and cutoff - value <= BLUR * cutoff and not distance(problem, goal, selection):
+        if (
+            cutoff is not None
+            and cutoff - value <= CUTOFF_ROUNDING * cutoff
+            and not distance(problem, goal, selection)
+        ):
             bound, optimal = cutoff, True
         else:
             optimal = optimal and near_in_distance(value, bound, cutoff)
@@ -66,7 +70,7 @@ class Proof:
         tighter = min(self, other, key=lambda proof: proof.bound)
         best = max(self, other, key=lambda proof: proof.value)
         cutoff = problem.instance.kmedian_cutoff
-        if cutoff is not None and abs(self.value - other.value) <= BLUR * cutoff:
+        if cutoff is not None and abs(self.value - other.value) <= CUTOFF_ROUNDING * cutoff:
             best = min(self, other, key=lambda proof: distance(problem, goal, proof.selection))
         both = Proof.of(problem, goal, best.selection, tighter.bound, tighter.route)
         value = max(self.value, other.value)  # it must not fall, even by a rounding
@@ -83,7 +87,9 @@ class Prover(Protocol):
 
 def near_in_distance(value: float, bound: float, cutoff: float | None) -> bool:
     """Whether two values are surely within `OPTIMALITY_GAP` as distances. True without a k-median cutoff."""
-    return cutoff is None or max(bound - value, 0) + BLUR * cutoff <= OPTIMALITY_GAP * (cutoff - value)
+    return cutoff is None or max(bound - value, 0) + CUTOFF_ROUNDING * cutoff <= OPTIMALITY_GAP * (
+        cutoff - value
+    )
 
 
 def distance(problem: Problem, goal: Goal, selection: Selection) -> float:

@@ -11,7 +11,7 @@ from bsmilp.exact.routes.core import Core
 from bsmilp.exact.routes.cuts.tree import BranchAndCut
 from bsmilp.exact.routes.every_selection import Enumeration
 from bsmilp.exact.routes.lagrangian import Lagrangian
-from bsmilp.exact.routes.route import FIRST_TURN, LONGEST_TURN, Route, Standing, Turn
+from bsmilp.exact.routes.route import FIRST_TURN, LONGEST_TURN, Route, SearchState, Turn
 from bsmilp.exact.routes.search import Search
 from bsmilp.exact.routes.swaps import Swaps
 from instances.matrix import MatrixInstance
@@ -33,7 +33,7 @@ _IDLE_SWAPS_A_PAIR_OF_SLOTS = 1e6
 
 
 def race(
-    standing: Standing,
+    state: SearchState,
     lagrangian: Lagrangian,
     cuts: BranchAndCut | None,
     search: Search | None,
@@ -41,16 +41,16 @@ def race(
     enumeration: Enumeration,
 ) -> Iterator[Turn]:
     """It never ends."""
-    instance, swaps = standing.problem.instance, Swaps(standing)
+    instance, swaps = state.problem.instance, Swaps(state)
     coverage = isinstance(instance, MatrixInstance) and instance.binary
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), FIRST_TURN)
     clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
-    idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * standing.problem.open_slots**2)
+    idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * state.problem.open_slots**2)
     while True:
         if enumeration.work <= sum(spent.values()):
             yield Turn(enumeration)
-        if standing.incumbent.value > value:
-            value, found_at = standing.incumbent.value, spent[swaps]
+        if state.incumbent.value > value:
+            value, found_at = state.incumbent.value, spent[swaps]
         shares: dict[Route | None, float] = {
             swaps: _SHARE_OF_SWAPS / (1 + (spent[swaps] - found_at) / idle),
             search: _SHARE_OF_SEARCH_IN_COVERAGE if coverage else _SHARE_OF_SEARCH,

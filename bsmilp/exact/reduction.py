@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,37 +22,37 @@ class Reduction:
 
     def __init__(self, problem: Problem) -> None:
         instance, free = problem.instance, np.flatnonzero(problem.free)
-        self.problem, self._stand_ins = problem, np.arange(instance.n_items)
+        self.problem, self._dominators = problem, np.arange(instance.n_items)
         if not (
             isinstance(instance, MatrixInstance) and instance.binary and instance.columns.nnz <= _MOST_ENTRIES
         ):
             return
         covers = instance.columns
         open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
-        if problem.required or problem.forbidden or not open_users.all():
+        if problem.required or problem.constraints.barred or not open_users.all():
             covers = covers[:, free][open_users]
-        better = _stand_ins_of(covers)
+        better = _dominators_of(covers)
         dominated = np.flatnonzero(better != np.arange(len(free)))
         dropped = dominated[: len(free) - problem.open_slots]  # enough must stay to fill k
         if len(dropped):
-            self._stand_ins[free[dropped]] = np.where(better[dropped] < 0, -1, free[better[dropped]])
-            self.problem = replace(problem, forbidden=(*problem.forbidden, *free[dropped].tolist()))
+            self._dominators[free[dropped]] = np.where(better[dropped] < 0, -1, free[better[dropped]])
+            self.problem = problem.under(problem.constraints.without(free[dropped].tolist()))
 
     def within(self, selection: Selection) -> Selection:
         """A selection of the smaller problem that serves everyone as well."""
         items = np.array(selection)
-        while len(items) and (self._stand_ins[items] != items).any():
-            items = self._stand_ins[items]
+        while len(items) and (self._dominators[items] != items).any():
+            items = self._dominators[items]
             items = items[items >= 0]
-        return self.problem.completed(items)
+        return self.problem.constraints.completed(items)
 
 
 def undominated(covers: sparse.csc_array[Any]) -> Bools:
     """The items whose users are not all covered by one other item. Of equal items, the first is kept."""
-    return np.asarray(_stand_ins_of(covers) == np.arange(covers.shape[1]))
+    return np.asarray(_dominators_of(covers) == np.arange(covers.shape[1]))
 
 
-def _stand_ins_of(covers: sparse.csc_array[Any]) -> Ints:
+def _dominators_of(covers: sparse.csc_array[Any]) -> Ints:
     """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
     n_users, n_items = covers.shape
     return drop_nested(
@@ -87,7 +86,7 @@ def drop_nested(
     Gives for each set the one that it was dropped for, or else itself; -1 if it is empty.
     """
     sizes, marked_by = np.zeros(len(kept), np.int64), np.full(len(counted), -1)
-    stand_ins = np.arange(len(kept))
+    dominators = np.arange(len(kept))
     for own in range(len(kept)):
         sizes[own] = count_members(starts, members, counted, own) if kept[own] else 0
     for place in range(len(kept)):
@@ -99,7 +98,7 @@ def drop_nested(
             if counted[member] and owner_starts[member + 1] - owner_starts[member] < fewest:
                 rarest, fewest = member, owner_starts[member + 1] - owner_starts[member]
         if rarest < 0:
-            kept[own], stand_ins[own] = False, -1
+            kept[own], dominators[own] = False, -1
             continue
         for other in owners[owner_starts[rarest] : owner_starts[rarest + 1]]:
             spare = sizes[other] - sizes[own]
@@ -111,10 +110,10 @@ def drop_nested(
                     break
             if spare >= 0:
                 gone, staying = (other, own) if outer else (own, other)
-                kept[gone], stand_ins[gone] = False, staying
+                kept[gone], dominators[gone] = False, staying
                 if not outer:
                     break
-    return stand_ins
+    return dominators
 
 
 @compiled

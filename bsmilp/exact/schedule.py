@@ -14,7 +14,7 @@ from approx.base.deadline import Deadline
 from bsmilp.exact.routes.every_selection import Enumeration
 from bsmilp.exact.routes.lagrangian import Lagrangian
 from bsmilp.exact.routes.polish import Polish
-from bsmilp.exact.routes.route import FIRST_TURN, LONGEST_TURN, Standing, Turn
+from bsmilp.exact.routes.route import FIRST_TURN, LONGEST_TURN, SearchState, Turn
 from bsmilp.exact.routes.search import Search
 from bsmilp.exact.routes.submodular import SubmodularBound
 from bsmilp.exact.routes.swaps import Swaps
@@ -40,59 +40,59 @@ _SHARE_OF_THE_ROOT, _SHARE_BEFORE_POLISHING = 0.2, 0.05
 """Of a time limit, for the root and for each other turn that delays bsm-polish."""
 
 
-def turns(standing: Standing, polished: Callable[[Deadline], Selection]) -> Iterator[Turn]:
+def turns(state: SearchState, polished: Callable[[Deadline], Selection]) -> Iterator[Turn]:
     """Each route with the work that it may do next. The caller stops once the goal is answered."""
-    problem = standing.problem
+    problem = state.problem
     matrix = isinstance(problem.instance, MatrixInstance)
-    enumeration = Enumeration(standing)
+    enumeration = Enumeration(state)
     if not matrix and enumeration.selections <= _MOST_CALLS_TO_ENUMERATE:
         yield Turn(enumeration)
-    yield Turn(Swaps(standing), 0)
+    yield Turn(Swaps(state), 0)
     stack_bytes = 8 * problem.open_slots * problem.instance.n_items * len(problem.level_weights)
     few_slots = problem.open_slots <= _MOST_SLOTS_TO_SEARCH and stack_bytes <= _MOST_BYTES_TO_SEARCH
-    search = Search(standing) if few_slots or not matrix else None
+    search = Search(state) if few_slots or not matrix else None
     if search:
         yield Turn(search, FIRST_TURN)
     if matrix and enumeration.work <= FIRST_TURN:
         yield Turn(enumeration)
-    one_level = not standing.goal.fairness or len(problem.instance.groups) == 1
-    linear = _Linear(standing)
+    one_level = not state.goal.fairness or len(problem.instance.groups) == 1
+    linear = _Linear(state)
     if isinstance(problem.instance, MatrixInstance) and not problem.instance.binary and one_level:
-        yield from _before_polishing(standing, linear)
-    yield Turn(Swaps(standing), FIRST_TURN) if standing.goal.floor else Turn(Polish(standing, polished))
-    yield Turn(SubmodularBound(standing))
+        yield from _before_polishing(state, linear)
+    yield Turn(Swaps(state), FIRST_TURN) if state.goal.has_floor else Turn(Polish(state, polished))
+    yield Turn(SubmodularBound(state))
     if search and not matrix:
         yield Turn(search)
-    elif standing.goal.fairness and problem.instance.population.one_user_a_group:
+    elif state.goal.fairness and problem.instance.population.one_user_a_group:
         from bsmilp.exact.routes.center import Center
 
-        yield Turn(Center(standing))
+        yield Turn(Center(state))
     else:
-        yield from _in_a_race(standing, linear, search, enumeration)
+        yield from _in_a_race(state, linear, search, enumeration)
 
 
 class _Linear:
     """The two routes that start from the Lagrangian root. Each is made, and loaded, on first use."""
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing = standing
+    def __init__(self, state: SearchState) -> None:
+        self._state = state
 
     @cached_property
     def lagrangian(self) -> Lagrangian:
-        return Lagrangian(self._standing)
+        return Lagrangian(self._state)
 
     @cached_property
     def core(self) -> Core:
         from bsmilp.exact.routes.core import Core
 
-        return Core(self._standing)
+        return Core(self._state)
 
 
-def _before_polishing(standing: Standing, linear: _Linear) -> Iterator[Turn]:
+def _before_polishing(state: SearchState, linear: _Linear) -> Iterator[Turn]:
     """On one level of a facility problem the root is nearly tight, and often ends sooner than bsm-polish."""
-    problem = standing.problem
-    swaps = min(LONGEST_TURN, _SWEEPS_BEFORE_THE_ROOT * problem.cost * problem.instance.n_items)
-    yield Turn(Swaps(standing), swaps, _SHARE_BEFORE_POLISHING)
+    problem = state.problem
+    swaps = min(LONGEST_TURN, _SWEEPS_BEFORE_THE_ROOT * problem.gain_work * problem.instance.n_items)
+    yield Turn(Swaps(state), swaps, _SHARE_BEFORE_POLISHING)
     yield Turn(linear.lagrangian, FIRST_TURN, _SHARE_OF_THE_ROOT)
     while linear.lagrangian.nodes and (work := linear.core.work) <= _MOST_WORK_BEFORE_POLISHING:
         yield Turn(linear.core, work, _SHARE_BEFORE_POLISHING)
@@ -101,7 +101,7 @@ def _before_polishing(standing: Standing, linear: _Linear) -> Iterator[Turn]:
 
 
 def _in_a_race(
-    standing: Standing, linear: _Linear, search: Search | None, enumeration: Enumeration
+    state: SearchState, linear: _Linear, search: Search | None, enumeration: Enumeration
 ) -> Iterator[Turn]:
     yield Turn(linear.lagrangian, FIRST_TURN)
     # These load solvers and much of scipy, which a quick proof is spared.
@@ -109,8 +109,8 @@ def _in_a_race(
     from bsmilp.exact.routes.cuts.tree import BranchAndCut
     from bsmilp.exact.routes.tightened_ilp import TightenedIlp
 
-    cuts = BranchAndCut(standing) if BranchAndCut.suits(standing) else None
-    if not cuts and TightenedIlp.suits(standing):
+    cuts = BranchAndCut(state) if BranchAndCut.suits(state) else None
+    if not cuts and TightenedIlp.suits(state):
         yield Turn(linear.lagrangian, LONGEST_TURN)
-        yield Turn(TightenedIlp(standing))
-    yield from race(standing, linear.lagrangian, cuts, search, linear.core, enumeration)
+        yield Turn(TightenedIlp(state))
+    yield from race(state, linear.lagrangian, cuts, search, linear.core, enumeration)

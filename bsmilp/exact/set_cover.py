@@ -85,10 +85,10 @@ def _core(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> tup
     dropped = True
     while dropped:
         drop_nested(user_starts, items, item_starts, users, open_users, open_items, True)
-        stand_ins = drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
+        dominators = drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
         dropped = False
-        for item in range(len(stand_ins)):
-            dropped |= stand_ins[item] != item
+        for item in range(len(dominators)):
+            dropped |= dominators[item] != item
     sure = np.zeros(len(open_items), np.bool_)
     for user in range(len(open_users)):
         if open_users[user] and count_members(user_starts, items, open_items, user) == 1:

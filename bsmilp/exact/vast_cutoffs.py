@@ -13,9 +13,9 @@ from typing import cast
 from approx.base.deadline import Deadline
 from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import BLUR
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance
 from instances.base.arrays import Selection
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.facility import FacilityLocation
 
 _VAST = 4096
@@ -56,8 +56,8 @@ def lengthened(problem: Problem, short: Problem, value: float) -> float:
 
 def carried_over(problem: Problem, goal: Goal, selection: Selection, short: Problem, proof: Proof) -> Proof:
     """Hold a selection against what was proven of the goal under a shorter cutoff."""
-    bound = lengthened(problem, short, proof.bound) + BLUR * _cutoff(problem)
-    least = (_cutoff(short) - proof.bound) - BLUR * _cutoff(short)
+    bound = lengthened(problem, short, proof.bound) + CUTOFF_ROUNDING * _cutoff(problem)
+    least = (_cutoff(short) - proof.bound) - CUTOFF_ROUNDING * _cutoff(short)
     optimal = distance(problem, goal, selection) * (1 - OPTIMALITY_GAP) <= least
     carried = Proof.of(problem, goal, selection, bound, proof.route)
     return replace(carried, optimal=carried.optimal or optimal)
@@ -71,9 +71,9 @@ class InDistances:
     _shorter: dict[float, Problem] = field(default_factory=dict)
 
     def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
-        if problem.instance.kmedian_cutoff is None or goal.enough:  # `enough` asks about values
+        if problem.instance.kmedian_cutoff is None or goal.bound_limit:  # `bound_limit` asks about values
             return self.prove(problem, goal, start, deadline)
-        best = Proof.of(problem, goal, start, _cutoff(problem) * (1 + BLUR), "submodular bound")
+        best = Proof.of(problem, goal, start, _cutoff(problem) * (1 + CUTOFF_ROUNDING), "submodular bound")
         tried: set[float] = set()
         while not best.optimal and not (tried and deadline.expired):
             cutoffs = [*shorter_cutoffs(problem, goal, best.selection), _cutoff(problem)]
@@ -94,7 +94,7 @@ class InDistances:
             self._shorter[cutoff] = shortened(problem, cutoff)
         short = self._shorter[cutoff]
         # A little higher, so that no rounding lets in a selection that the goal then refuses.
-        floor = cutoff - (_cutoff(problem) - goal.floor * (1 + BLUR)) if goal.floor else 0.0
+        floor = cutoff - (_cutoff(problem) - goal.floor * (1 + CUTOFF_ROUNDING)) if goal.floor else 0.0
         floor = min(max(floor, 0.0), short.instance.score(start).g)
         listening = replace(
             deadline,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import BLUR, Threshold
 from bsmilp.exact.optima import Optimum
 from bsmilp.exact.proof import distance, excess
 from bsmilp.methods.answers import Answer, Caveat
@@ -15,6 +15,7 @@ from bsmilp.methods.floors import verdict_on
 from bsmilp.methods.workspace import Workspace
 from bsmilp.service.summary import Served
 from instances.base.arrays import Selection
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Instance
 
 _TIED = 1e-9
@@ -43,7 +44,7 @@ class Loss:
         if not most:  # values that tie can stand for distances that do not
             least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
             most = least if optimum.settled else own / cutoff
-        shortest = best if optimum.settled else max(cutoff - optimum.bound - BLUR * cutoff, 0.0)
+        shortest = best if optimum.settled else max(cutoff - optimum.bound - CUTOFF_ROUNDING * cutoff, 0.0)
         least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
         return cls(least, most, optimum.settled, (least_excess, most_excess))
 
@@ -53,7 +54,7 @@ class Comparison:
     """`best` and `losses` go by objective. A loss is missing where the selection does not compete."""
 
     instance: Instance
-    threshold: Threshold
+    floor: Floor
     given: Served
     best: dict[str, Answer]
     services: dict[str, Served]
@@ -67,7 +68,7 @@ class Comparison:
         instance: Instance,
         given: Served,
         workspace: Workspace,
-        threshold: Threshold,
+        floor: Floor,
         solver: str,
         deadline: Deadline,
     ) -> Comparison:
@@ -76,15 +77,15 @@ class Comparison:
             "utility": optima.utility(deadline.share(1 / 3)),
             "fairness": optima.fairness(deadline.share(0.6)),
         }
-        found["bsm"] = optima.bsm(threshold, deadline)
+        found["bsm"] = optima.bsm(floor, deadline)
         selection = instance.indices_of(given.items)
-        competes = problem.admits(selection)
+        competes = problem.constraints.admits(selection)
         feasible, caveats = (
-            verdict_on(optima, threshold, selection, deadline) if competes or threshold.fixed else (None, ())
+            verdict_on(optima, floor, selection, deadline) if competes or floor.fixed else (None, ())
         )
         found["fairness"] = opt_g = optima.opt_g
         best = {
-            name: workspace.answer_of(optimum, "exact", name, threshold, opt_g if name == "bsm" else None)
+            name: workspace.answer_of(optimum, "exact", name, floor, opt_g if name == "bsm" else None)
             for name, optimum in found.items()
         }
         services = {
@@ -94,4 +95,4 @@ class Comparison:
         if competes and feasible and best["bsm"].feasible is not False:
             goals["bsm"] = UTILITY
         losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
-        return cls(instance, threshold, given, best, services, losses, feasible, caveats)
+        return cls(instance, floor, given, best, services, losses, feasible, caveats)

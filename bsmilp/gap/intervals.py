@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from approx.base.goal import Goal
+from approx.base.floors import Tau
 from bsmilp.exact.proof import OPTIMALITY_GAP, near_in_distance
 from bsmilp.gap.records import Attempt, Known, References, Subject
 from instances.errors import InputWarning
 
 
 def meets(g: float, tau: float, opt_g: float) -> bool:
-    return g >= Goal.bsm(tau, opt_g).floor
+    return g >= Tau(tau).at(opt_g)
 
 
 def narrowed(references: References, attempts: Iterable[Attempt], subject: Subject) -> References:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from approx.base.deadline import Deadline
-from approx.base.thresholds import THRESHOLD_SLACK, Tau
+from approx.base.floors import FLOOR_SLACK, Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optimum
@@ -18,6 +18,7 @@ from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
 from bsmilp.methods.answers import Answer, Scored, scored
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from instances.base.labels import json_label, python_value, some
 from instances.errors import InputError
@@ -105,7 +106,8 @@ def measure_method(
             return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
         function = method.function
         pins = {
-            name: instance.labels_of(getattr(workspace.problem, name)) for name in pin_parameters(function)
+            name: instance.labels_of(getattr(workspace.problem.constraints, name))
+            for name in pin_parameters(function)
         }
         start = clock.now()
         items = _listed(function(instance, k, tau, **(pins | {**method.parameters})))
@@ -133,7 +135,7 @@ def measure_selection(
             raise InputError("the selection is empty")
         if lacking := sorted(set(problem.required).difference(selection)):
             raise InputError(f"required items are left out: {some(instance.labels_of(lacking))}")
-        if banned := sorted(set(problem.forbidden).intersection(selection)):
+        if banned := sorted(set(problem.constraints.forbidden).intersection(selection)):
             raise InputError(f"forbidden items are selected: {some(instance.labels_of(banned))}")
     except InputError as error:
         return replace(attempt, status="invalid", error=str(error)[:_LONGEST_ERROR])
@@ -157,9 +159,13 @@ def measure_frontier(
     whole = instance.for_run(k, Deadline.start(None, threads))  # the time limit must not cut a sample short
     deadline = Deadline.start(time_limit, threads)
     with deadline.stopping_on_interrupt():
-        stairs = Workspace(whole, k, required, forbidden, deadline.threads).staircase("highs", deadline)
-    scores = [point.score for point in stairs.points]
-    return FrontierPoints(k, tuple(s.f for s in scores), tuple(s.g for s in scores), bool(stairs.complete))
+        frontier_proof = Workspace(whole, Rules(k, required, forbidden), deadline.threads).frontier(
+            "highs", deadline
+        )
+    scores = [point.score for point in frontier_proof.points]
+    return FrontierPoints(
+        k, tuple(s.f for s in scores), tuple(s.g for s in scores), bool(frontier_proof.complete)
+    )
 
 
 def _listed(returned: Any) -> Any:
@@ -215,7 +221,7 @@ def _known_opt_g(opt_g: Optimum, workspace: Workspace) -> Known:
 def _known(optimum: Optimum, workspace: Workspace) -> Known:
     hi, problem = optimum.hi, workspace.problem
     if math.isinf(hi):  # JSON holds no infinity, and the best mean with every item selected bounds all optima
-        hi = max(optimum.lo, (problem.ceiling / problem.level_weights).max() * (1 + THRESHOLD_SLACK))
+        hi = max(optimum.lo, (problem.ceiling / problem.level_weights).max() * (1 + FLOOR_SLACK))
     if not optimum.settled:  # equal ends would say that it is
         hi = max(hi, math.nextafter(optimum.lo, math.inf))
     return Known(float(optimum.lo), float(hi), bool(optimum.optimal))

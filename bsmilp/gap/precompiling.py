@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Tau
 from approx.base.problem import Problem
-from approx.base.thresholds import Tau
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.choices import APPROXIMATIONS
 from bsmilp.base.options import Options
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from instances.instance import Instance
 
@@ -27,7 +28,7 @@ def precompiled_workspace(
 ) -> Workspace:
     """A workspace on which these built-in methods start compiled."""
     deadline.named(f"preparing k = {k}")
-    workspace = Workspace(instance, k, required, forbidden, deadline.threads)
+    workspace = Workspace(instance, Rules(k, required, forbidden), deadline.threads)
     problem, quiet = workspace.problem, Deadline(threads=deadline.threads, interrupt=deadline.interrupt)
     kind = type(problem.instance.layout), problem.instance.integral
     for method in dict.fromkeys(["greedy", "saturate", *filter(None, methods)]):
@@ -39,5 +40,7 @@ def precompiled_workspace(
 
 def _run_on_few_items(instance: Instance, method: str, deadline: Deadline) -> None:
     if method != "smsc" or instance.n_groups == 2:
-        few = Problem(instance, min(2, instance.n_items), (), tuple(range(_FEW_ITEMS, instance.n_items)))
+        few = Problem.choosing(
+            instance, min(2, instance.n_items), (), tuple(range(_FEW_ITEMS, instance.n_items))
+        )
         Approximations(few).run(Options(method), "bsm", Tau(0.8), deadline)

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from approx.base.thresholds import BLUR
 from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets, narrowed
 from bsmilp.gap.records import Attempt, Known, Records, Reference, References
+from instances.distance_scale import CUTOFF_ROUNDING
 
 COLUMN_TYPES = {
     "k": "int64",
@@ -112,7 +112,7 @@ def _row(attempt: Attempt, references: References, at: Reference, cutoff: float 
 def distance_excess(f: float, best_f: float, cutoff: float) -> float:
     """Missing where the optimum's distance is 0, or too short beside the cutoff for values to tell it."""
     least = cutoff - best_f
-    return (best_f - f) / least if least * _COARSEST_EXCESS > BLUR * cutoff else math.nan
+    return (best_f - f) / least if least * _COARSEST_EXCESS > CUTOFF_ROUNDING * cutoff else math.nan
 
 
 def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) -> bool:
@@ -120,7 +120,7 @@ def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) ->
     lo, hi = at.optimum.lo, at.optimum.hi
     if lo < hi or f < hi * (1 - _ROUNDING):
         return False
-    same = set(attempt.items) == set(at.attempt.items) and f >= hi - BLUR * (cutoff or 0.0)
+    same = set(attempt.items) == set(at.attempt.items) and f >= hi - CUTOFF_ROUNDING * (cutoff or 0.0)
     return same or near_in_distance(f, hi, cutoff)
 
 

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Tau
 from approx.base.goal import Goal
-from approx.base.thresholds import Tau
 from bsmilp.base.options import Options
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method
 from bsmilp.gap.small_cases import SmallCase, anneal, shrunk
 from bsmilp.methods.answers import Answer, Scored, scored
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from instances.errors import InputError
 from instances.instance import Instance
@@ -67,7 +68,7 @@ class Judge:
 
     def fairness(self, case: SmallCase) -> float:
         found = self(case)
-        return math.inf if found.feasible else found.selection.g / threshold(found.optimum)
+        return math.inf if found.feasible else found.selection.g / floor_of(found.optimum)
 
     def __call__(self, case: SmallCase) -> Trial:
         if (key := case.key()) not in self.seen:
@@ -76,7 +77,7 @@ class Judge:
 
     def _judged(self, case: SmallCase) -> Trial:
         instance = case.instance()
-        workspace = Workspace(instance, self.k)
+        workspace = Workspace(instance, Rules(self.k))
         prover = "enumerate" if math.comb(instance.n_items, self.k) <= _MOST_ENUMERATED else "exact"
         best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Deadline())
         chosen = self._selection(workspace, case)
@@ -105,5 +106,5 @@ class Judge:
         return scored(instance, instance.indices_of(chosen))
 
 
-def threshold(optimum: Answer) -> float:
+def floor_of(optimum: Answer) -> float:
     return (optimum.tau or 0.0) * (optimum.opt_g or 0.0)

@@ -65,7 +65,7 @@ def written_out(encoding: Encoding, goal: Goal) -> list[str]:
         if len(variables):
             right = " + ".join(variables[signs < 0]) or f"{limit:.0f}"
             lines.append(f"{' + '.join(variables[signs > 0])} ≤ {right}")
-    if goal.fairness or goal.floor > 0:
+    if goal.counts_groups:
         worth, target = encoding.group_worth, "w" if goal.fairness else f"{goal.floor:.6g}"
         for group, people in enumerate(instance.population.group_weights):
             entries = slice(worth.indptr[group], worth.indptr[group + 1])
@@ -101,4 +101,7 @@ def _mean(worth: Iterable[float], variables: Iterable[str], people: float) -> st
 
 def _pins(encoding: Encoding) -> list[str]:
     problem = encoding.problem
-    return [*(f"x{item} = 1" for item in problem.required), *(f"x{item} = 0" for item in problem.forbidden)]
+    return [
+        *(f"x{item} = 1" for item in problem.required),
+        *(f"x{item} = 0" for item in problem.constraints.forbidden),
+    ]

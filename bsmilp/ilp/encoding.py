@@ -47,7 +47,7 @@ class Encoding:
             limits = [np.ones(instance.n_users), np.zeros(benefits.nnz)]
         lower, upper = np.zeros(n + len(users)), np.ones(n + len(users))
         lower[list(problem.required)] = 1
-        upper[list(problem.forbidden)] = 0
+        upper[list(problem.constraints.forbidden)] = 0
         model = Model.of(np.zeros(len(lower)), lower=lower, upper=upper)
         model = model.with_rows(np.ones((1, n)), upper=problem.k).with_rows(
             rows, upper=np.concatenate(limits)

@@ -18,7 +18,7 @@ def variable_names(encoding: Encoding, goal: Goal) -> list[str]:
 def row_names(encoding: Encoding, goal: Goal) -> list[str]:
     instance = encoding.problem.instance
     pairs = [] if encoding.items is None else _y_suffixes(encoding)
-    groups = range(instance.n_groups if goal.fairness or goal.floor > 0 else 0)
+    groups = range(instance.n_groups if goal.counts_groups else 0)
     return [
         "size",
         *(f"user{user}" for user in range(instance.n_users)),

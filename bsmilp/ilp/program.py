@@ -39,8 +39,8 @@ def paper_program(encoding: Encoding, goal: Goal, ceiling: float = math.inf) -> 
     """The formulation for a goal. `ceiling` is a known bound on its value, and only guides the scaling."""
     ceiling = min(ceiling, goal.ceiling(encoding.problem))
     program = _maximise_g(encoding, ceiling) if goal.fairness else _maximise_f(encoding, ceiling)
-    if goal.floor > 0:
-        levels = np.append(goal.floor * encoding.problem.level_weights[:-1], 0.0)
+    if goal.has_floor:
+        levels = np.append(goal.floors * encoding.problem.level_weights[:-1], 0.0)
         program = replace(program, model=with_levels(program.model, encoding, levels, _WIDEST_SPAN))
     return program
 

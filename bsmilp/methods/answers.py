@@ -8,10 +8,11 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Literal
 
-from approx.base.thresholds import BLUR, Threshold
+from approx.base.floors import Floor
 from bsmilp.base.options import Demands
 from bsmilp.base.version import FORMAT_VERSION
 from instances.base.labels import json_label
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Estimate, Instance, Score
 
 Status = Literal["optimal", "stopped", "approximate", "infeasible"]
@@ -40,7 +41,7 @@ class Scored:
     g_interval: Interval | None = None
     group_intervals: Mapping[Hashable, Interval] | None = None
     feasible: bool | None = None
-    _threshold: Threshold | None = None
+    _floor: Floor | None = None
     _caveats: tuple[Caveat, ...] = field(default=(), compare=False)
 
     @property
@@ -132,7 +133,10 @@ class Answer(Scored):
             return None
         if self._cutoff is None:
             return max(self.bound - self.value, 0.0) / self.value if self.value > 0 else None
-        open_by, distance = max(self.bound - self.value, 0.0) + BLUR * self._cutoff, self._cutoff - self.value
+        open_by, distance = (
+            max(self.bound - self.value, 0.0) + CUTOFF_ROUNDING * self._cutoff,
+            self._cutoff - self.value,
+        )
         return min(open_by / distance, 1.0) if distance > 0 else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -142,11 +146,11 @@ class Answer(Scored):
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
     def _given(self, keyword: str) -> float | None:
-        return self._threshold.value if self._threshold and self._threshold.keyword == keyword else None
+        return self._floor.value if self._floor and self._floor.keyword == keyword else None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Smallest(Scored):
+class FewestAnswer(Scored):
     """The smallest selection found that meets the targets, and a proven least size."""
 
     status: Status

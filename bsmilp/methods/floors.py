@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import FLOOR_SLACK, Floor, Stretch
 from approx.base.goal import UTILITY, just_above
-from approx.base.thresholds import BLUR, THRESHOLD_SLACK, Stretch, Threshold
 from bsmilp.exact.optima import Optima, Optimum
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.methods.answers import Caveat
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Selection
+from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 
@@ -27,7 +28,7 @@ _LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE = 0.5, 0.25
 
 def in_real_distances(assignment: Assignment, most_group: float, most_mean: float = math.inf) -> Verdict:
     """For a selection that meets these limits by its values, which count no trip as beyond the cutoff."""
-    means, slack = assignment.mean_distances, 1 + THRESHOLD_SLACK
+    means, slack = assignment.mean_distances, 1 + FLOOR_SLACK
     missed = bool(means[:-1].max() > most_group * slack or means[-1] > most_mean * slack)
     if assignment.shortened.any():
         return False if missed else None, (Caveat.SHORTENED_TRIPS,)
@@ -36,28 +37,28 @@ def in_real_distances(assignment: Assignment, most_group: float, most_mean: floa
 
 def judged(
     instance: Instance,
-    threshold: Threshold,
+    floor: Floor,
     selection: Selection,
     feasible: bool | None,
     opt_g: Optimum | None = None,
 ) -> Verdict:
     """`feasible` is what the values say, and `opt_g` what they rest on, if anything."""
-    if not threshold.on_distance:
+    if not floor.on_distance:
         return feasible, ()
     least = most = math.inf  # the ends of the least possible real distance of the worst group
     said: tuple[Caveat, ...] = ()
-    if opt_g is not None and not threshold.fixed:
+    if opt_g is not None and not floor.fixed:
         fairest = Assignment(instance, opt_g.selection)
         cutoff, most = instance.kmedian_cutoff or 0.0, _worst_distance(fairest)
-        said = (Caveat.SHORTENED_FAIREST,) * _is_flattered(fairest)
-        least = most if opt_g.optimal and not said else max(cutoff * (1 - BLUR) - opt_g.bound, 0.0)
+        said = (Caveat.SHORTENED_FAIREST,) * _is_understated(fairest)
+        least = most if opt_g.optimal and not said else max(cutoff * (1 - CUTOFF_ROUNDING) - opt_g.bound, 0.0)
     if feasible is False and not said:
         return False, ()
     own = Assignment(instance, selection)
-    real, on_trips = in_real_distances(own, threshold.most_distance(most))
+    real, on_trips = in_real_distances(own, floor.most_distance(most))
     if not real:
         return real, said if feasible is False else on_trips
-    within = _worst_distance(own) <= threshold.most_distance(least) * (1 + THRESHOLD_SLACK)
+    within = _worst_distance(own) <= floor.most_distance(least) * (1 + FLOOR_SLACK)
     return True if feasible and within else None, said
 
 
@@ -66,34 +67,34 @@ def _worst_distance(assignment: Assignment) -> float:
     return float(assignment.mean_distances[:-1].max())
 
 
-def _is_flattered(assignment: Assignment) -> bool:
+def _is_understated(assignment: Assignment) -> bool:
     """Whether the k-median cutoff makes the worst group's distance look shorter than it is."""
     people, cutoff = assignment.instance.population, assignment.instance.kmedian_cutoff
     counted = people.levels(np.minimum(assignment.trips, cutoff or 0.0)) / people.level_weights
-    return bool(_worst_distance(assignment) > counted[:-1].max() * (1 + THRESHOLD_SLACK))
+    return bool(_worst_distance(assignment) > counted[:-1].max() * (1 + FLOOR_SLACK))
 
 
-def loosest_floor(instance: Instance, threshold: Threshold, fairest: Selection) -> float:
+def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> float:
     """No selection that really meets the threshold has a lower g. Any selection may stand for the fairest."""
-    if isinstance(threshold, Stretch) and _is_flattered(assignment := Assignment(instance, fairest)):
-        return threshold.floor(threshold.cutoff - _worst_distance(assignment))
-    return threshold.floor(instance.score(fairest).g)
+    if isinstance(floor, Stretch) and _is_understated(assignment := Assignment(instance, fairest)):
+        return floor.at(floor.cutoff - _worst_distance(assignment))
+    return floor.at(instance.score(fairest).g)
 
 
-def verdict_on(optima: Optima, threshold: Threshold, selection: Selection, deadline: Deadline) -> Verdict:
+def verdict_on(optima: Optima, floor: Floor, selection: Selection, deadline: Deadline) -> Verdict:
     """Whether a given selection meets the floor. It solves for OPT_g where the floor needs that."""
     problem, score = optima.problem, optima.problem.instance.score(selection)
-    if threshold.fixed:
-        return judged(problem.instance, threshold, selection, score.g >= threshold.floor(0))
+    if floor.fixed:
+        return judged(problem.instance, floor, selection, score.g >= floor.at(0))
     optima.fairness(deadline)
-    optima.decide(threshold, score, deadline)
+    optima.decide(floor, score, deadline)
     opt_g = optima.opt_g
-    loose, sure = (score.g >= threshold.floor(end) for end in (opt_g.lo, opt_g.top(problem)))
-    return judged(problem.instance, threshold, selection, sure or (None if loose else False), opt_g)
+    loose, sure = (score.g >= floor.at(end) for end in (opt_g.lo, opt_g.top(problem)))
+    return judged(problem.instance, floor, selection, sure or (None if loose else False), opt_g)
 
 
 def idle_floor_proof(
-    exact: Optima, threshold: Threshold, best: Selection, fairest: Optimum, seconds: float, deadline: Deadline
+    exact: Optima, floor: Floor, best: Selection, fairest: Optimum, seconds: float, deadline: Deadline
 ) -> Proof | None:
     """What is known of OPT_f, if the floor cost no f though a fairer selection exists.
 
@@ -102,13 +103,13 @@ def idle_floor_proof(
     problem, score = exact.problem, exact.problem.instance.score(best)
     f, g, cutoff = score.f, score.g, problem.instance.kmedian_cutoff
     fairer = fairest.lo > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
-    asked = threshold.value > 0 or threshold.on_distance
+    asked = floor.value > 0 or floor.on_distance
     if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or deadline.expired:
         return None
     seconds = max(_LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE * seconds)
     brief, goal = (
         replace(deadline.limited(seconds), listener=None),
-        replace(UTILITY, too_good=just_above(problem, f)),
+        replace(UTILITY, objective_limit=just_above(problem, f)),
     )
     unconstrained = exact.prove(problem, goal, best, brief)
     return None if unconstrained.value > f + 1e-9 * (cutoff - f if cutoff else f) else unconstrained

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from approx.base.deadline import Deadline
+from approx.base.floors import NO_FLOOR, Floor, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Run
-from approx.base.problem import Problem
-from approx.base.thresholds import NO_FLOOR, Tau, Threshold
 from approx.bounds.certificate import submodular_bound, upper_bound
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
+from bsmilp.exact.frontier import FrontierProof, climb
 from bsmilp.exact.optima import Optima, Optimum
-from bsmilp.exact.staircase import Staircase, climb
 from bsmilp.methods.answers import Answer, scored
 from bsmilp.methods.floors import Verdict, judged, loosest_floor
+from bsmilp.methods.rules import Rules
 from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
@@ -39,19 +38,11 @@ class Workspace:
     _limits: Deadline | None = None  # a workspace that 0.1.0 pickled has none
 
     def __init__(
-        self,
-        instance: Instance,
-        k: int,
-        required: Iterable[Hashable] = (),
-        forbidden: Iterable[Hashable] = (),
-        threads: int = 1,
-        limits: Deadline | None = None,
+        self, instance: Instance, rules: Rules, threads: int = 1, limits: Deadline | None = None
     ) -> None:
         start = clock.now()
         self._limits = limits
-        self.problem = Problem.build(
-            instance, k, required, forbidden, threads, limits or Deadline(threads=threads)
-        )
+        self.problem = rules.problem(instance, threads, limits or Deadline(threads=threads))
         self.problem.origin  # noqa: B018  (every method needs it, so each one's time counts it)
         self.setup_seconds = clock.now() - start
         self._approximations = Approximations(self.problem)
@@ -66,7 +57,7 @@ class Workspace:
         self,
         options: Options,
         objective: str,
-        threshold: Threshold,
+        floor: Floor,
         deadline: Deadline,
         mip_gap: float | None = None,
     ) -> Answer:
@@ -74,27 +65,27 @@ class Workspace:
         if self._limits and self.problem.instance.accuracy:
             deadline = deadline.share(SHARE_BEFORE_SIMULATING)
         if options.method not in EXACT_METHODS:
-            return self._approximate(options, objective, threshold, deadline)
+            return self._approximate(options, objective, floor, deadline)
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
             found = (optima.fairness if objective == "fairness" else optima.utility)(deadline, mip_gap)
-            return self.answer_of(found, options.method, objective, threshold)
-        found = optima.bsm(threshold, deadline, mip_gap)
-        return self.answer_of(found, options.method, objective, threshold, optima.opt_g)
+            return self.answer_of(found, options.method, objective, floor)
+        found = optima.bsm(floor, deadline, mip_gap)
+        return self.answer_of(found, options.method, objective, floor, optima.opt_g)
 
     def answer_of(
-        self, found: Optimum, method: str, objective: str, threshold: Threshold, opt_g: Optimum | None = None
+        self, found: Optimum, method: str, objective: str, floor: Floor, opt_g: Optimum | None = None
     ) -> Answer:
-        if threshold.fixed and found.feasible:
+        if floor.fixed and found.feasible:
             opt_g = None
         verdict: Verdict = None, ()
         if objective == "bsm":
             instance = self.problem.instance
-            verdict = judged(instance, threshold, found.selection, found.feasible, opt_g)
+            verdict = judged(instance, floor, found.selection, found.feasible, opt_g)
             if (
                 opt_g
-                and threshold.on_distance
-                and loosest_floor(instance, threshold, opt_g.selection) < threshold.floor(opt_g.score.g)
+                and floor.on_distance
+                and loosest_floor(instance, floor, opt_g.selection) < floor.at(opt_g.score.g)
             ):
                 # What was proven holds under too high a floor.
                 bound = submodular_bound(self.problem, UTILITY, found.selection, Deadline().limited(0))
@@ -103,7 +94,7 @@ class Workspace:
                 found = replace(found, optimal=False, settled=False)
         result = Answer(
             **self._shared_fields(
-                found.selection, found.score, found.seconds, method, objective, threshold, verdict
+                found.selection, found.score, found.seconds, method, objective, floor, verdict
             ),
             status="optimal" if found.optimal else "infeasible" if found.out_of_reach else "stopped",
             route=found.route,
@@ -114,32 +105,35 @@ class Workspace:
         )
         return self._stopped_if_cut_short(result)
 
-    def staircase(self, solver: str, deadline: Deadline) -> Staircase:
+    def frontier(self, solver: str, deadline: Deadline) -> FrontierProof:
         """The frontier. None of it is proven on a sample that was cut short."""
-        stairs, accuracy = climb(self.optima("exact", solver), deadline), self.problem.instance.accuracy
+        frontier_proof, accuracy = (
+            climb(self.optima("exact", solver), deadline),
+            self.problem.instance.accuracy,
+        )
         if not (accuracy and accuracy.cut_short):
-            return stairs
+            return frontier_proof
         return replace(
-            stairs, points=[replace(point, proven=False) for point in stairs.points], complete=False
+            frontier_proof,
+            points=[replace(point, proven=False) for point in frontier_proof.points],
+            complete=False,
         )
 
-    def _approximate(
-        self, options: Options, objective: str, threshold: Threshold, deadline: Deadline
-    ) -> Answer:
-        timed = self._approximations.run(options, objective, threshold, deadline)
+    def _approximate(self, options: Options, objective: str, floor: Floor, deadline: Deadline) -> Answer:
+        timed = self._approximations.run(options, objective, floor, deadline)
         outcome, stopped, bsm = timed.outcome, deadline.expired, objective == "bsm"
-        decided = bsm and (threshold.fixed or threshold == NO_FLOOR)
-        feasible = outcome.score.g >= threshold.floor(0) if decided else None
-        needs_opt_g = bsm and not (threshold.fixed and feasible)
-        verdict = judged(self.problem.instance, threshold, outcome.selection, feasible)
+        decided = bsm and (floor.fixed or floor == NO_FLOOR)
+        feasible = outcome.score.g >= floor.at(0) if decided else None
+        needs_opt_g = bsm and not (floor.fixed and feasible)
+        verdict = judged(self.problem.instance, floor, outcome.selection, feasible)
         result = Answer(
             **self._shared_fields(
-                outcome.selection, outcome.score, timed.seconds, options.method, objective, threshold, verdict
+                outcome.selection, outcome.score, timed.seconds, options.method, objective, floor, verdict
             ),
             status="stopped" if stopped else "approximate",
             opt_g=timed.opt_g if needs_opt_g else None,
             greedy_steps=outcome.greedy_steps,
-            _bound=partial(self._certificate, outcome.selection, objective, threshold, stopped),
+            _bound=partial(self._certificate, outcome.selection, objective, floor, stopped),
             _trace=partial(_trace_rows, self.problem.instance, outcome.trace),
         )
         return self._stopped_if_cut_short(result)
@@ -167,7 +161,7 @@ class Workspace:
         seconds: float,
         method: str,
         objective: str,
-        threshold: Threshold,
+        floor: Floor,
         verdict: Verdict,
     ) -> dict[str, Any]:
         instance = self.problem.instance
@@ -185,21 +179,21 @@ class Workspace:
             "objective": objective,
             "k": self.problem.k,
             "_cutoff": self.problem.instance.kmedian_cutoff,
-            "tau": threshold.value if objective == "bsm" and isinstance(threshold, Tau) else None,
-            "_threshold": threshold if objective == "bsm" and not isinstance(threshold, Tau) else None,
+            "tau": floor.value if objective == "bsm" and isinstance(floor, Tau) else None,
+            "_floor": floor if objective == "bsm" and not isinstance(floor, Tau) else None,
         }
 
     def _certificate(
-        self, selection: Selection, objective: str, threshold: Threshold | float, hurried: bool
+        self, selection: Selection, objective: str, floor: Floor | float, hurried: bool
     ) -> float:
         """A result that release 0.1.0 pickled gives τ as a number."""
-        problem, threshold = self.problem, threshold if isinstance(threshold, Threshold) else Tau(threshold)
+        problem, floor = self.problem, floor if isinstance(floor, Floor) else Tau(floor)
         deadline = Deadline(threads=problem.threads).limited(0 if hurried else None)
         goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection[: problem.k]
-        if objective == "bsm" and threshold != NO_FLOOR:
+        if objective == "bsm" and floor != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower threshold only raises the bound.
             fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, deadline).outcome
-            goal = Goal(floor=loosest_floor(problem.instance, threshold, fairest.selection))
+            goal = Goal(floor=loosest_floor(problem.instance, floor, fairest.selection))
             if not goal.allows(problem.instance.score(start)):
                 goal, start = (goal, fairest.selection) if goal.allows(fairest.score) else (UTILITY, start)
         return upper_bound(problem, goal, start, deadline)

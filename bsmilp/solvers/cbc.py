@@ -57,7 +57,7 @@ def _run(job: Job, folder: Path) -> int:
     command = [pulp.PULP_CBC_CMD.pulp_cbc_path, "model.mps", "-ratio", "0", "-allow", "0"]
     if job.start is not None:
         command += ["-mips", "start.txt"]
-    if job.model.has_faint_terms:
+    if job.model.has_tiny_terms:
         command += ["-preprocess", "off"]
     if job.threads > 1:
         command += ["-threads", str(100 + min(job.threads, 99))]  # 100 + n asks for a repeatable search

@@ -47,7 +47,7 @@ def _solve(job: Job, model: Any) -> SolverResult:
         "Threads": job.threads,
         "TimeLimit": min(job.remaining, GRB.INFINITY),
     }
-    if job.model.has_faint_terms:
+    if job.model.has_tiny_terms:
         settings["Presolve"] = 0
     for name, value in settings.items():
         model.setParam(name, value)

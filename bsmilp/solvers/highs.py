@@ -38,7 +38,7 @@ _HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 def solve(job: Job) -> SolverResult:
     highs = load(job.model)
     set_options(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, threads=job.threads, time_limit=job.remaining)
-    if job.model.has_faint_terms:
+    if job.model.has_tiny_terms:
         set_options(highs, presolve="off")  # it would now and then lose the optimum, by any margin
     if job.check:
         set_options(highs, objective_bound=-job.check.cutoff, mip_max_nodes=min(job.check.most_nodes, 2**30))

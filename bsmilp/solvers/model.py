@@ -57,7 +57,7 @@ class Model:
         return len(self.row_lower)
 
     @property
-    def has_faint_terms(self) -> bool:
+    def has_tiny_terms(self) -> bool:
         """Whether some term of a row is so small that a presolve may take it for rounding noise."""
         swings = np.abs(self.matrix.data) * (self.upper - self.lower)[self.matrix.indices]
         return bool(((swings > 0) & (swings < 1e-3)).any())

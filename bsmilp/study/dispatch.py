@@ -14,10 +14,10 @@ from bsmilp.gap.methods import Method, check_names_differ
 from bsmilp.study.asked.keys import naming
 from bsmilp.study.asked.settings import Entry, Settings
 from bsmilp.study.catalogue import Catalogue
-from bsmilp.study.plan import Need, Plan
+from bsmilp.study.plan import Need, StudyPlan
 from bsmilp.study.stored.pieces import FrontierPiece, MethodPiece, Piece
 from bsmilp.study.stored.store import Store
-from bsmilp.study.workers.jobs import Job, Parcel, Pool, Reply
+from bsmilp.study.workers.jobs import Parcel, Pool, Reply, StudyJob
 from instances.errors import InputWarning
 
 _OF_THE_MACHINE = re.compile(
@@ -44,15 +44,15 @@ class Dispatcher:
     def reused(self) -> int:
         return len(self._reused - self.missing.keys())
 
-    def add(self, settings: Settings, entry: Entry) -> Plan:
+    def add(self, settings: Settings, entry: Entry) -> StudyPlan:
         """Find what is missing. An instance with work to do is built and checked now, not hours later."""
         self._progress(Progress(f"reading {entry.name}"))
         with naming(f"instance {entry.name!r}"):
             listed = self._catalogue.look_up(entry)
-            missing = self._lacking(plan := Plan(settings, entry, listed.note))
+            missing = self._lacking(plan := StudyPlan(settings, entry, listed.note))
             if missing and listed.goods is None:
                 listed = self._catalogue.build(entry)
-                missing = self._lacking(plan := Plan(settings, entry, listed.note))
+                missing = self._lacking(plan := StudyPlan(settings, entry, listed.note))
             methods = [Method(settings.reference.method), *(graded.method for graded in plan.methods)]
             check_names_differ([*(method.name for method in methods), *listed.note.filed])
             parcel = self._catalogue.pack(listed, methods) if missing else None
@@ -68,7 +68,7 @@ class Dispatcher:
 
     def run(self, pool: Pool) -> None:
         waits = {key: self.missing.keys() & need.after for key, (need, _) in self.missing.items()}
-        order, running, ended = TopologicalSorter(waits), dict[Job, Need](), 0
+        order, running, ended = TopologicalSorter(waits), dict[StudyJob, Need](), 0
         order.prepare()
         self._progress(Progress(f"0 of {len(waits):,} pieces"))
         while order.is_active():
@@ -87,7 +87,7 @@ class Dispatcher:
                 ended += 1
                 self._progress(Progress(f"{ended:,} of {len(waits):,} pieces; {need.about}"))
 
-    def _lacking(self, plan: Plan) -> list[Need]:
+    def _lacking(self, plan: StudyPlan) -> list[Need]:
         lacking: dict[str, Need] = {}
         for need in plan.needs:
             piece = self.pieces.get(need.key) or self._store.get(need.kind, need.key)
@@ -99,11 +99,11 @@ class Dispatcher:
                 lacking[need.key] = need
         return list(lacking.values())
 
-    def _job(self, need: Need, instance: Parcel) -> Job | None:
+    def _job(self, need: Need, instance: Parcel) -> StudyJob | None:
         if (prepare := need.work(self.pieces)) is None:
             return None
         limit = need.time_limit if need.killed_at_limit and math.isfinite(need.time_limit) else None
-        return Job(
+        return StudyJob(
             prepare, (instance, need.method) if need.method else (instance,), (instance.key, need.k), limit
         )
 

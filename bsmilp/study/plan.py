@@ -49,7 +49,7 @@ class Need:
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     """A key holds only what its piece depends on, so no name, and no other τ or method."""
 
     settings: Settings

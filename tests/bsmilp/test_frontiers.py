@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import bsmilp
-from bsmilp.exact.staircase import climb
+from bsmilp.exact.frontier import climb
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from tests.bsmilp.exact.routes.test_routes import Fuse
 from tests.oracles import random_case
@@ -32,14 +33,14 @@ def test_stopped_frontier_claims_only_what_is_true():
         case = random_case(seed, most_items=12, most_users=30)
         truth = np.array(case.frontier())
         for asks in range(0, 200, 7):
-            optima = Workspace(case.instance, case.k, **case.pins).optima()
-            stairs = climb(optima, Fuse(asks=[asks]))
-            proven = [(point.score.f, point.score.g) for point in stairs.points if point.proven]
+            optima = Workspace(case.instance, Rules(case.k, **case.pins)).optima()
+            frontier_proof = climb(optima, Fuse(asks=[asks]))
+            proven = [(point.score.f, point.score.g) for point in frontier_proof.points if point.proven]
             np.testing.assert_allclose(np.reshape(proven, (-1, 2)), truth[: len(proven)], rtol=1e-9)
-            assert not stairs.complete or len(proven) == len(truth)
+            assert not frontier_proof.complete or len(proven) == len(truth)
             partly_proven += 0 < len(proven) < len(truth)
             for tau in (0.2, 0.7, 1):
-                found, optimum = stairs.at(tau), case.optimum("bsm", tau)
+                found, optimum = frontier_proof.at(tau), case.optimum("bsm", tau)
                 assert found.lo * (1 - 1e-9) <= optimum <= found.hi * (1 + 1e-9)
     assert partly_proven
 

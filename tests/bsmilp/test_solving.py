@@ -9,7 +9,7 @@ import pytest
 
 import bsmilp
 from approx.base.deadline import Deadline
-from approx.base.thresholds import Tau
+from approx.base.floors import Tau
 from bsmilp.base.choices import METHODS
 from bsmilp.methods.workspace import Workspace
 from bsmilp.paper.data_sets import SWEEP_INSTANCES, paper_instance

@@ -51,13 +51,15 @@ def evaluate(
         check_drawable(instance, destination)
         if not (labels := item_labels(instance, items)):
             raise InputError("--items names no item")
-        threshold, pins = (
-            fairness.threshold(instance.kmedian_cutoff),
+        floor, pins = (
+            fairness.floor(instance.kmedian_cutoff),
             {"required": required, "forbidden": forbidden},
         )
         pinned: dict[str, Any] = {kind: item_labels(instance, given) for kind, given in pins.items()}
-        floor = {} if compare else {name: getattr(fairness, name) for name in fairness.given if name != "tau"}
-        evaluation = bsmilp.evaluate(instance, labels, time_limit=time_limit, **floor, **pinned)
+        keywords = (
+            {} if compare else {name: getattr(fairness, name) for name in fairness.given if name != "tau"}
+        )
+        evaluation = bsmilp.evaluate(instance, labels, time_limit=time_limit, **keywords, **pinned)
         service = bsmilp.describe_service(instance, labels)
         record, beside = evaluation.to_dict(), ""
         if compare:
@@ -66,7 +68,7 @@ def evaluate(
                 workspace = Workspace(
                     instance, len(labels) if k is None else k, **pinned, threads=deadline.threads
                 )
-                comparison = Comparison.of(instance, service, workspace, threshold, solver, deadline)
+                comparison = Comparison.of(instance, service, workspace, floor, solver, deadline)
             record |= comparison_record(comparison)
             beside = comparison_text(comparison)
     selection_output(instance, evaluation, service, record, beside).deliver(json, destination)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Targets
 from approx.base.problem import Problem
-from approx.base.thresholds import Targets
 from approx.bounds.cover import Cover, target_levels
 from bsmilp.exact.ilp_prover import MARGIN, items_that_help
 from bsmilp.ilp.encoding import Encoding

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy import sparse
 
 from approx.base.deadline import Deadline, Progress
+from approx.base.floors import EVERYONE, FLOOR_SLACK, Targets
 from approx.base.problem import Problem
-from approx.base.thresholds import EVERYONE, THRESHOLD_SLACK, Targets
 from approx.bounds.certificate import submodular_bound
 from approx.bounds.cover import Cover, bounded, target_levels
 from approx.greedy_cover import greedy_cover
 from bsmilp.exact.fewest.by_ilp import cover_by_solver, fewest_by_ilp
+from bsmilp.exact.fewest.covering import fewest_columns
 from bsmilp.exact.fewest.shrinking import shrunk
-from bsmilp.exact.fewest.smallest_cover import smallest_cover
 from bsmilp.exact.optima import SECONDS_FOR_A_LATE_BOUND
 from bsmilp.ilp.encoding import matrix_instance
 from instances.base.arrays import Bools, Floats, Ints, Selection
@@ -43,12 +43,12 @@ def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
         )
         return replace(problem, instance=stand_in), EVERYONE
     best, stand_in = problem.best_utilities(), copy.copy(instance)
-    if not (needy := counted & (best > problem.faint)).any():
+    if not (needy := counted & (best > problem.underflow)).any():
         return problem, Targets()
     # Each counts by their share of their own best, so that the slack hides nobody's.
     stand_in.population = _one_group(instance, np.divide(1.0, best, out=np.zeros(len(best)), where=needy))
     everything = stand_in.score(problem.allowed).f
-    return replace(problem, instance=stand_in), Targets(f=everything * (1 - THRESHOLD_SLACK))
+    return replace(problem, instance=stand_in), Targets(f=everything * (1 - FLOOR_SLACK))
 
 
 def find_fewest(
@@ -63,7 +63,7 @@ def find_fewest(
         selection = tuple(dict.fromkeys([*selection, *problem.allowed]))
         if not targets.are_met(problem.best_score):
             return None
-    cover = Cover(problem.of_size(max(least, len(selection))).completed(selection), least)
+    cover = Cover(problem.of_size(max(least, len(selection))).constraints.completed(selection), least)
     if method != "greedy" and not cover.proven:
         if (needed := _needed_users(problem, targets)) is not None:
             cover = _covering(problem, needed, cover, method, solver, deadline)
@@ -111,7 +111,7 @@ def _covering(
 
     listening = replace(deadline, listener=with_required)
     if method == "exact":
-        found = smallest_cover(covers, solver, listening)
+        found = fewest_columns(covers, solver, listening)
     else:
         start = Cover(tuple(np.searchsorted(free, problem.open_part(cover.selection)).tolist()), 0)
         found = cover_by_solver(covers, start, solver, listening)
@@ -122,7 +122,7 @@ def _covering(
 def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:
     """Users × items: where an item gives a user as much as any that is allowed, and more than nothing."""
     instance = matrix_instance(problem)
-    if instance.binary and not problem.forbidden:
+    if instance.binary and not problem.constraints.barred:
         return instance.columns
     best, is_allowed = problem.best_utilities().copy(), np.isin(np.arange(instance.n_items), problem.allowed)
     best[best == 0] = np.inf

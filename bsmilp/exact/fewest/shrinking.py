@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Targets
 from approx.base.goal import FAIRNESS, Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import Targets
 from approx.bounds.certificate import upper_bound
 from approx.bounds.cover import Cover, bounded
 from approx.greedy_cover import progress_to

@@ -17,7 +17,7 @@ from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
 from approx.swaps.center_walk import benefits_above, grouped_users
 from approx.swaps.search import LocalSearch
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
 from bsmilp.solvers import Termination
 from instances.base.arrays import Floats, Selection
@@ -37,12 +37,12 @@ _ROUNDING = 1e-12
 class Center:
     name: ClassVar[str] = "p-center"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._problem = standing, standing.problem
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._problem = state, state.problem
         self._grouped = grouped_users(self._problem)
         self._given = self._served(self._problem.required)
         self._asked = np.empty(0, np.int64)
-        self._selection = standing.incumbent.best
+        self._selection = state.incumbent.best
         self._reached = 0.0
         self._highest = float(self._problem.best_utilities()[self._grouped].min())
         self._relaxed = False
@@ -52,11 +52,11 @@ class Center:
         return self._highest * (1.0 if self._problem.instance.integral else 1 + _ROUNDING)
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
-        incumbent = self._standing.incumbent
+        incumbent = self._state.incumbent
         while not deadline.expired:
             served = self._served(self._selection)
             self._reached = max(self._reached, served.min(), self._served(incumbent.best).min())
-            level = max(self._reached, self._standing.to_beat)
+            level = max(self._reached, self._state.to_beat)
             if level >= self._highest:
                 return True
             self._ask_more(served, level)
@@ -94,15 +94,14 @@ class Center:
 
     def _cover(self, level: float, deadline: Deadline) -> Selection | Termination:
         problem, covers = self._problem, self._covers(level)
-        pins = problem.k, problem.required, problem.forbidden
-        swaps = LocalSearch(Problem(Coverage(covers, "each"), *pins), FAIRNESS, self._selection)
+        swaps = LocalSearch(Problem(Coverage(covers, "each"), problem.constraints), FAIRNESS, self._selection)
         swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, deadline)
         if swaps.value > 0:
             return swaps.best
         if not self._relaxed:
             self._relax(level, deadline)
-        answer = find_cover(covers, problem.open_slots, self._standing.solver, deadline)
-        return answer if isinstance(answer, Termination) else problem.completed(answer)
+        answer = find_cover(covers, problem.open_slots, self._state.solver, deadline)
+        return answer if isinstance(answer, Termination) else problem.constraints.completed(answer)
 
     def _relax(self, level: float, deadline: Deadline) -> None:
         """Bisect for a low level above which not even fractions of items cover the asked users."""
@@ -115,7 +114,7 @@ class Center:
             covers = self._covers(levels[middle])
             if lacks_fractional_cover(covers, self._problem.open_slots, deadline):
                 self._highest, high = float(levels[middle]), middle
-                deadline.report(self._standing.incumbent.value, self.bound)
+                deadline.report(self._state.incumbent.value, self.bound)
             else:
                 low = middle + 1
         self._relaxed = not deadline.expired

@@ -21,7 +21,7 @@ from approx.base.deadline import Deadline
 from approx.base.user_lists import IN
 from approx.bounds.relaxation import Node
 from bsmilp.exact.routes.core_model import CoreModel, core_model
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from bsmilp.solvers import Check, SolverResult, Termination, allowance, run_model
 from instances.base.arrays import Ints
 
@@ -39,11 +39,11 @@ _MOST_GAP_TO_REPLAN = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class _Plan:
-    """Each allowed selection that beats both `hope` and the incumbent holds `fixed`, and is in the model."""
+class _Stage:
+    """Each allowed selection above `trial_cutoff` and the incumbent holds `fixed`, and is in the model."""
 
     gap: float
-    hope: float
+    trial_cutoff: float
     level: int
     fixed: Ints
     core: CoreModel | None
@@ -52,11 +52,11 @@ class _Plan:
 class Core:
     name: ClassVar[str] = "core"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._relaxation, self.bound = standing, standing.relaxation, math.inf
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._relaxation, self.bound = state, state.relaxation, math.inf
         self._stage = self._retries = 0
         self.spent = self._spent_in_vain = 0.0
-        self._plan: _Plan | None = None
+        self._plan: _Stage | None = None
 
     @property
     def work(self) -> float:
@@ -78,27 +78,29 @@ class Core:
             most_work -= work
         return True
 
-    def _planned(self) -> _Plan | None:
+    def _planned(self) -> _Stage | None:
         """None unless the root prices one level alone: the model knows nothing of the others."""
-        standing, root = self._standing, self._relaxation.root
-        priced, gap = np.flatnonzero(root.point.prices), root.bound - standing.to_beat
-        answered = standing.goal.is_answered(standing.problem, standing.incumbent.value, self.bound)
+        state, root = self._state, self._relaxation.root
+        priced, gap = np.flatnonzero(root.point.prices), root.bound - state.to_beat
+        answered = state.goal.is_answered(state.problem, state.incumbent.value, self.bound)
         if answered or self._stage == len(_STAGES) or len(priced) != 1 or not 0 < gap < math.inf:
             return None
         if self._plan is None or gap < _MOST_GAP_TO_REPLAN * self._plan.gap:
             self._plan = self._new_plan(gap, int(priced[0]))
         return self._plan
 
-    def _new_plan(self, gap: float, level: int) -> _Plan:
-        relaxation, root, problem = self._relaxation, self._relaxation.root, self._standing.problem
+    def _new_plan(self, gap: float, level: int) -> _Stage:
+        relaxation, root, problem = self._relaxation, self._relaxation.root, self._state.problem
         most_cost, most_loss = (share * gap for share in _STAGES[self._stage])
-        hope = root.bound - most_cost if most_cost < gap else 0.0
+        trial_cutoff = root.bound - most_cost if most_cost < gap else 0.0
         node = Node(root.fixings.copy(), root.point.copy())
-        relaxation.aim(hope)
+        relaxation.aim(trial_cutoff)
         relaxation.tighten(node, 1)
         relaxation.aim()
-        if hope:  # keep the incumbent within reach, so that its good parts can be combined with new ones
-            held = np.isin(np.arange(len(root.fixings)), self._standing.incumbent.best)
+        if (
+            trial_cutoff
+        ):  # keep the incumbent within reach, so that its good parts can be combined with new ones
+            held = np.isin(np.arange(len(root.fixings)), self._state.incumbent.best)
             node.fixings = np.where(held == (node.fixings == IN), node.fixings, root.fixings)
         people = relaxation.lists.people(level, len(problem.level_weights))
         with np.errstate(divide="ignore", over="ignore"):
@@ -107,15 +109,15 @@ class Core:
         short = relaxation.shortened(node.fixings, np.where(people > 0, theta - reach, theta))
         window = (theta - reach)[short.users], (theta + reach)[short.users]
         core = core_model(short, level, people[short.users], window, problem.k - len(fixed))
-        return _Plan(gap, hope, level, fixed, core)
+        return _Stage(gap, trial_cutoff, level, fixed, core)
 
     def _solve(self, expected: float, deadline: Deadline) -> None:
-        standing, plan = self._standing, self._plan
+        state, plan = self._state, self._plan
         assert plan is not None
         assert plan.core is not None
-        problem, goal, incumbent, core = standing.problem, standing.goal, standing.incumbent, plan.core
+        problem, goal, incumbent, core = state.problem, state.goal, state.incumbent, plan.core
         rounding = 0.0 if problem.instance.integral else problem.rounding
-        target = goal.levels_to_beat(problem, standing.to_beat)[plan.level]
+        target = goal.levels_to_beat(problem, state.to_beat)[plan.level]
         need = target * (1 - 2 * rounding) - core.constant
         if not len(core.items) or core.constant == -math.inf:
             outcome = SolverResult(Termination.OPTIMAL, np.zeros(len(core.items)), 0.0)
@@ -124,11 +126,11 @@ class Core:
             outcome = run_model(core.model, "highs", replace(deadline, threads=1), check=check)
         if outcome.values is not None:
             chosen = core.items[outcome.values[: len(core.items)] > 0.5]
-            selection = problem.completed([*plan.fixed, *chosen])
+            selection = problem.constraints.completed([*plan.fixed, *chosen])
             incumbent.offer(selection)
             incumbent.descend_from([selection], expected, deadline)
         reached = max(core.constant + outcome.bound, 0.0) * (1 + rounding)
-        unseen = goal.bound_if_unbeaten(problem, plan.hope)
+        unseen = goal.bound_if_unbeaten(problem, plan.trial_cutoff)
         self.bound = min(self.bound, max(unseen, float(reached / problem.level_weights[plan.level])))
         work = max(_WORK_A_PIVOT * outcome.pivots * core.model.matrix.nnz, expected / 4)
         self.spent += work

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from approx.base.deadline import Deadline
 from bsmilp.exact.enumeration import prove_by_enumeration, selection_count
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 
 _MOST_WORK_TO_ENUMERATE = 1e10
 """About ten seconds, during which no other route gets a turn and the bound stands still."""
@@ -16,16 +16,16 @@ _MOST_WORK_TO_ENUMERATE = 1e10
 class Enumeration:
     name: ClassVar[str] = "enumerate"
 
-    def __init__(self, standing: Standing) -> None:
-        problem = standing.problem
-        self._standing, self.bound, self.selections = standing, math.inf, selection_count(problem)
+    def __init__(self, state: SearchState) -> None:
+        problem = state.problem
+        self._state, self.bound, self.selections = state, math.inf, selection_count(problem)
         beginnings = math.comb(int(problem.free.sum()) + 1, problem.open_slots)
-        work = beginnings * (problem.cost + 10 * len(problem.level_weights))
+        work = beginnings * (problem.gain_work + 10 * len(problem.level_weights))
         self.work = work if work <= _MOST_WORK_TO_ENUMERATE else math.inf
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
-        standing = self._standing
-        proof = prove_by_enumeration(standing.problem, standing.goal, standing.incumbent.best, deadline)
-        standing.incumbent.offer(proof.selection)
+        state = self._state
+        proof = prove_by_enumeration(state.problem, state.goal, state.incumbent.best, deadline)
+        state.incumbent.offer(proof.selection)
         self.bound = proof.bound
         return math.isfinite(proof.bound)

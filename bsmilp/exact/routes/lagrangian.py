@@ -13,15 +13,15 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, OUT
 from approx.bounds.relaxation import Node
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 
 # Set on the paper's instances and OR-Library's p-median problems.
 _BATCH = 8
 """Nodes tightened together: more keep more threads busy, and stray further from the best bound."""
 _STEPS = 20
-_FIRST_PACE = 0.4
+_FIRST_STEP_SIZE = 0.4
 _LEAST_PROGRESS = 0.15
-"""A node takes so many steps, from this pace, until they close less than this share of its gap.
+"""A node takes so many steps, from this step size, until they close less than this share of its gap.
 More work on a node means fewer nodes."""
 _MOST_BYTES = 2**29
 """For open nodes. Beyond it the tree dives, which holds few and raises the bound more slowly."""
@@ -37,9 +37,9 @@ class Lagrangian:
 
     name: ClassVar[str] = "lagrangian"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._incumbent = standing, standing.incumbent
-        self._relaxation = standing.relaxation
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._incumbent = state, state.incumbent
+        self._relaxation = state.relaxation
         self._root: Node | None = self._relaxation.root
         self._heap: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
@@ -72,7 +72,7 @@ class Lagrangian:
         return not (self._heap or self._dive)
 
     def _leave(self, root: Node) -> None:
-        self._standing.candidates &= root.fixings != OUT
+        self._state.candidates &= root.fixings != OUT
         if not root.closed:
             self._relaxation.drop_items()
         self._root = None
@@ -108,7 +108,7 @@ class Lagrangian:
         usage, free = node.point.usage, node.fixings == FREE
         item = np.where(free, usage * (usage < 0.9), -1.0).argmax()
         for verdict in (OUT, IN) if free[item] else (node.fixings[item],):
-            child = Node(node.fixings.copy(), node.point, node.bound, _FIRST_PACE)
+            child = Node(node.fixings.copy(), node.point, node.bound, _FIRST_STEP_SIZE)
             child.fixings[item] = verdict
             if len(self._heap) < self._most_open:
                 heapq.heappush(self._heap, (-child.bound, next(self._order), child))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from approx.base.deadline import Deadline
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from bsmilp.exact.routes.swaps import MOST_WORK_TO_DESCEND
 from instances.base.arrays import Selection
 
@@ -16,8 +16,8 @@ class Polish:
     name: ClassVar[str] = "bsm-polish"
     bound = math.inf
 
-    def __init__(self, standing: Standing, polished: Callable[[Deadline], Selection]) -> None:
-        self._incumbent, self._polished = standing.incumbent, polished
+    def __init__(self, state: SearchState, polished: Callable[[Deadline], Selection]) -> None:
+        self._incumbent, self._polished = state.incumbent, polished
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         selection = self._polished(deadline)

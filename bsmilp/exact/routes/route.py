@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple, Protocol
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
-from approx.bounds.relaxation import Relaxation
+from approx.bounds.relaxation import LagrangianRelaxation
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Bools
 
@@ -22,7 +22,7 @@ LONGEST_TURN = 3e8
 
 
 @dataclass(eq=False)
-class Standing:
+class SearchState:
     """The best selection so far, and the free items that a better one may hold."""
 
     incumbent: LocalSearch
@@ -33,8 +33,8 @@ class Standing:
         self.candidates = self.problem.free.copy()
 
     @cached_property
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self.incumbent)
+    def relaxation(self) -> LagrangianRelaxation:
+        return LagrangianRelaxation(self.incumbent)
 
     @property
     def problem(self) -> Problem:
@@ -54,11 +54,11 @@ class Route(Protocol):
 
     name: ClassVar[str]
 
-    def __init__(self, standing: Standing) -> None: ...
+    def __init__(self, state: SearchState) -> None: ...
 
     @property
     def bound(self) -> float:
-        """No allowed selection above `standing.to_beat` exceeds this. Minus infinity if there is none."""
+        """No allowed selection above `state.to_beat` exceeds this. Minus infinity if there is none."""
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         """Spend about this many operations. Whether it is done; if not, a later call goes on."""

@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import FLOOR_SLACK
 from approx.base.origin import gain_table
-from approx.base.thresholds import THRESHOLD_SLACK
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.routes import search_kernel as kernel
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from bsmilp.exact.routes.search_kernel import Stack
 from instances.base.arrays import Floats, Ints, Selection
 
@@ -30,10 +30,10 @@ class Search:
 
     name: ClassVar[str] = "search"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._incumbent = standing, standing.incumbent
-        self._candidates = standing.candidates.copy()
-        self._leniency = 0.0 if standing.problem.instance.integral else _ROUNDING
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._incumbent = state, state.incumbent
+        self._candidates = state.candidates.copy()
+        self._leniency = 0.0 if state.problem.instance.integral else _ROUNDING
         self.bound = math.inf
         self.work = 0
 
@@ -41,9 +41,9 @@ class Search:
         """Whether the proof was finished. If not, the root's finished branches stay ruled out."""
         incumbent, problem, goal = self._incumbent, self._incumbent.problem, self._incumbent.goal
         last_work = self.work + most_work
-        self._candidates &= self._standing.candidates
+        self._candidates &= self._state.candidates
         while True:
-            targets = goal.levels_to_beat(problem, self._standing.to_beat) * (1 - self._leniency)
+            targets = goal.levels_to_beat(problem, self._state.to_beat) * (1 - self._leniency)
             needs = np.maximum(targets - problem.origin.levels, 0.0)
             sweep = _Pass(
                 self._incumbent, needs, np.flatnonzero(self._candidates), last_work - self.work, deadline
@@ -58,7 +58,7 @@ class Search:
                 return False
             if not incumbent.offer(found):  # it misses the floor by a rounding
                 self._leniency = 2 * self._leniency - 3 * _ROUNDING
-                if self._leniency < -THRESHOLD_SLACK / 2:  # no rounding: the utility is not monotone
+                if self._leniency < -FLOOR_SLACK / 2:  # no rounding: the utility is not monotone
                     return False
             incumbent.descend_from([found], _WORK_ON_A_FIND, deadline)
             deadline.report(incumbent.value)
@@ -89,7 +89,7 @@ class _Pass:
 
     def run(self) -> Selection | None:
         if not self._needs.any():
-            return self._problem.completed(())
+            return self._problem.constraints.completed(())
         with ThreadPoolExecutor(max(1, self._deadline.threads - 1)) as pool:
             try:
                 for helper in self._walk(pool):
@@ -110,7 +110,7 @@ class _Pass:
     def _walk(self, pool: ThreadPoolExecutor | None = None) -> list[Future[Any]]:
         problem, layout, origin = self._problem, self._problem.instance.layout, self._problem.origin
         stack = Stack.rooted(origin.state, self._needs, self._items, self._gains, problem.open_slots)
-        place, cost = stack.place, problem.cost + 2 * len(self._needs)
+        place, cost = stack.place, problem.gain_work + 2 * len(self._needs)
         helpers: list[Future[Any]] = []
         branch, mine, began, a_slice = -1, False, 0, problem.slice_of(_WORK_A_SLICE)
         while not self._deadline.expired and branch <= self._last_branch:
@@ -126,7 +126,7 @@ class _Pass:
             if event == kernel.FOUND:
                 self._finished[branch] = (
                     work - began,
-                    problem.completed(stack.picks[: place[kernel.DEPTH] + 1]),
+                    problem.constraints.completed(stack.picks[: place[kernel.DEPTH] + 1]),
                 )
                 self._end_at(branch)
                 break

@@ -202,8 +202,8 @@ def _next_head(stack: Stack, depth: int, steps: int) -> int:
                 reach = 0.0
                 for rank in range(min(left, count)):
                     reach += min(gains[level, stack.leaders[rank]], needs[level])
-                pace = 2 / (2 + step)
-                shares[level] *= math.exp(pace * max(min(1 - reach / (needs[level] * total), 1.0), -1.0))
+                step_size = 2 / (2 + step)
+                shares[level] *= math.exp(step_size * max(min(1 - reach / (needs[level] * total), 1.0), -1.0))
         _normalise(shares, needs)
         head, least = stack.leaders[0], max(_ENOUGH - (total - weakest), 1e-300)
         for index in range(count - 1, -1, -1):

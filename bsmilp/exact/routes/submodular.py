@@ -7,16 +7,16 @@ from typing import ClassVar
 
 from approx.base.deadline import Deadline
 from approx.bounds.certificate import submodular_bound
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 
 
 class SubmodularBound:
     name: ClassVar[str] = "submodular bound"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self.bound = standing, math.inf
+    def __init__(self, state: SearchState) -> None:
+        self._state, self.bound = state, math.inf
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
-        problem, goal, best = self._standing.problem, self._standing.goal, self._standing.incumbent.best
+        problem, goal, best = self._state.problem, self._state.goal, self._state.incumbent.best
         self.bound = submodular_bound(problem, goal, best, deadline.share(0.5))
         return True

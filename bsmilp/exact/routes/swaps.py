@@ -6,7 +6,7 @@ import math
 from typing import ClassVar
 
 from approx.base.deadline import Deadline
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 
 MOST_WORK_TO_DESCEND = 3e8
 """More gives the routes a better first incumbent, and delays them. By estimate."""
@@ -16,8 +16,8 @@ class Swaps:
     name: ClassVar[str] = "swaps"
     bound = math.inf
 
-    def __init__(self, standing: Standing) -> None:
-        self._incumbent = standing.incumbent
+    def __init__(self, state: SearchState) -> None:
+        self._incumbent = state.incumbent
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         if most_work:

@@ -14,7 +14,7 @@ from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.ilp_prover import prove_with_program
 from bsmilp.exact.reduction import equal_rows
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program, with_levels
 from instances.base.arrays import Bools, Ints, Selection
@@ -28,17 +28,17 @@ _MOST_ENTRIES = 3_000_000
 class TightenedIlp:
     name: ClassVar[str] = "tightened ilp"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self.bound = standing, math.inf
+    def __init__(self, state: SearchState) -> None:
+        self._state, self.bound = state, math.inf
 
     @staticmethod
-    def suits(standing: Standing) -> bool:
-        problem = standing.problem
-        return matrix_instance(problem).binary and problem.entries(standing.candidates) <= _MOST_ENTRIES
+    def suits(state: SearchState) -> bool:
+        problem = state.problem
+        return matrix_instance(problem).binary and problem.entries(state.candidates) <= _MOST_ENTRIES
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
-        standing = self._standing
-        self.bound = _bound_by_covering(standing.incumbent, standing.candidates, standing.solver, deadline)
+        state = self._state
+        self.bound = _bound_by_covering(state.incumbent, state.candidates, state.solver, deadline)
         return not deadline.expired
 
 
@@ -49,7 +49,7 @@ def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, d
     start = tuple(np.searchsorted(items, incumbent.best).tolist())
     # Merged weights are summed in another order, so fractional levels may differ by a rounding.
     slack = 0.0 if problem.instance.integral else _ROUNDING
-    loose = replace(goal, floor=goal.floor * (1 - slack))
+    loose = goal.loosened(slack)
 
     encoding = Encoding.of(small)
     program = paper_program(encoding, Goal(goal.fairness))
@@ -86,4 +86,4 @@ def _reduced(problem: Problem, candidates: Bools, held: Selection) -> tuple[Prob
     small = Coverage.assemble(
         instance.population.merged(classes), instance.items[items], covers[firsts].tocsc()
     )
-    return Problem(small, problem.k, tuple(np.searchsorted(items, problem.required).tolist())), items
+    return Problem(small, problem.constraints.among(items)), items

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bsmilp.exact.staircase import Staircase
+from bsmilp.exact.frontier import FrontierProof
 from bsmilp.report.text import frontier
 from bsmilp.report.text.amounts import amount, share
 from bsmilp.report.text.escaping import printable
@@ -101,8 +101,8 @@ def verdict(rows: Rows) -> list[str]:
     return [_SAID_IN_WORDS[name].format(text) for name, text in rows if name in _SAID_IN_WORDS]
 
 
-def frontier_verdict(stairs: Staircase) -> list[str]:
+def frontier_verdict(frontier_proof: FrontierProof) -> list[str]:
     proven = "It is proven that no plan is better both on average and for the worst-off group."
-    return [proven] * (stairs.proven_up_to_g is not None) + [frontier.headline(stairs)] * (
-        not stairs.complete
+    return [proven] * (frontier_proof.proven_up_to_g is not None) + [frontier.headline(frontier_proof)] * (
+        not frontier_proof.complete
     )

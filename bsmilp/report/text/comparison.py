@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from approx.base.thresholds import Tau
+from approx.base.floors import Tau
 from bsmilp.gap.comparison import Comparison, Loss
 from bsmilp.methods.answers import Caveat
 from bsmilp.report.text.amounts import amount
@@ -29,13 +29,13 @@ def comparison_record(found: Comparison) -> dict[str, Any]:
             "loss_hi": loss and loss.most,
         }
 
-    floor = {"tau": None, found.threshold.keyword: found.threshold.value}
+    floor = {"tau": None, found.floor.keyword: found.floor.value}
     verdict = {"feasible": found.feasible, "notes": _notes(found.caveats, found.given)}
     return floor | verdict | {"best": {name: entry(name) for name in found.best}}
 
 
 def comparison_text(found: Comparison) -> str:
-    goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at {found.threshold}"}
+    goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at {found.floor}"}
     names = ["yours", *(goals[name] for name in found.best)]
     services = [found.given, *found.services.values()]
     figures = figure_columns(Assignment(found.instance, ()), pd.DataFrame([s.overall for s in services]))
@@ -67,9 +67,9 @@ def _verdict(found: Comparison) -> list[str]:
         lines.append(
             "Your selection has another size, or breaks --required or --forbidden, so it has no loss."
         )
-    floor = demand(found.threshold, terms)
-    floor = floor if isinstance(found.threshold, Tau) else f"the floor: {floor}"
-    if found.losses or found.threshold.fixed:
+    floor = demand(found.floor, terms)
+    floor = floor if isinstance(found.floor, Tau) else f"the floor: {floor}"
+    if found.losses or found.floor.fixed:
         verdict = {True: "You meet", False: "You miss", None: "It is open whether you meet"}[found.feasible]
         loss = (
             f" Among selections that do, your {f} {_loss_text(found.losses['bsm'])}."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from bsmilp.exact.staircase import Staircase
+from bsmilp.exact.frontier import FrontierProof
 from bsmilp.report.text.lead import named_items
 from bsmilp.report.text.sections import Section
 from bsmilp.report.text.terms import Terms
@@ -13,14 +13,14 @@ from instances.instance import Instance
 _MOST_ROWS = 60
 
 
-def headline(stairs: Staircase) -> str:
-    instance, count = stairs.problem.instance, len(stairs.points)
-    head = f"Frontier at k = {stairs.problem.k}: {count} point{'s' * (count != 1)}"
-    if stairs.complete:
+def headline(frontier_proof: FrontierProof) -> str:
+    instance, count = frontier_proof.problem.instance, len(frontier_proof.points)
+    head = f"Frontier at k = {frontier_proof.problem.k}: {count} point{'s' * (count != 1)}"
+    if frontier_proof.complete:
         return f"{head}, complete and proven."
     if (accuracy := instance.accuracy) and accuracy.cut_short:
         return f"{head}, on a sample that was cut short at IMM's ε = {accuracy.epsilon:.3g}."
-    if (g := stairs.proven_up_to_g) is None:
+    if (g := frontier_proof.proven_up_to_g) is None:
         return f"{head}, stopped before any was proven."
     terms = Terms.of(instance)
     end = terms.value(g, fairness=True) if terms.known else f"g = {g:.6g}"

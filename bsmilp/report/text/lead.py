@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from approx.base.thresholds import MaxGroupDistance, MinG, Stretch, Threshold
+from approx.base.floors import Floor, MaxGroupDistance, MinG, Stretch
 from bsmilp.base.options import Demands
 from bsmilp.report.text.amounts import amount, share
 from bsmilp.report.text.escaping import printable
@@ -38,18 +38,18 @@ def named_items(items: Sequence[Hashable], names: Sequence[str]) -> list[str]:
     return [item if name in ("", item) else f"{name} ({item})" for name, item in pairs]
 
 
-def demand(threshold: Threshold, terms: Terms, opt_g: float | None = None) -> str:
+def demand(floor: Floor, terms: Terms, opt_g: float | None = None) -> str:
     """What a floor asks for."""
-    if isinstance(threshold, MaxGroupDistance):
-        return _at_most(threshold.value, "every group", terms)
-    if isinstance(threshold, Stretch):
-        factor = f"{threshold.value:.10g} times the least possible for the worst group"
+    if isinstance(floor, MaxGroupDistance):
+        return _at_most(floor.value, "every group", terms)
+    if isinstance(floor, Stretch):
+        factor = f"{floor.value:.10g} times the least possible for the worst group"
         if opt_g is not None:
-            factor = f"{terms.distance(threshold.most_distance(threshold.cutoff - opt_g))}, {factor}"
+            factor = f"{terms.distance(floor.most_distance(floor.cutoff - opt_g))}, {factor}"
         return f"every group's mean distance is at most {factor}"
-    if not isinstance(threshold, MinG):
-        return f"g ≥ τ·OPT_g at {threshold}"
-    return _at_least(threshold.value, "every group", terms)
+    if not isinstance(floor, MinG):
+        return f"g ≥ τ·OPT_g at {floor}"
+    return _at_least(floor.value, "every group", terms)
 
 
 def targets_text(demands: Demands, terms: Terms) -> str:

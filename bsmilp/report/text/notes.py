@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from approx.base.floors import Floor, MaxGroupDistance, Targets, Tau
 from approx.base.problem import Problem
-from approx.base.thresholds import MaxGroupDistance, Targets, Tau, Threshold
 from bsmilp.methods.answers import Caveat
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
@@ -39,7 +39,7 @@ def caveat_notes(caveats: Sequence[Caveat], assignment: Assignment) -> tuple[str
     )
 
 
-def idle_floor(threshold: Threshold, terms: Terms, g: float, fairest_g: float, proven: bool) -> str:
+def idle_floor(floor: Floor, terms: Terms, g: float, fairest_g: float, proven: bool) -> str:
     """For an answer whose f no selection beats, though one with `fairest_g` is known."""
     finding = (
         "changes nothing: this selection is also best without it"
@@ -49,17 +49,17 @@ def idle_floor(threshold: Threshold, terms: Terms, g: float, fairest_g: float, p
     if terms.cutoff is not None:
         own, least = terms.cutoff - g, terms.cutoff - fairest_g
         fairer = f"Its worst group travels {terms.distance(own)} on average, where {terms.distance(least)}"
-        if least > 0 and not isinstance(threshold, MaxGroupDistance):
+        if least > 0 and not isinstance(floor, MaxGroupDistance):
             flag = f"--stretch below {_inward(own / least, 1, math.floor)}"
         else:
             flag = f"--max-group-distance below {_inward(own, least, math.floor)}"
     else:
         fairer = f"Its g is {g:.6g}, where {fairest_g:.6g}"
-        if isinstance(threshold, Tau):
+        if isinstance(floor, Tau):
             flag = f"--tau above {_inward(g / fairest_g, 1, math.ceil)}"
         else:
             flag = f"--min-g above {_inward(g, fairest_g, math.ceil)}"
-    return f"{threshold} {finding}. {fairer} is possible; {flag} asks for a fairer one"
+    return f"{floor} {finding}. {fairer} is possible; {flag} asks for a fairer one"
 
 
 def _inward(value: float, end: float, rounded: Callable[[float], float]) -> str:

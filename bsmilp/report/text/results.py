@@ -6,7 +6,7 @@ import html
 import math
 from collections.abc import Sequence
 
-from bsmilp.methods.answers import Answer, Interval, Scored, Smallest
+from bsmilp.methods.answers import Answer, FewestAnswer, Interval, Scored
 from bsmilp.report.text.escaping import for_stdout, printable
 from bsmilp.report.text.lead import Lead, demand, named_items, targets_text
 from bsmilp.report.text.terms import Terms
@@ -29,9 +29,9 @@ def rows_as_html(rows: Rows) -> str:
 
 def evaluation_rows(found: Scored, lead: Lead, notes: Sequence[str]) -> Rows:
     rows = selection_rows(found, lead)
-    if found._threshold is not None:
+    if found._floor is not None:
         verdict = {True: "met", False: "missed", None: "not proven"}[found.feasible]
-        rows.append(("floor", f"{verdict}: {demand(found._threshold, lead.terms)}"))
+        rows.append(("floor", f"{verdict}: {demand(found._floor, lead.terms)}"))
     return [*rows, *note_rows(notes)]
 
 
@@ -62,7 +62,7 @@ def sample_rows(f: float | None, g: float | None) -> Rows:
 
 
 def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
-    floor, terms = result._threshold, lead.terms
+    floor, terms = result._floor, lead.terms
     goal = {
         "bsm": f"BSM, {floor or f'τ = {result.tau}'}",
         "utility": "utility (f)",
@@ -86,7 +86,7 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
     return [*rows, *note_rows(notes), ("method", f"{how}, {result.seconds:.3g} s")]
 
 
-def fewest_rows(found: Smallest, lead: Lead, notes: Sequence[str]) -> Rows:
+def fewest_rows(found: FewestAnswer, lead: Lead, notes: Sequence[str]) -> Rows:
     count, least = (
         f"{found.k} item{'s' * (found.k != 1)}",
         f"no fewer than {found.k_bound} can meet the targets",

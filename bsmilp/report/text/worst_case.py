@@ -1,6 +1,5 @@
 """A method's worst case in sentences."""
 
-from bsmilp.gap.worst_cases import threshold
 from bsmilp.methods.answers import Answer, Scored
 
 
@@ -14,7 +13,7 @@ def worst_case_lines(
     for name, chosen in (("It selects", selection), ("The proven optimum is", best)):
         lines.append(f"{name} {list(chosen.items)}, with f = {chosen.f:.4g} and g = {chosen.g:.4g}.")
     if ratio is None:
-        lines.append(f"The constraint is g ≥ {threshold(best):.4g}.")
+        lines.append(f"The constraint is g ≥ {floor_of(best):.4g}.")
     if broken:
         lines.append(f"It broke the constraint on {broken:,} of the {tried:,} instances tried.")
     return lines

@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from approx.base.goal import LEAST_IMPROVEMENT
-from approx.base.thresholds import BLUR
 from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.records import Attempt, Known, Reference, Subject
@@ -21,6 +20,7 @@ from bsmilp.study.stored.pieces import (
     Piece,
     ReferencePiece,
 )
+from instances.distance_scale import CUTOFF_ROUNDING
 
 _NEVER_ENOUGH = -1.0
 """A time limit below any that a study can ask for."""
@@ -73,7 +73,7 @@ def _held(known: Known, incumbent: Incumbent, cutoff: float | None) -> Known:
 
 
 def _above(incumbent: Incumbent, cutoff: float | None) -> float:
-    return incumbent.bound + BLUR * (cutoff or 0.0)
+    return incumbent.bound + CUTOFF_ROUNDING * (cutoff or 0.0)
 
 
 def _surely_feasible(attempt: Attempt, opt_g: Known | None) -> bool:

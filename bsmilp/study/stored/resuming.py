@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
-from approx.base.thresholds import Threshold
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima, Optimum
 from bsmilp.exact.proof import Proof
@@ -46,8 +46,8 @@ class ResumedOptima(Optima):
         )
         self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._seconds_on_g)
 
-    def bsm(self, threshold: Threshold, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
-        self.last_bsm = super().bsm(threshold, deadline, mip_gap)
+    def bsm(self, floor: Floor, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
+        self.last_bsm = super().bsm(floor, deadline, mip_gap)
         return self.last_bsm
 
     def _as_proof(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 from bsmilp.base.version import __version__
-from bsmilp.study.workers.jobs import Job, Parcel, Reply
+from bsmilp.study.workers.jobs import Parcel, Reply, StudyJob
 from bsmilp.study.workers.process import Worker
 from instances.errors import InputError, InputWarning
 
@@ -39,10 +39,10 @@ class ClusterPool:
         self._address, self._threads, self._study = address, threads, secrets.token_hex(8)
         self._ending = distributed.as_completed(loop=self._client.loop)
         self._parcels: dict[Parcel, Any] = {}
-        self._jobs: dict[str, Job] = {}
+        self._jobs: dict[str, StudyJob] = {}
         self._numbers = itertools.count()
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: StudyJob) -> None:
         number = next(self._numbers)
         contents = [self._sent(parcel) for parcel in job.parcels]
         bare = replace(job, parcels=tuple(replace(parcel, pack=bytes) for parcel in job.parcels))
@@ -51,7 +51,7 @@ class ClusterPool:
         self._jobs[future.key] = job
         self._ending.add(future)
 
-    def collect(self) -> tuple[Job, Reply]:
+    def collect(self) -> tuple[StudyJob, Reply]:
         from distributed import KilledWorker
 
         future = next(self._ending)
@@ -83,7 +83,7 @@ class ClusterPool:
         return self._parcels[parcel]
 
 
-def _run(study: str, version: str, threads: int, job: Job, *contents: bytes) -> Reply:
+def _run(study: str, version: str, threads: int, job: StudyJob, *contents: bytes) -> Reply:
     if version != __version__:
         raise InputError(f"a Dask worker has bsmilp {__version__}, but the study runs on {version}")
     thread = threading.get_ident()

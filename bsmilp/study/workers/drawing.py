@@ -11,7 +11,7 @@ from functools import partial
 
 from bsmilp.report.figures.style import is_restyled, new_figure
 from bsmilp.report.gap.figures import Drawing, Formats
-from bsmilp.study.workers.jobs import Job
+from bsmilp.study.workers.jobs import StudyJob
 from bsmilp.study.workers.process import Worker
 
 _LEAST_FIGURES_A_PROCESS = 4
@@ -32,12 +32,12 @@ def draw_on(processes: int, drawings: Sequence[Drawing]) -> list[Formats]:
                 yield waiting.popleft()
 
     def assist(worker: Worker) -> None:
-        if worker.run(Job(_get_ready, (), None)).error:
+        if worker.run(StudyJob(_get_ready, (), None)).error:
             return
         for draw, future in taken():
             formats = None
             try:
-                formats = worker.run(Job(partial(_strictly, draw), (), None)).value
+                formats = worker.run(StudyJob(partial(_strictly, draw), (), None)).value
             finally:
                 future.set_result(formats)
 

@@ -17,7 +17,7 @@ class Parcel:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class StudyJob:
     """`prepare` takes the unpacked parcels and returns the work, which `time_limit` is about.
 
     Jobs with the same `affinity` share steps, and so run best on one worker.
@@ -41,9 +41,9 @@ class Reply:
 class Pool(Protocol):
     """Runs jobs, in about the order that they were submitted."""
 
-    def submit(self, job: Job) -> None: ...
+    def submit(self, job: StudyJob) -> None: ...
 
-    def collect(self) -> tuple[Job, Reply]:
+    def collect(self) -> tuple[StudyJob, Reply]:
         """Wait for any job to end."""
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from bsmilp.study.workers.jobs import Job, Reply
+from bsmilp.study.workers.jobs import Reply, StudyJob
 from bsmilp.study.workers.process import Worker
 
 
@@ -17,15 +17,15 @@ class LocalPool:
     def __init__(self, processes: int, threads: int) -> None:
         self._idle = [Worker(threads) for _ in range(processes)]
         self._affinities: dict[Worker, Hashable] = dict.fromkeys(self._idle)
-        self._waiting: dict[Hashable, deque[Job]] = {}
-        self._running: dict[Future[Reply], tuple[Worker, Job]] = {}
+        self._waiting: dict[Hashable, deque[StudyJob]] = {}
+        self._running: dict[Future[Reply], tuple[Worker, StudyJob]] = {}
         self._ended: queue.SimpleQueue[Future[Reply]] = queue.SimpleQueue()
         self._threads = ThreadPoolExecutor(processes)
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: StudyJob) -> None:
         self._waiting.setdefault(job.affinity, deque()).append(job)
 
-    def collect(self) -> tuple[Job, Reply]:
+    def collect(self) -> tuple[StudyJob, Reply]:
         self._dispatch()
         while True:
             try:  # with a timeout, since on Windows Ctrl-C cannot end an endless wait
@@ -51,7 +51,7 @@ class LocalPool:
             self._running[future] = worker, job
             future.add_done_callback(self._ended.put)
 
-    def _next_for(self, worker: Worker) -> Job:
+    def _next_for(self, worker: Worker) -> StudyJob:
         if self._affinities[worker] not in self._waiting:
             taken = set(self._affinities.values())
             free = (affinity for affinity in self._waiting if affinity not in taken)

@@ -13,7 +13,7 @@ import time
 from typing import Any
 
 from bsmilp.base.processes import Child, Parent, end_child, own_group
-from bsmilp.study.workers.jobs import Job, Reply
+from bsmilp.study.workers.jobs import Reply, StudyJob
 
 _STARTED = "started"
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
@@ -41,7 +41,7 @@ class Worker:
         self._closed = threading.Event()
         self._busy = threading.Lock()
 
-    def run(self, job: Job) -> Reply:
+    def run(self, job: StudyJob) -> Reply:
         with self._busy:
             # The first death may be no fault of the job: an earlier one's damage, or a kill from outside.
             for _ in range(2):
@@ -78,7 +78,7 @@ class _GuardedChild(Child):
         )
         self._shelves: dict[str, str] = {}
 
-    def run(self, job: Job, closed: threading.Event) -> Reply | None:
+    def run(self, job: StudyJob, closed: threading.Event) -> Reply | None:
         """None if the child died, or `closed` was set."""
         fresh = {p.shelf: p.pack() for p in job.parcels if self._shelves.get(p.shelf) != p.key}
         self._shelves |= {parcel.shelf: parcel.key for parcel in job.parcels}

@@ -24,10 +24,10 @@ def test_no_certificate_is_below_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(90))
 def test_submodular_bound_holds_from_any_selection(seed):
     case = random_case(seed, most_items=12, most_users=30)
-    problem = Problem.build(case.instance, case.k, **case.pins)
+    problem = Problem.choosing(case.instance, case.k, **case.pins)
     goals = {"utility": UTILITY, "fairness": FAIRNESS, "bsm": Goal.bsm(case.tau, case.optimum("fairness"))}
     for objective, goal in goals.items():
-        bound = submodular_bound(problem, goal, problem.completed(()), Deadline())
+        bound = submodular_bound(problem, goal, problem.constraints.completed(()), Deadline())
         assert bound >= case.optimum(objective) * (1 - 1e-14)
 
 

@@ -18,7 +18,7 @@ def plain_levels(case, items):
 def wander(seed):
     """The tables after each of some random swaps. The kernels' helpers run as plain Python."""
     case, rng = random_case(seed, most_items=14, counts=seed % 3 == 0), np.random.default_rng(seed)
-    problem = Problem.build(case.instance, case.k, **case.pins)
+    problem = Problem.choosing(case.instance, case.k, **case.pins)
     links, shares = Links.of(problem), Shares.of(problem, slice(None))
     size = *case.benefits.shape, case.k, case.counts.shape[1] + 1
     tables, slots = Tables.empty(*size), problem.open_slots

@@ -30,7 +30,7 @@ def prove(route, problem, goal, start, deadline=None):
 @pytest.mark.parametrize("worse", [0, 1e-300])
 def test_optimum_near_underflow_is_not_overlooked(route, worse):
     instance = bsmilp.FacilityLocation([[1, 1], [1, 1], [worse, 1e-295], [worse, 1e-295]], TWO_GROUPS)
-    proof = prove(route, Problem.build(instance, 1), FAIRNESS, (0,))
+    proof = prove(route, Problem.choosing(instance, 1), FAIRNESS, (0,))
     assert proof.bound >= 1e-295
     assert not proof.optimal or proof.selection == (1,)
 
@@ -44,7 +44,7 @@ def test_zero_is_proven_where_no_benefit_is_near_underflow():
 @pytest.mark.parametrize("route", ["search", "lagrangian", "cuts"])
 def test_floor_near_underflow_keeps_the_bound(route):
     instance = bsmilp.FacilityLocation([[1, 2, 3], [1e-312, 1e-312, 0]], "each")
-    proof = prove(route, Problem.build(instance, 1), Goal(floor=5e-313), (0,))
+    proof = prove(route, Problem.choosing(instance, 1), Goal(floor=5e-313), (0,))
     assert proof.bound >= 1
     assert not proof.optimal or proof.selection == (1,)
 
@@ -52,7 +52,7 @@ def test_floor_near_underflow_keeps_the_bound(route):
 @pytest.mark.parametrize("weight", [1e-25, 1e-40])
 def test_tiny_weights(weight):
     covers = [[1, 1, 0, 1], [0, 0, 1, 0], [0, 1, 1, 0]]
-    problem = Problem.build(bsmilp.Coverage(covers, "each", weights=[weight] * 3), 2)
+    problem = Problem.choosing(bsmilp.Coverage(covers, "each", weights=[weight] * 3), 2)
     proof = prove("search", problem, FAIRNESS, (0, 3))
     assert (proof.optimal, proof.value) == (True, 1)
 
@@ -77,12 +77,12 @@ def test_rounding_over_millions_of_users_does_not_close_the_root(route):
         users += 10_001
     covers = np.ones((users, 2), bool)
     covers[0, 0] = False
-    proof = prove(route, Problem.build(bsmilp.Coverage(sparse.csc_array(covers)), 1), UTILITY, (0,))
+    proof = prove(route, Problem.choosing(bsmilp.Coverage(sparse.csc_array(covers)), 1), UTILITY, (0,))
     assert (proof.optimal, proof.selection) == (True, (1,))
 
 
 def test_root_is_left_once_the_incumbent_reaches_its_bound(monkeypatch):
-    relaxation = Relaxation(LocalSearch(Problem.build(bsmilp.example("karate"), 2), FAIRNESS, (0, 33)))
+    relaxation = Relaxation(LocalSearch(Problem.choosing(bsmilp.example("karate"), 2), FAIRNESS, (0, 33)))
     relaxation.root.bound = relaxation.incumbent.value
     monkeypatch.setattr(relaxation, "tighten", lambda *_: pytest.fail("with stalled steps this never ends"))
     relaxation.solve_root(Deadline())
@@ -99,12 +99,14 @@ def test_search_ends_on_a_function_that_is_not_monotone():
         passes.append(news)
         assert len(passes) < 100
 
-    problem = Problem.build(bsmilp.CustomUtility(utility, 6, check=False), 3)
+    problem = Problem.choosing(bsmilp.CustomUtility(utility, 6, check=False), 3)
     assert prove("search", problem, UTILITY, (1, 2, 3), Deadline(listener=count)).value == 3
 
 
 def test_a_function_that_beats_its_own_bound_is_named_as_the_cause():
-    problem = Problem.build(bsmilp.CustomUtility(lambda items: 1 + 9 * (items == (2, 3)), 4, check=False), 2)
+    problem = Problem.choosing(
+        bsmilp.CustomUtility(lambda items: 1 + 9 * (items == (2, 3)), 4, check=False), 2
+    )
     bound = submodular_bound(problem, UTILITY, (0, 1), Deadline())
     with pytest.raises(bsmilp.InputError, match=r"not monotone and submodular.*\(2, 3\) reaches 10"):
         Proof.of(problem, UTILITY, (2, 3), bound, "submodular bound")
@@ -121,7 +123,7 @@ def test_stop_is_heeded_within_a_few_calls_of_a_function(items, k, stop_at):
             deadline.interrupt.set()
         return benefits[:, chosen].max(axis=1)
 
-    problem = Problem.build(bsmilp.CustomUtility(utility, items, check=False), k)
+    problem = Problem.choosing(bsmilp.CustomUtility(utility, items, check=False), k)
     proof = prove_exactly(problem, UTILITY, tuple(range(k)), deadline)
     assert not proof.optimal
     assert math.isfinite(proof.bound)

@@ -38,7 +38,7 @@ def awkward_case(seed):
 
 def check_from_the_worst_start(case, solver):
     """A good start would hide a solver's miss."""
-    problem = Problem.build(case.instance, case.k, **case.pins)
+    problem = Problem.choosing(case.instance, case.k, **case.pins)
     selections = [case.required + rest for rest in itertools.combinations(case.free, problem.open_slots)]
     bsm = Goal.bsm(case.tau, case.optimum("fairness"))
     for objective, goal in [("utility", UTILITY), ("fairness", FAIRNESS), ("bsm", bsm)]:
@@ -84,7 +84,7 @@ def test_awkward_numbers(solver, seed):
 
 @every_solver
 def test_a_threshold_missed_within_the_solvers_tolerance(solver):
-    problem = Problem(bsmilp.FacilityLocation([[0.5, 0.49999995], [0.5, 1]], "each"), 1)
+    problem = Problem.choosing(bsmilp.FacilityLocation([[0.5, 0.49999995], [0.5, 1]], "each"), 1)
     proof = prove_by_ilp(problem, Goal.bsm(1, 0.5), (0,), Deadline(), solver)
     assert (proof.selection, proof.optimal) == ((0,), True)
 
@@ -92,14 +92,14 @@ def test_a_threshold_missed_within_the_solvers_tolerance(solver):
 @every_solver
 @pytest.mark.parametrize("benefit", [1, 0.3])
 def test_an_optimum_of_zero_is_proven_among_countless_ties(solver, benefit):
-    problem = Problem(bsmilp.FacilityLocation(np.eye(40) * benefit, "each"), 20)
+    problem = Problem.choosing(bsmilp.FacilityLocation(np.eye(40) * benefit, "each"), 20)
     proof = prove_by_ilp(problem, FAIRNESS, tuple(range(20)), Deadline(), solver)
     assert (proof.value, proof.optimal) == (0, True)
 
 
 @every_solver
 def test_one_person_in_a_trillion_decides(solver):
-    problem = Problem(bsmilp.Coverage(np.eye(4), weights=1e12 + np.array([0, 2, 3, 1])), 2)
+    problem = Problem.choosing(bsmilp.Coverage(np.eye(4), weights=1e12 + np.array([0, 2, 3, 1])), 2)
     proof = prove_by_ilp(problem, UTILITY, (0, 3), Deadline(), solver)
     assert (proof.selection, proof.optimal) == ((1, 2), True)
 
@@ -118,7 +118,7 @@ def test_a_solver_that_errs_is_asked_again(monkeypatch, lie):
         )
 
     monkeypatch.setattr(ilp_prover, "run_model", run_model)
-    problem = Problem(bsmilp.FacilityLocation(np.diag([0.1, 0.2, 0.3])), 1)
+    problem = Problem.choosing(bsmilp.FacilityLocation(np.diag([0.1, 0.2, 0.3])), 1)
     proof = prove_by_ilp(problem, UTILITY, (0,), Deadline())
     assert (proof.selection, proof.optimal) == ((2,), True)
 
@@ -130,7 +130,7 @@ def test_a_stopped_proof_keeps_the_start_and_a_valid_bound(solver, seconds):
     instance = bsmilp.Coverage(rng.random((600, 150)) < 0.06, rng.integers(0, 4, 600))
     start, news = tuple(range(10)), []
     proof = prove_by_ilp(
-        Problem(instance, 10), FAIRNESS, start, Deadline.start(seconds, 1, news.append), solver
+        Problem.choosing(instance, 10), FAIRNESS, start, Deadline.start(seconds, 1, news.append), solver
     )
     known = max(instance.score(rng.choice(150, 10, replace=False)).g for _ in range(200))
     assert not proof.optimal
@@ -143,7 +143,7 @@ def test_an_instance_without_a_matrix_is_refused():
         utilities = layout = None
 
     with pytest.raises(bsmilp.InputError, match="matrix"):
-        prove_by_ilp(Problem(Opaque(), 1), UTILITY, (0,), Deadline())
+        prove_by_ilp(Problem.choosing(Opaque(), 1), UTILITY, (0,), Deadline())
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def grudging(problem, goal, start, deadline, **_):
     best, least = max(values.values()), goal.value(problem.instance.score(start))
     for items in sorted((items for items in values if values[items] >= least), key=values.get):
         bound = goal.bound_if_unbeaten(problem, goal.to_beat(problem, values[items]))
-        if values[items] > goal.too_good or bound >= best:
+        if values[items] > goal.objective_limit or bound >= best:
             return Proof.of(problem, goal, items, bound if bound >= best else 2 * best, "grudging")
     raise AssertionError("the best selection answers every goal")
 
@@ -214,7 +214,7 @@ def test_no_tolerance_decides_the_threshold_where_few_are_within_the_cutoff():
     """One person in a billion can be served, a little better from the site that is worse for f."""
     distances = [[0.5 + 2e-8, 0.5], [1, 1], [0.1, 0.6]]
     instance = bsmilp.FacilityLocation.from_distances(distances, [0, 0, 1], weights=[1, 1e9, 1e9])
-    problem = Problem.build(instance, 1)
+    problem = Problem.choosing(instance, 1)
     opt_g = Optimum.of(grudging(problem, FAIRNESS, (0,), None), 0)
     assert (opt_g.optimal, opt_g.selection) == (True, (0,))
     assert opt_g.top(problem) >= instance.score([1]).g

@@ -14,7 +14,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from bsmilp.exact.routes.cuts.rows import Lists
+from bsmilp.exact.routes.cuts.rows import OpenLists
 from instances.base.arrays import Floats, Ints
 
 # More of each gives truer clusters and cells, and a slower start. Set on towns and precincts.
@@ -24,7 +24,7 @@ _SMOOTHINGS = 3
 _LLOYD_STEPS = 5
 
 
-def coordinates(lists: Lists, items: int, slots: int) -> tuple[Floats, Floats]:
+def coordinates(lists: OpenLists, items: int, slots: int) -> tuple[Floats, Floats]:
     """Of the users, and of the items."""
     links = _links(lists, items, max(8, items // (2 * slots)))
     graph: Any = sparse.block_array([[None, links], [links.T, None]], format="csr")
@@ -41,7 +41,7 @@ def coordinates(lists: Lists, items: int, slots: int) -> tuple[Floats, Floats]:
     return hops[:-items], hops[-items:]
 
 
-def _links(lists: Lists, items: int, nearest: int) -> sparse.csr_array[Any]:
+def _links(lists: OpenLists, items: int, nearest: int) -> sparse.csr_array[Any]:
     """Users × items: an even sample of each user's `nearest` best items, and of those that tie with them."""
     firsts, lengths = lists.starts[:-1], np.diff(lists.starts)
     for user in np.flatnonzero(lengths > nearest):

@@ -33,7 +33,7 @@ class Verdict(Enum):
 
 
 @dataclass(eq=False)
-class Program:
+class NodeProgram:
     """Its rows hold for every selection of the node that reaches the targets, and then z ≥ `least_z`."""
 
     rows: Rows
@@ -45,7 +45,7 @@ class Program:
     least_z: float = -math.inf
 
     @classmethod
-    def of(cls, rows: Rows, allowed_items: Bools, pieces: int, slots: int) -> Program:
+    def of(cls, rows: Rows, allowed_items: Bools, pieces: int, slots: int) -> NodeProgram:
         items = len(allowed_items)
         tie_breaks = _TIE_BREAK * (1 + np.random.default_rng(0).random(items))
         costs = np.concatenate([tie_breaks, np.zeros(pieces), [1.0]])
@@ -64,7 +64,7 @@ class Program:
     def bytes(self) -> int:
         return sum(array.nbytes for array in (*self.rows, *self.basis))
 
-    def with_rows(self, added: Rows, patience: int) -> Program:
+    def with_rows(self, added: Rows, patience: int) -> NodeProgram:
         """A copy with these rows too, less those that were slack for more than `patience` rounds."""
         rows, basis = simplex.revised(self.rows, self.basis, self.allowed, added, patience)
         return replace(self, rows=rows, basis=basis, allowed=self.allowed.copy())

@@ -24,7 +24,7 @@ _LEAST_ROUNDED_VIOLATION = 0.01
 _MOST_DIVISIONS = 12
 
 
-class Lists(NamedTuple):
+class OpenLists(NamedTuple):
     """Each user's free items from best to worst, and what the required items give them."""
 
     starts: Ints
@@ -33,7 +33,7 @@ class Lists(NamedTuple):
     given: Floats
 
 
-class Crowds(NamedTuple):
+class Clusters(NamedTuple):
     """Sets of users, each with a weight, as compressed rows."""
 
     starts: Ints
@@ -42,7 +42,7 @@ class Crowds(NamedTuple):
 
 
 @compiled
-def support_of(lists: Lists, x: Floats, depth: float) -> tuple[Lists, int]:
+def support_of(lists: OpenLists, x: Floats, depth: float) -> tuple[OpenLists, int]:
     """The lists with only the items that x uses, until x adds up to more than `depth`. Also the work."""
     users, used = len(lists.given), x > 1e-9
     room = min(len(lists.items), users * int(used.sum()))
@@ -61,11 +61,13 @@ def support_of(lists: Lists, x: Floats, depth: float) -> tuple[Lists, int]:
                 if total > depth + 2e-6:
                     break
         starts[user + 1] = end
-    return Lists(starts, items[:end], benefits[:end], lists.given), work + 20 * users
+    return OpenLists(starts, items[:end], benefits[:end], lists.given), work + 20 * users
 
 
 @compiled
-def shortfalls_at(support: Lists, tops: Floats, pieces: Crowds, x: Floats) -> tuple[Floats, Floats, Floats]:
+def shortfalls_at(
+    support: OpenLists, tops: Floats, pieces: Clusters, x: Floats
+) -> tuple[Floats, Floats, Floats]:
     """The θ of the Benders rows that are tight at x, each piece's need under it, and its shortfall at x."""
     theta, by_user = np.empty(len(tops)), np.empty(len(tops))
     for user in range(len(tops)):
@@ -86,7 +88,7 @@ def shortfalls_at(support: Lists, tops: Floats, pieces: Crowds, x: Floats) -> tu
 
 @compiled
 def benders_rows(
-    lists: Lists, pieces: Crowds, chosen: Ints, theta: Floats, needs: Floats, allowed: Bools
+    lists: OpenLists, pieces: Clusters, chosen: Ints, theta: Floats, needs: Floats, allowed: Bools
 ) -> tuple[Rows, int]:
     """The row d + Σ a_v·x_v ≥ need for each chosen piece. Also the work."""
     items = len(allowed)
@@ -104,7 +106,13 @@ def benders_rows(
 
 @compiled
 def rounded_rows(
-    lists: Lists, support: Lists, groups: Crowds, targets: Floats, x: Floats, allowed: Bools, rounding: float
+    lists: OpenLists,
+    support: OpenLists,
+    groups: Clusters,
+    targets: Floats,
+    x: Floats,
+    allowed: Bools,
+    rounding: float,
 ) -> tuple[Rows, int]:
     """Each group's most violated row over the items alone, after mixed-integer rounding. Also the work."""
     theta, gains, used = np.empty(len(lists.given)), np.empty(len(x)), np.flatnonzero(x > 1e-9)
@@ -131,7 +139,7 @@ def rounded_rows(
 
 
 @portable
-def _theta(support: Lists, user: int, x: Floats, depth: float) -> float:
+def _theta(support: OpenLists, user: int, x: Floats, depth: float) -> float:
     total = 0.0
     for entry in range(support.starts[user], support.starts[user + 1]):
         total += x[support.items[entry]]
@@ -142,7 +150,7 @@ def _theta(support: Lists, user: int, x: Floats, depth: float) -> float:
 
 @portable
 def _need(
-    support: Lists, groups: Crowds, group: int, x: Floats, depth: float, target: float, rounding: float,
+    support: OpenLists, groups: Clusters, group: int, x: Floats, depth: float, target: float, rounding: float,
     theta: Floats,
 ) -> float:  # fmt: skip
     """Set the members' θ at this depth, and give what the target needs beyond them, rounded down."""
@@ -155,12 +163,12 @@ def _need(
 
 
 @portable
-def _gains(lists: Lists, crowds: Crowds, crowd: int, theta: Floats, gains: Floats) -> int:
+def _gains(lists: OpenLists, clusters: Clusters, cluster: int, theta: Floats, gains: Floats) -> int:
     """Set a_v = Σ_u w_u·(b_uv − θ_u)⁺ for each item. Gives the work."""
     gains[:] = 0.0
     entries = 0
-    for member in range(crowds.starts[crowd], crowds.starts[crowd + 1]):
-        user, weight = crowds.users[member], crowds.weights[member]
+    for member in range(clusters.starts[cluster], clusters.starts[cluster + 1]):
+        user, weight = clusters.users[member], clusters.weights[member]
         level = theta[user]
         for entry in range(np.uint64(lists.starts[user]), np.uint64(lists.starts[user + 1])):
             if lists.benefits[entry] <= level:

@@ -16,11 +16,11 @@ from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.base.user_lists import MOST_WHOLE_ENTRIES
 from bsmilp.exact.routes.cuts import nearness
-from bsmilp.exact.routes.cuts.program import Program, one_row, stacked
+from bsmilp.exact.routes.cuts.program import NodeProgram, one_row, stacked
 from bsmilp.exact.routes.cuts.rows import (
     DEPTHS,
-    Crowds,
-    Lists,
+    Clusters,
+    OpenLists,
     benders_rows,
     rounded_rows,
     shortfalls_at,
@@ -49,14 +49,14 @@ def is_small(problem: Problem, goal: Goal, candidates: Bools) -> bool:
     if problem.entries(candidates) > MOST_WHOLE_ENTRIES:
         return False
     population, clusters = problem.instance.population, _clusters(problem, goal)
-    groups = len(population.groups) if goal.fairness or goal.floor > 0 else 0
+    groups = len(population.groups) if goal.counts_groups else 0
     return clusters + groups <= _MOST_PIECES and clusters * len(population.users) <= _MOST_DISTANCES
 
 
 def _clusters(problem: Problem, goal: Goal) -> int:
     """Fewer where groups overlap, since each cluster is then a piece of many levels."""
     population = problem.instance.population
-    overlap = population.group_matrix.nnz / len(population.users) if goal.fairness or goal.floor > 0 else 1
+    overlap = population.group_matrix.nnz / len(population.users) if goal.counts_groups else 1
     return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / math.sqrt(max(overlap, 1)))
 
 
@@ -68,7 +68,7 @@ class Shortfalls:
         population = problem.instance.population
         given = problem.instance.utilities(problem.required)
         self._whole = problem.lists_of(candidates)
-        self.lists = Lists(*self._whole[:3], given)
+        self.lists = OpenLists(*self._whole[:3], given)
         self._tops = given.copy()
         served = np.flatnonzero(np.diff(self.lists.starts))
         self._tops[served] = np.maximum(given[served], self.lists.benefits[self.lists.starts[served]])
@@ -95,7 +95,7 @@ class Shortfalls:
             if self._parts.shape[1] <= _MOST_PIECES or clusters == 1:
                 break
             clusters = max(1, clusters * _MOST_PIECES // self._parts.shape[1])
-        self._groups = _crowds(population.group_matrix.T.tocsr())
+        self._groups = _as_clusters(population.group_matrix.T.tocsr())
         self.aim(value)
 
     def aim(self, value: float) -> None:
@@ -112,9 +112,9 @@ class Shortfalls:
     def keep_only(self, items: Bools) -> None:
         """Shorten the lists, once no row will hold any other item."""
         self._whole = self._whole.only(items)
-        self.lists = Lists(*self._whole[:3], self.lists.given)
+        self.lists = OpenLists(*self._whole[:3], self.lists.given)
 
-    def first_program(self) -> Program:
+    def first_program(self) -> NodeProgram:
         """Σx ≤ slots, and for each level that it falls short by no more than z or its floor lets it."""
         items, slots = len(self._candidates), self._problem.open_slots
         matrix = sparse.csr_array(np.column_stack([-self._parts, self._slopes]))
@@ -123,7 +123,7 @@ class Shortfalls:
             -self._leeway, np.full(len(self._leeway), PERMANENT),
         )  # fmt: skip
         size = one_row(np.flatnonzero(self._candidates), -1.0, -slots)
-        return Program.of(stacked(size, level_rows), self._candidates, self._parts.shape[1], slots)
+        return NodeProgram.of(stacked(size, level_rows), self._candidates, self._parts.shape[1], slots)
 
     def violated_rows(self, point: Floats, allowed: Bools, rounded: bool) -> tuple[Rows, int, int]:
         """The rows, how many of them are rounded ones, and the work."""
@@ -188,10 +188,10 @@ class Shortfalls:
         units = np.where(within, level_units, np.inf).min(axis=0)
         self._parts = np.where(within, units, 0.0) / level_units
         entries: Any = people / units[piece_of], (piece_of, users)
-        self._pieces = _crowds(sparse.csr_array(entries, shape=(len(keys), len(cluster_of))))
+        self._pieces = _as_clusters(sparse.csr_array(entries, shape=(len(keys), len(cluster_of))))
 
 
-def _crowds(matrix: sparse.csr_array[Any]) -> Crowds:
-    return Crowds(
+def _as_clusters(matrix: sparse.csr_array[Any]) -> Clusters:
+    return Clusters(
         matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(np.float64)
     )

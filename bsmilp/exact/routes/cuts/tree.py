@@ -14,9 +14,9 @@ import numpy as np
 
 from approx.base.deadline import Deadline
 from bsmilp.exact.routes.cuts import nearness
-from bsmilp.exact.routes.cuts.program import Program, Verdict, one_row
+from bsmilp.exact.routes.cuts.program import NodeProgram, Verdict, one_row
 from bsmilp.exact.routes.cuts.shortfalls import Shortfalls, is_small
-from bsmilp.exact.routes.route import Standing
+from bsmilp.exact.routes.route import SearchState
 from instances.base.arrays import Floats, Ints
 
 # All trade the work of a node against the number of nodes. Set on towns and precincts, where no value
@@ -40,21 +40,21 @@ class BranchAndCut:
 
     name: ClassVar[str] = "cuts"
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._incumbent, self._problem = standing, standing.incumbent, standing.problem
-        self._to_beat, self._goal = standing.to_beat, standing.goal
-        self._model = Shortfalls(self._problem, self._goal, self._to_beat, standing.candidates.copy())
-        self._heap: list[tuple[float, int, Program]] = []
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._incumbent, self._problem = state, state.incumbent, state.problem
+        self._to_beat, self._goal = state.to_beat, state.goal
+        self._model = Shortfalls(self._problem, self._goal, self._to_beat, state.candidates.copy())
+        self._heap: list[tuple[float, int, NodeProgram]] = []
         self._dive = [self._model.first_program()]
         self._order = itertools.count()
         self._history: list[float] = []
         self._given_up_z = math.inf
-        self._rounded = self._goal.fairness or self._goal.floor > 0
+        self._rounded = self._goal.counts_groups
         self.work = self.nodes = self._bytes = self._swap_work = self._rounded_rows = 0
 
     @staticmethod
-    def suits(standing: Standing) -> bool:
-        return is_small(standing.problem, standing.goal, standing.candidates)
+    def suits(state: SearchState) -> bool:
+        return is_small(state.problem, state.goal, state.candidates)
 
     @property
     def finished(self) -> bool:
@@ -76,7 +76,7 @@ class BranchAndCut:
             deadline.report(self._incumbent.value, self.bound)
         return self.finished
 
-    def _step(self, program: Program, deadline: Deadline) -> None:
+    def _step(self, program: NodeProgram, deadline: Deadline) -> None:
         """One round at a node. It goes back on top of the dive unless it is closed or split."""
         history, self._history = self._history, []
         if not self._solve(program, deadline):
@@ -87,7 +87,7 @@ class BranchAndCut:
         whole = bool((np.abs(x - x.round()) <= 1e-6).all())
         history.append(program.least_z)
         if whole:
-            selection = self._problem.completed(np.flatnonzero(x > 0.5)[: program.slots])
+            selection = self._problem.constraints.completed(np.flatnonzero(x > 0.5)[: program.slots])
             if self._incumbent.offer(selection):
                 self._swap_from(x, deadline)
         elif self._stalled(history):
@@ -105,7 +105,7 @@ class BranchAndCut:
         else:
             self._split(program, x, deadline)
 
-    def _solve(self, program: Program, deadline: Deadline) -> bool:
+    def _solve(self, program: NodeProgram, deadline: Deadline) -> bool:
         """Whether the program was solved and stays open."""
         for _ in range(2):
             for _ in range(_MOST_SLICES):
@@ -121,9 +121,9 @@ class BranchAndCut:
         self._given_up_z = min(self._given_up_z, program.least_z)  # another route must finish the proof
         return False
 
-    def _pivot(self, program: Program, most_pivots: int) -> Verdict:
-        if self._standing.to_beat > self._to_beat:
-            self._to_beat = self._standing.to_beat
+    def _pivot(self, program: NodeProgram, most_pivots: int) -> Verdict:
+        if self._state.to_beat > self._to_beat:
+            self._to_beat = self._state.to_beat
             self._model.aim(self._to_beat)
         verdict, work = program.solve(self._model.most_z, most_pivots)
         self.work += work
@@ -135,7 +135,7 @@ class BranchAndCut:
             return False
         return not history[-1] - history[-1 - rounds] > progress * (self._model.most_z - history[-1])
 
-    def _split(self, program: Program, x: Floats, deadline: Deadline) -> None:
+    def _split(self, program: NodeProgram, x: Floats, deadline: Deadline) -> None:
         """Try a few cells, and branch on the one that raises both sides most."""
         candidates = program.allowed[: program.items]
         if not self.nodes:
@@ -144,7 +144,7 @@ class BranchAndCut:
         self.nodes += 1
         if 10 * self._swap_work <= self.work:
             self._swap_from(x, deadline)
-        best: list[Program] = []
+        best: list[NodeProgram] = []
         most_rise = -1.0
         cells = nearness.fractional_cells(
             self._model.item_points, x, np.flatnonzero(candidates), _CELLS_TRIED
@@ -167,7 +167,7 @@ class BranchAndCut:
             else:
                 self._dive.append(side)
 
-    def _sides(self, program: Program, cell: Ints, count: float) -> list[Program]:
+    def _sides(self, program: NodeProgram, cell: Ints, count: float) -> list[NodeProgram]:
         """Those of "fewer in the cell" and "more in the cell" that a few pivots do not close."""
         fewer = program.with_rows(one_row(cell, -1.0, -math.floor(count)), _PATIENCE)
         more = program.with_rows(one_row(cell, 1.0, math.ceil(count)), _PATIENCE)
@@ -178,7 +178,7 @@ class BranchAndCut:
 
     def _swap_from(self, x: Floats, deadline: Deadline) -> None:
         incumbent, before = self._incumbent, self._incumbent.work
-        selection = self._problem.completed(
+        selection = self._problem.constraints.completed(
             nearness.gathered(self._model.item_points, x, self._problem.open_slots)
         )
         incumbent.offer(selection)

@@ -60,7 +60,7 @@ def test_center_agrees_with_brute_force(seed, swaps, monkeypatch):
     pins = {"required": (0,), "forbidden": (1, 2)} if seed % 3 == 0 else {}
     weights, kind = rng.integers(1, 99, 40).astype(float), ("dense", "sparse")[seed // 2 % 2]
     case = Case(benefits, rng.permutation(40), weights, 4, kind=kind, **pins)
-    problem = Problem.build(case.instance, case.k, **pins)
-    proof = ExactProver(forced=Center)(problem, FAIRNESS, problem.completed([]), Deadline())
+    problem = Problem.choosing(case.instance, case.k, **pins)
+    proof = ExactProver(forced=Center)(problem, FAIRNESS, problem.constraints.completed([]), Deadline())
     assert proof.optimal
     assert proof.value == pytest.approx(case.optimum("fairness"), rel=1e-12, abs=0)

@@ -30,7 +30,7 @@ def p_median(seed, whole):
 def test_core_alone_agrees_with_the_ilp(seed):
     instance, k = p_median(seed, whole=seed % 2), 10 + 2 * seed
     with forced(None):
-        proof = ExactProver(forced=Core)(Problem.build(instance, k), UTILITY, tuple(range(k)), Deadline())
+        proof = ExactProver(forced=Core)(Problem.choosing(instance, k), UTILITY, tuple(range(k)), Deadline())
     assert (proof.optimal, proof.route) == (True, "core")
     assert proof.value == pytest.approx(bsmilp.solve(instance, k, 0, "utility", "ilp").f, rel=1e-8)
 
@@ -40,7 +40,7 @@ def test_core_alone_agrees_with_the_ilp(seed):
 def test_benefits_that_highs_would_take_for_infinite(seed, scale):
     benefits = np.random.default_rng(seed).integers(0, 7, (30, 12)) / 6
     best = max(benefits[:, items].max(axis=1).mean() for items in itertools.combinations(range(12), 3))
-    problem = Problem.build(bsmilp.FacilityLocation(benefits * scale), 3)
+    problem = Problem.choosing(bsmilp.FacilityLocation(benefits * scale), 3)
     with forced(None):
         proof = ExactProver(forced=Core)(problem, UTILITY, (0, 1, 2), Deadline())
     assert (proof.optimal, proof.value / scale) == (True, pytest.approx(best))
@@ -53,7 +53,7 @@ def test_model_never_understates_and_is_exact_when_wide(seed, width):
     rng = np.random.default_rng(seed)
     benefits, people = rng.integers(0, 9, (12, 6)).astype(float), rng.integers(1, 4, 12).astype(float)
     lists, theta = (
-        Problem.build(bsmilp.FacilityLocation(benefits, weights=people), 2).user_lists,
+        Problem.choosing(bsmilp.FacilityLocation(benefits, weights=people), 2).user_lists,
         8 * rng.random(12),
     )
     short = shorten(lists, np.full(6, FREE, np.int8), theta - width, np.zeros(12), 2)
@@ -81,7 +81,7 @@ def test_equal_users_are_merged_across_groups():
     rng = np.random.default_rng(0)
     places, place = rng.integers(1, 1000, (50, 8)), rng.integers(0, 50, 6000)
     instance = bsmilp.FacilityLocation(places[place], rng.integers(0, 3, 6000))
-    lists, leaders = merged(Problem.build(instance, 2).user_lists, instance)
+    lists, leaders = merged(Problem.choosing(instance, 2).user_lists, instance)
     assert np.count_nonzero(lists.weights) == 50
     assert (place[leaders] == place).all()
     utilities = instance.utilities([1, 4])
@@ -93,7 +93,7 @@ def test_lists_of_a_large_matrix_end_at_the_third_best(monkeypatch):
     monkeypatch.setattr("approx.base.problem._MOST_ENTRIES_TO_KEEP", 0)
     rng = np.random.default_rng(0)
     benefits = rng.random((40, 30))
-    problem = Problem.build(bsmilp.FacilityLocation(benefits, rng.integers(0, 3, 40)), 8)
+    problem = Problem.choosing(bsmilp.FacilityLocation(benefits, rng.integers(0, 3, 40)), 8)
     lists = problem.lists_of(problem.free, tuple(range(8)))
     assert (lists.rest == np.sort(benefits[:, :8])[:, -3]).all()
     for row, rest, items in zip(benefits, lists.rest, np.split(lists.items, lists.starts[1:-1]), strict=True):

@@ -24,7 +24,7 @@ def case_for(route, seed):
 
 def goals(route, case):
     """Each goal with its optimum, and the worst selection that it allows."""
-    problem = Problem.build(case.instance, case.k, **case.pins)
+    problem = Problem.choosing(case.instance, case.k, **case.pins)
     selections = [case.required + rest for rest in itertools.combinations(case.free, problem.open_slots)]
     named = {"fairness": FAIRNESS, "utility": UTILITY, "bsm": Goal.bsm(case.tau, case.optimum("fairness"))}
     for objective, goal in list(named.items())[: 1 if route == "p-center" else 3]:
@@ -37,7 +37,7 @@ def goals(route, case):
 def no_swaps(monkeypatch):
     """Swap search finds most small optima, and would hide a route that misses them."""
     monkeypatch.setattr("approx.swaps.search.LocalSearch.descend_from", lambda *arguments: None)
-    monkeypatch.setattr("approx.bounds.relaxation.Relaxation.solve_root", one_step_at_the_root)
+    monkeypatch.setattr("approx.bounds.relaxation.LagrangianRelaxation.solve_root", one_step_at_the_root)
 
 
 @pytest.mark.parametrize("seed", range(-40, 60))
@@ -97,7 +97,7 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
     for module in (lagrangian, tree):
         monkeypatch.setattr(module, "_MOST_BYTES", 20_000 if seed < 3 else 2**29)  # depth first, too
     case = medium_case(seed)
-    problem = Problem.build(case.instance, case.k)
+    problem = Problem.choosing(case.instance, case.k)
     fairest, best = (bsmilp.solve(case.instance, 5, case.tau, o, "enumerate") for o in ("fairness", "bsm"))
     for route in list(ROUTES)[: 5 if case.kind == "coverage" else 4]:
         proof = prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Deadline(), route=route)
@@ -115,7 +115,7 @@ def test_selection_does_not_depend_on_threads(route, seed, no_swaps, monkeypatch
     monkeypatch.setattr(lagrangian, "_WORK_WORTH_A_THREAD", 0)
     for module in ("schedule", "race"):
         monkeypatch.setattr(f"bsmilp.exact.{module}.FIRST_TURN", 5000)
-    problem = Problem.build(medium_case(seed).instance, 5)
+    problem = Problem.choosing(medium_case(seed).instance, 5)
     proofs = [
         prove_exactly(problem, FAIRNESS, (0, 1, 2, 3, 4), Deadline(threads=n), route=route) for n in (1, 2, 5)
     ]
@@ -127,7 +127,7 @@ def test_threshold_that_computes_just_above_a_whole_number():
     covers = np.zeros((1375, 2))
     covers[:220, 0] = covers[375:962, 0] = covers[:176, 1] = covers[375:, 1] = 1
     instance = bsmilp.Coverage(covers, [0] * 375 + [1] * 1000)
-    problem = Problem.build(instance, 1)
+    problem = Problem.choosing(instance, 1)
     for route in list(ROUTES)[:5]:
         assert prove_exactly(problem, Goal.bsm(0.8, 220 / 375), (0,), Deadline(), route=route).selection == (
             1,

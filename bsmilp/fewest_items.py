@@ -9,8 +9,8 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.base.options import Demands
-from bsmilp.methods.answers import Smallest
-from bsmilp.methods.smallest import smallest
+from bsmilp.methods.answers import FewestAnswer
+from bsmilp.methods.fewest import fewest_answer
 from bsmilp.report.text.notes import out_of_reach
 from bsmilp.report.text.results import Rows, fewest_rows
 from bsmilp.results import Evaluation, worded
@@ -18,7 +18,7 @@ from instances.instance import Instance
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Fewest(Evaluation, Smallest):
+class Fewest(Evaluation, FewestAnswer):
     """What `fewest` returns. It has the attributes of `Evaluation` too.
 
     Attributes
@@ -83,7 +83,9 @@ def fewest(
     checked_solver(solver)
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     pins = required, forbidden
-    found, problem, targets = smallest(checked_instance(instance), demands, method, solver, *pins, deadline)
+    found, problem, targets = fewest_answer(
+        checked_instance(instance), demands, method, solver, *pins, deadline
+    )
     result = worded(Fewest, found, instance)
     if found.k_bound is None or found.users_out_of_reach:
         note = out_of_reach(problem, targets, found.groups_out_of_reach, found.users_out_of_reach)

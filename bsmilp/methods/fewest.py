@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import EVERYONE, Targets
 from approx.base.problem import Problem
-from approx.base.thresholds import EVERYONE, Targets
 from approx.greedy_cover import greedy_cover
 from bsmilp.base.options import Demands
 from bsmilp.exact.fewest.finding import all_that_can_be_given, find_fewest
-from bsmilp.methods.answers import Caveat, Smallest, Status, scored
+from bsmilp.methods.answers import Caveat, FewestAnswer, Status, scored
 from bsmilp.methods.floors import in_real_distances
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
 from bsmilp.service.assignment import Assignment
 from instances.base.labels import python_value
@@ -24,7 +25,7 @@ from instances.instance import Instance
 from instances.kernels import clock
 
 
-def smallest(
+def fewest_answer(
     instance: Instance,
     demands: Demands,
     method: str,
@@ -32,7 +33,7 @@ def smallest(
     required: Iterable[Hashable],
     forbidden: Iterable[Hashable],
     deadline: Deadline,
-) -> tuple[Smallest, Problem, Targets | None]:
+) -> tuple[FewestAnswer, Problem, Targets | None]:
     """The answer, with the problem and the targets that the demands stand for."""
     start, asked = clock.now(), demands.targets(instance.kmedian_cutoff, _longest_trip(instance))
     with deadline.stopping_on_interrupt():
@@ -64,7 +65,7 @@ def smallest(
         status, caveats = "stopped", (*caveats, Caveat.SAMPLE_CUT_SHORT)
 
     score = sample.score(selection)
-    found = Smallest(
+    found = FewestAnswer(
         **vars(replace(scored(sample, selection, score, estimate), feasible=feasible, _caveats=caveats)),
         status=status,
         k_bound=cover.least if cover else None,
@@ -94,7 +95,7 @@ def _problem(
     deadline: Deadline,
 ) -> Problem:
     """With room for every allowed item. A sample is drawn for the size that Greedy needs on a first one."""
-    problem = Problem.of_any_size(instance, required, forbidden, deadline.threads)
+    problem = Problem(instance, Rules(None, required, forbidden).constraints(instance), deadline.threads)
     if (first := instance.for_run(1, deadline)) is instance:
         return problem
     size = len(greedy_cover(replace(problem, instance=first), targets or EVERYONE, deadline))

@@ -7,18 +7,17 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
+
 if TYPE_CHECKING:
     from instances.instance import Score
 
-THRESHOLD_SLACK = 1e-9
-"""A threshold counts as met this far below it, relatively, so that rounding cannot decide."""
-
-BLUR = 1e-14
-"""Under k-median, a value tells its distance only to within this share of the cutoff."""
+FLOOR_SLACK = 1e-9
+"""A floor counts as met this far below it, relatively, so that rounding cannot decide."""
 
 
 @dataclass(frozen=True)
-class Threshold(ABC):
+class Floor(ABC):
     """A floor that does not fall as OPT_g rises."""
 
     value: float
@@ -28,7 +27,7 @@ class Threshold(ABC):
     on_distance: ClassVar[bool] = False
 
     @abstractmethod
-    def floor(self, opt_g: float) -> float:
+    def at(self, opt_g: float) -> float:
         """The least g that is allowed."""
 
     def highest_opt_g(self, g: float) -> float:
@@ -44,16 +43,16 @@ class Threshold(ABC):
 
 
 @dataclass(frozen=True)
-class Tau(Threshold):
+class Tau(Floor):
     """g ≥ τ·OPT_g."""
 
     keyword = "tau"
 
-    def floor(self, opt_g: float) -> float:
-        return self.value * opt_g * (1 - THRESHOLD_SLACK)
+    def at(self, opt_g: float) -> float:
+        return self.value * opt_g * (1 - FLOOR_SLACK)
 
     def highest_opt_g(self, g: float) -> float:
-        return g / (self.value * (1 - THRESHOLD_SLACK)) if self.value else math.inf
+        return g / (self.value * (1 - FLOOR_SLACK)) if self.value else math.inf
 
     def __str__(self) -> str:
         return f"τ = {self.value:.10g}"
@@ -63,21 +62,21 @@ NO_FLOOR = Tau(0.0)
 
 
 @dataclass(frozen=True)
-class MinG(Threshold):
+class MinG(Floor):
     keyword = "min_g"
     fixed = True
 
-    def floor(self, opt_g: float) -> float:
-        return self.value * (1 - THRESHOLD_SLACK)
+    def at(self, opt_g: float) -> float:
+        return self.value * (1 - FLOOR_SLACK)
 
 
 @dataclass(frozen=True)
-class MaxGroupDistance(Threshold):
+class MaxGroupDistance(Floor):
     cutoff: float
     keyword = "max_group_distance"
     fixed = on_distance = True
 
-    def floor(self, opt_g: float) -> float:
+    def at(self, opt_g: float) -> float:
         return least_value(self.value, self.cutoff)
 
     def most_distance(self, least_possible: float) -> float:
@@ -85,26 +84,26 @@ class MaxGroupDistance(Threshold):
 
 
 @dataclass(frozen=True)
-class Stretch(Threshold):
+class Stretch(Floor):
     """cutoff − g ≤ stretch · (cutoff − OPT_g)."""
 
     cutoff: float
     keyword = "stretch"
     on_distance = True
 
-    def floor(self, opt_g: float) -> float:
-        return least_value(self.most_distance(max(self.cutoff - opt_g, 0.0)) + self._blur, self.cutoff)
+    def at(self, opt_g: float) -> float:
+        return least_value(self.most_distance(max(self.cutoff - opt_g, 0.0)) + self._rounding, self.cutoff)
 
     def highest_opt_g(self, g: float) -> float:
         return (
             self.cutoff
-            - ((least_value(0, self.cutoff) - g) / (1 + THRESHOLD_SLACK) - self._blur) / self.value
+            - ((least_value(0, self.cutoff) - g) / (1 + FLOOR_SLACK) - self._rounding) / self.value
         )
 
     @property
-    def _blur(self) -> float:
+    def _rounding(self) -> float:
         """The stretch multiplies OPT_g's rounding too."""
-        return (self.value - 1) * BLUR * self.cutoff
+        return (self.value - 1) * CUTOFF_ROUNDING * self.cutoff
 
     def most_distance(self, least_possible: float) -> float:
         return self.value * least_possible
@@ -127,4 +126,4 @@ EVERYONE = Targets(f=1.0)
 
 def least_value(distance: float, cutoff: float) -> float:
     """Under k-median, every selection whose mean distance is at most this has at least the value returned."""
-    return max(cutoff * (1 - 1.5 * BLUR) - distance * (1 + THRESHOLD_SLACK), 0.0)
+    return DistanceScale(cutoff).least_value(distance * (1 + FLOOR_SLACK))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from approx.base.deadline import Deadline
+from approx.base.floors import Tau
 from approx.base.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
 from approx.base.problem import Problem
-from approx.base.thresholds import Tau
 from bsmilp.exact.optima import Optima, Optimum, best_known
 from bsmilp.exact.proof import Proof, distance, near_in_distance
 from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
@@ -19,18 +19,18 @@ _SHARE_OF_OPT_G = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FrontierPoint:
     selection: Selection
     score: Score
     proven: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Staircase:
+class FrontierProof:
     """The non-dominated points by rising g, and each step's floor with what was proven above it."""
 
     problem: Problem
-    points: list[Point]
+    points: list[FrontierPoint]
     steps: list[tuple[float, Proof]]
     opt_g: Optimum
     complete: bool
@@ -40,8 +40,8 @@ class Staircase:
         return max((point.score.g for point in self.points if point.proven), default=None)
 
     def at(self, tau: float) -> Optimum:
-        problem, threshold = self.problem, Tau(tau)
-        loose = Goal(floor=threshold.floor(self.opt_g.lo))
+        problem, floor = self.problem, Tau(tau)
+        loose = Goal(floor=floor.at(self.opt_g.lo))
         step = min(
             (proof for floor, proof in self.steps[::-1] if floor <= loose.floor), key=lambda p: p.bound
         )
@@ -49,21 +49,21 @@ class Staircase:
         if point := next((point for point in self.points if loose.allows(point.score)), None):
             held = Proof.of(problem, loose, point.selection, step.bound, step.route)
             step = held if held.optimal else step
-        return best_known(problem, threshold, self.opt_g, step, [(p.selection, p.score) for p in self.points])
+        return best_known(problem, floor, self.opt_g, step, [(p.selection, p.score) for p in self.points])
 
 
-def climb(optima: Optima, deadline: Deadline) -> Staircase:
+def climb(optima: Optima, deadline: Deadline) -> FrontierProof:
     """Where a k-median cutoff is vast, a shorter one has the same frontier if it shortens no trip."""
     problem, opt_g = optima.problem, optima.exact_fairness(deadline.share(_SHARE_OF_OPT_G))
     for cutoff in shorter_cutoffs(problem, FAIRNESS, opt_g.selection):
         short = Optima(shortened(problem, cutoff), optima.method, optima.solver)
-        stairs = _climb(short, short.exact_fairness(deadline.share(_SHARE_OF_OPT_G)), deadline)
-        if all(_is_unshortened(problem, short.problem, step.selection) for step in _visited(stairs)):
-            return _lengthened(problem, stairs, opt_g)
+        frontier = _climb(short, short.exact_fairness(deadline.share(_SHARE_OF_OPT_G)), deadline)
+        if all(_is_unshortened(problem, short.problem, step.selection) for step in _visited(frontier)):
+            return _lengthened(problem, frontier, opt_g)
     return _climb(optima, opt_g, deadline)
 
 
-def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> Staircase:
+def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> FrontierProof:
     problem, goal = optima.problem, UTILITY
     steps: list[tuple[float, Proof]] = []
     while goal.allows(opt_g.score) and not (steps and deadline.expired):
@@ -75,12 +75,12 @@ def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> Staircase:
         if not (proof.optimal and _leaves_nothing_out(problem, proof)):
             break
         goal = Goal(floor=just_above(problem, proof.score.g))
-    known = opt_g.optimal and opt_g.top(problem) == opt_g.lo and not 0 < opt_g.lo < problem.faint
+    known = opt_g.optimal and opt_g.top(problem) == opt_g.lo and not 0 < opt_g.lo < problem.underflow
     complete = known and not goal.allows(opt_g.score)
 
     # A step is a point once the next one shows that more g costs some f.
     found = [(proof.selection, proof.score) for _, proof in steps] + [(opt_g.selection, opt_g.score)]
-    points: list[Point] = []
+    points: list[FrontierPoint] = []
     for index, (selection, score) in enumerate(found):
         if points and score.g < just_above(problem, points[-1].score.g):
             continue
@@ -90,11 +90,11 @@ def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> Staircase:
         proven = complete or (
             after is not None and (after.optimal or just_above(problem, after.bound) <= score.f)
         )
-        points.append(Point(selection, score, proven))
-    return Staircase(problem, points, steps, opt_g, complete)
+        points.append(FrontierPoint(selection, score, proven))
+    return FrontierProof(problem, points, steps, opt_g, complete)
 
 
-def _matches_in_f(problem: Problem, selection: Selection, score: Score, point: Point) -> bool:
+def _matches_in_f(problem: Problem, selection: Selection, score: Score, point: FrontierPoint) -> bool:
     tie, cutoff = just_above(problem, score.f), problem.instance.kmedian_cutoff
     if near_in_distance(score.f, tie, cutoff):
         return point.score.f < tie
@@ -110,8 +110,8 @@ def _leaves_nothing_out(problem: Problem, step: Proof) -> bool:
     )
 
 
-def _visited(stairs: Staircase) -> list[Proof | Optimum]:
-    return [*(proof for _, proof in stairs.steps), stairs.opt_g]
+def _visited(frontier: FrontierProof) -> list[Proof | Optimum]:
+    return [*(proof for _, proof in frontier.steps), frontier.opt_g]
 
 
 def _is_unshortened(problem: Problem, short: Problem, selection: Selection) -> bool:
@@ -120,14 +120,14 @@ def _is_unshortened(problem: Problem, short: Problem, selection: Selection) -> b
     )
 
 
-def _lengthened(problem: Problem, stairs: Staircase, opt_g: Optimum) -> Staircase:
-    short = stairs.problem
-    points = [replace(point, score=problem.instance.score(point.selection)) for point in stairs.points]
+def _lengthened(problem: Problem, frontier: FrontierProof, opt_g: Optimum) -> FrontierProof:
+    short = frontier.problem
+    points = [replace(point, score=problem.instance.score(point.selection)) for point in frontier.points]
     steps = [
         (
             floor and lengthened(problem, short, floor),
             carried_over(problem, UTILITY, step.selection, short, step),
         )
-        for floor, step in stairs.steps
+        for floor, step in frontier.steps
     ]
-    return Staircase(problem, points, steps, opt_g, stairs.complete)
+    return FrontierProof(problem, points, steps, opt_g, frontier.complete)

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.deadline import Deadline
+from approx.base.floors import EVERYONE
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
-from approx.base.thresholds import EVERYONE
 from approx.bounds.cover import Cover
 from approx.greedy_cover import greedy_cover
 from approx.swaps.search import LocalSearch
@@ -35,7 +35,7 @@ class _Part:
     cover: Cover
 
 
-def smallest_cover(covers: sparse.csc_array[Any], solver: str, deadline: Deadline) -> Cover:
+def fewest_columns(covers: sparse.csc_array[Any], solver: str, deadline: Deadline) -> Cover:
     """Of the columns. Each row must have one."""
     sure, blocks = independent_parts(covers)
     parts = [_Part(block, items, _first_cover(block, deadline)) for block, items in blocks]
@@ -63,13 +63,13 @@ def _first_cover(covers: sparse.csr_array[Any], deadline: Deadline) -> Cover:
         items = covers.indices[covers.indptr[user] : covers.indptr[user + 1]]
         if not used[items].any():
             used[items], apart = True, apart + 1
-    return Cover(greedy_cover(Problem(Coverage(covers), covers.shape[1]), EVERYONE, deadline), apart)
+    return Cover(greedy_cover(Problem.choosing(Coverage(covers), covers.shape[1]), EVERYONE, deadline), apart)
 
 
 def _by_swaps(covers: sparse.csr_array[Any], cover: Cover, deadline: Deadline) -> Cover:
     if cover.proven:
         return cover
-    plain, each = (Problem(Coverage(covers, groups), covers.shape[1]) for groups in (None, "each"))
+    plain, each = (Problem.choosing(Coverage(covers, groups), covers.shape[1]) for groups in (None, "each"))
     while not (cover.proven or deadline.expired):
         start = without_least_useful(plain, EVERYONE, cover.selection)
         swaps = LocalSearch(each.of_size(len(start)), FAIRNESS, start)

@@ -1,0 +1,1 @@
+"""Which selections are allowed: k, pins, a budget and quotas."""

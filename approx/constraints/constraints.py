@@ -9,13 +9,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from instances.kernels.equal_rows import equal_rows
 from scipy import sparse
 
 from approx.constraints.limits import Budget, ItemQuota
 from approx.constraints.rows import BUDGET, FIRST_QUOTA, SIZE, ItemRows, meet_lower_limits
 from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.base.labels import Labels, some
+from instances.kernels.equal_rows import equal_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Constraints:
     def most_items(self) -> int:
         """No allowed selection is larger."""
         if self.size_only:
-            return int(self.rows.upper[SIZE]) if self.k is None else self.k
+            return self.n_items - len(self.forbidden) if self.k is None else self.k
         room, usable = self.rows.upper - self.used(self.required), self.free.copy()
         for row, quota in enumerate(self.quotas, FIRST_QUOTA) if self._disjoint else ():
             own = quota.items[usable[quota.items]]
@@ -79,7 +79,9 @@ class Constraints:
         upper = [k, limit, *(min(len(q.items), n if q.at_most is None else q.at_most) for q in quotas)]
         return ItemRows(
             np.append(costs, 0.0),
-            *(array.astype(np.int64) for array in (classes, by_class.indptr, by_class.indices)),
+            classes.astype(np.int64),
+            by_class.indptr.astype(np.int64),
+            by_class.indices.astype(np.int64),
             np.array(lower, np.float64),
             np.array(upper, np.float64),
         )
@@ -229,7 +231,7 @@ class Constraints:
         available = self.free.copy()
         available[list(chosen)] = False
         if self.size_only:
-            added = np.flatnonzero(available)[: max(self.most_items - len(chosen), 0)]
+            added: Ints = np.flatnonzero(available)[: max(self.most_items - len(chosen), 0)]
         elif ((used := self.used(chosen)) < self.rows.lower).any():
             added = meet_lower_limits(self.rows, used, available)
         else:

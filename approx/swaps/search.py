@@ -43,7 +43,8 @@ class LocalSearch:
     def offer(self, selection: Selection) -> bool:
         """Keep the selection if, re-scored, it is allowed and better."""
         score = self.problem.instance.score(selection)
-        if not (self.goal.allows(score) and self.goal.value(score) > self.value):
+        better = self.goal.allows(score) and self.goal.value(score) > self.value
+        if not (better and self.problem.constraints.admits(selection)):
             return False
         self.best, self.value = selection, self.goal.value(score)
         self._reset_record()

@@ -24,7 +24,7 @@ _ROUNDING = 1e-12
 
 
 def selection_count(problem: Problem) -> int:
-    return math.comb(int(problem.free.sum()), problem.open_slots)
+    return problem.constraints.selections()
 
 
 def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:

@@ -43,7 +43,7 @@ class FrontierProof:
         problem, floor = self.problem, Tau(tau)
         loose = Goal(floor=floor.at(self.opt_g.lo))
         step = min(
-            (proof for floor, proof in self.steps[::-1] if floor <= loose.floor), key=lambda p: p.bound
+            (proof for floor, proof in self.steps[::-1] if floor <= loose.floors[0]), key=lambda p: p.bound
         )
         # A point is as good as its step's selection, and may be fairer.
         if point := next((point for point in self.points if loose.allows(point.score)), None):
@@ -68,10 +68,10 @@ def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> FrontierProof:
     steps: list[tuple[float, Proof]] = []
     while goal.allows(opt_g.score) and not (steps and deadline.expired):
         first_g = steps[0][1].score.g if steps else 0.0
-        way = (goal.floor - first_g) / (opt_g.lo - first_g) if steps else 0.0
+        way = (goal.floors[0] - first_g) / (opt_g.lo - first_g) if steps else 0.0
         named = deadline.named(f"frontier, step {len(steps) + 1}, {way:.0%} of the way to the fairest")
         proof = optima.prove(problem, goal, opt_g.selection, named)
-        steps.append((goal.floor, proof))
+        steps.append((float(goal.floors[0]), proof))
         if not (proof.optimal and _leaves_nothing_out(problem, proof)):
             break
         goal = Goal(floor=just_above(problem, proof.score.g))

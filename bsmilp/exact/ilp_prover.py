@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.goal import TOLERANCE, Goal, just_above, least_levels
 from approx.base.problem import Problem
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
+from bsmilp.ilp.allowed import excluding
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.ilp.program import Program, paper_program, with_levels
 from bsmilp.solvers import Termination, allowance, run_model
@@ -50,16 +52,21 @@ def prove_with_program(
     ceiling = goal.ceiling(problem)
     best = Proof.of(problem, goal, start, ceiling, route)
     cuts: list[Bools] = []
+    too_dear: list[Selection] = []
     may_stop = goal.tolerance > TOLERANCE  # a wide tolerance is met long before the solver ends
     while not _answered(problem, goal, best) and not deadline.expired:
         model = program.model.with_rows(np.array(cuts), lower=1) if cuts else program.model
+        model = functools.reduce(excluding, too_dear, model)
         above = max(program.above, best.value) if cuts else program.above
         watched = _watching(problem, goal, best, deadline, may_stop=may_stop)
         outcome = run_model(model, solver, watched, start=hint, unit=program.unit)
         claimed, overrated = max(above, outcome.bound * program.unit), False
 
-        if outcome.values is not None:
-            selection = _rounded(problem, outcome.values)
+        selection = None if outcome.values is None else _rounded(problem, outcome.values)
+        if selection is not None and not problem.constraints.admits(selection):
+            too_dear.append(selection)
+            overrated = True
+        elif selection is not None:
             score = problem.instance.score(selection)
             if goal.allows(score) and goal.value(score) > best.value:
                 refuted = goal.value(score) > best.bound
@@ -101,10 +108,10 @@ def _settling_program(problem: Problem, goal: Goal, best: Proof) -> Program:
 
 
 def _rounded(problem: Problem, values: Floats) -> Selection:
-    """The items that the solver chose, filled up to k by the lowest index."""
-    free = np.flatnonzero(problem.free)
-    chosen_first = free[np.argsort(values[free] < 0.5, kind="stable")]
-    return (*problem.required, *chosen_first[: problem.open_slots].tolist())
+    """The items that the solver chose. Where the size is exact, the lowest indices fill it up."""
+    chosen = np.flatnonzero(problem.free & (values[: len(problem.free)] > 0.5)).tolist()
+    constraints = problem.constraints
+    return constraints.completed(chosen) if constraints.size_only else (*problem.required, *chosen)
 
 
 def items_that_help(problem: Problem, selection: Selection, group: int | None) -> Bools:

@@ -266,14 +266,14 @@ class Optima:
 
     def _known(self, floor: Floor) -> Optimum:
         opt_g = self.opt_g
-        proof = self._tightest(floor.at(opt_g.lo))
+        proof = self._tightest(Goal(floor=floor.at(opt_g.lo)))
         assert proof is not None
         return best_known(self.problem, floor, opt_g, proof, self._selections())
 
-    def _tightest(self, floor: float) -> Proof | None:
+    def _tightest(self, goal: Goal) -> Proof | None:
         """A lower floor allows more selections, so its bound holds here too."""
-        lower = [proof for goal, proof in self._proofs if goal.floor <= floor]
-        return min(lower, key=lambda p: (not (p.optimal and p.score.g >= floor), p.bound), default=None)
+        lower = [proof for own, proof in self._proofs if own.is_looser_than(goal)]
+        return min(lower, key=lambda p: (not (p.optimal and goal.allows(p.score)), p.bound), default=None)
 
     def _selections(self) -> list[tuple[Selection, Score]]:
         return [*((proof.selection, proof.score) for _, proof in self._proofs), *self._others]
@@ -283,7 +283,7 @@ class Optima:
         return max((pair for pair in known if goal.allows(pair[1])), key=lambda pair: pair[1].f)
 
     def _under_floor(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
-        tightest = self._tightest(goal.floor)
+        tightest = self._tightest(goal)
         if tightest and tightest.optimal and goal.allows(tightest.score):
             return tightest
         proof = tightest and Proof.of(self.problem, goal, start, tightest.bound, tightest.route)

@@ -63,7 +63,7 @@ class Proof:
             bound, optimal = cutoff, True
         else:
             optimal = optimal and near_in_distance(value, bound, cutoff)
-        return cls(tuple(sorted(selection)), score, value, max(bound, value), optimal, route)
+        return cls(tuple(sorted(problem.trimmed(selection))), score, value, max(bound, value), optimal, route)
 
     def joined(self, problem: Problem, goal: Goal, other: Proof) -> Proof:
         """The better selection of two proofs for one goal, under the lower bound."""
@@ -97,7 +97,9 @@ def distance(problem: Problem, goal: Goal, selection: Selection) -> float:
     instance, people = problem.instance, problem.instance.population
     assert instance.geometry is not None
     assert instance.kmedian_cutoff is not None
-    trips = np.minimum(instance.geometry.distances_to(selection).min(axis=1), instance.kmedian_cutoff)
+    trips = np.minimum(
+        instance.geometry.distances_to(selection).min(axis=1, initial=np.inf), instance.kmedian_cutoff
+    )
     means = people.levels(trips) / people.level_weights
     return float(means[:-1].max() if goal.fairness else means[-1])
 

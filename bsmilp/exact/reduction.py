@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from approx.base.problem import Problem
@@ -66,15 +65,6 @@ def both_ways(covers: sparse.csc_array[Any], rows: sparse.csr_array[Any]) -> tup
         part.astype(np.int64) for part in (covers.indptr, covers.indices, rows.indptr, rows.indices)
     )
     return starts, users, user_starts, items
-
-
-def equal_rows(covers: sparse.csr_array[Any]) -> tuple[Ints, Ints]:
-    """Class the users that the same items cover. Gives the first of each, and all classes."""
-    covers.sort_indices()
-    lists = np.split(covers.indices, covers.indptr[1:-1])
-    keys = pd.Series([items.tobytes() for items in lists])
-    classes = pd.factorize(keys)[0]
-    return np.unique(classes, return_index=True)[1], classes
 
 
 @compiled

@@ -10,6 +10,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import cast
 
+import numpy as np
+
 from approx.base.deadline import Deadline
 from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
@@ -94,17 +96,17 @@ class InDistances:
             self._shorter[cutoff] = shortened(problem, cutoff)
         short = self._shorter[cutoff]
         # A little higher, so that no rounding lets in a selection that the goal then refuses.
-        floor = cutoff - (_cutoff(problem) - goal.floor * (1 + CUTOFF_ROUNDING)) if goal.floor else 0.0
-        floor = min(max(floor, 0.0), short.instance.score(start).g)
+        floors = cutoff - (_cutoff(problem) - goal.floors * (1 + CUTOFF_ROUNDING))
+        reached = short.instance.score(start)
+        floors = np.minimum(np.maximum(floors, 0.0), reached.g if len(floors) == 1 else reached.group_values)
+        shorter = Goal(goal.fairness, tolerance=min(goal.tolerance, TOLERANCE)).with_floors(floors)
         listening = replace(
             deadline,
             listener=lambda news: deadline.report(
                 *(None if v is None else lengthened(problem, short, v) for v in (news.value, news.bound))
             ),
         )
-        proof = self.prove(
-            short, Goal(goal.fairness, floor, min(goal.tolerance, TOLERANCE)), start, listening
-        )
+        proof = self.prove(short, shorter, start, listening)
         allowed = goal.allows(problem.instance.score(proof.selection))
         better = allowed and distance(problem, goal, proof.selection) < distance(problem, goal, start)
         return carried_over(problem, goal, proof.selection if better else start, short, proof)

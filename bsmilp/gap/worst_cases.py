@@ -11,7 +11,6 @@ import numpy as np
 
 from approx.base.deadline import Deadline
 from approx.base.floors import Tau
-from approx.base.goal import Goal
 from bsmilp.base.options import Options
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method
@@ -87,7 +86,7 @@ class Judge:
             selection=chosen,
             optimum=best,
             ratio=value / best.value if best.value else 1.0,
-            feasible=chosen.g >= Goal.bsm(self.tau, best.opt_g or 0.0).floor,
+            feasible=chosen.g >= Tau(self.tau).at(best.opt_g or 0.0),
             case=case,
         )
 

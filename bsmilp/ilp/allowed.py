@@ -39,7 +39,7 @@ def model_rows(constraints: Constraints, items: Ints | None = None, fixed: Selec
     They admit every allowed selection, and by a solver's tolerance a few that cost too much: see `excluding`.
     """
     rows, used = constraints.rows, constraints.used(fixed)
-    sides = [("size", SIZE, False)] * (constraints.k is not None)
+    sides = [("size", SIZE, False)] * (constraints.k is not None or constraints.size_only)
     sides += [("budget", BUDGET, False)] * (constraints.budget is not None)
     for number, quota in enumerate(constraints.quotas):
         sides += [(f"at_least{number}", FIRST_QUOTA + number, True)] * (quota.at_least > 0)

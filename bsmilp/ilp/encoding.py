@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.problem import Problem
+from bsmilp.ilp.allowed import constrained, pinned
 from bsmilp.solvers.model import Model
 from instances.base.arrays import Floats, Ints
 from instances.errors import InputError
@@ -45,13 +46,8 @@ class Encoding:
             users, items = np.repeat(np.arange(instance.n_users), np.diff(benefits.indptr)), benefits.indices
             rows, utilities = _assignment_rows(benefits), benefits.data
             limits = [np.ones(instance.n_users), np.zeros(benefits.nnz)]
-        lower, upper = np.zeros(n + len(users)), np.ones(n + len(users))
-        lower[list(problem.required)] = 1
-        upper[list(problem.constraints.forbidden)] = 0
-        model = Model.of(np.zeros(len(lower)), lower=lower, upper=upper)
-        model = model.with_rows(np.ones((1, n)), upper=problem.k).with_rows(
-            rows, upper=np.concatenate(limits)
-        )
+        model = pinned(Model.of(np.zeros(n + len(users))), problem.constraints)
+        model = constrained(model, problem.constraints).with_rows(rows, upper=np.concatenate(limits))
         return cls(problem, model, users, items, utilities)
 
     @property

@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable
 
 from approx.base.goal import Goal
+from bsmilp.ilp.allowed import model_rows
 from bsmilp.ilp.encoding import Encoding
 from instances.base.labels import Labels, python_value
 
@@ -20,7 +21,7 @@ def row_names(encoding: Encoding, goal: Goal) -> list[str]:
     pairs = [] if encoding.items is None else _y_suffixes(encoding)
     groups = range(instance.n_groups if goal.counts_groups else 0)
     return [
-        "size",
+        *model_rows(encoding.problem.constraints).names,
         *(f"user{user}" for user in range(instance.n_users)),
         *(f"open{pair}" for pair in pairs),
         *(f"group{group}" for group in groups),

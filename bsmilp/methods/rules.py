@@ -84,7 +84,7 @@ class Rules:
 def item_costs(instance: Instance, use: str) -> Floats:
     if instance.costs is None:
         raise InputError(f"{use} needs the items' costs: give --cost-column, or instance.with_costs(...)")
-    return instance.costs.to_numpy(np.float64, copy=True)
+    return np.array(instance.costs, np.float64)
 
 
 def _item_quotas(quota: Quota, instance: Instance) -> list[ItemQuota]:

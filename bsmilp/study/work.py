@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from approx.base.deadline import Deadline
-from approx.base.goal import Goal
+from approx.base.floors import Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima
@@ -105,7 +105,7 @@ def reference_work(
                 at = replace(at, optimum=Known(lo, max(lo, at.optimum.hi), False))
         return ReferencePiece(
             reference=at,
-            incumbent=incumbent(optima.last_bsm, Goal.bsm(tau, optima.opt_g.lo).floor),
+            incumbent=incumbent(optima.last_bsm, Tau(tau).at(optima.opt_g.lo)),
             opt_g=found.opt_g,
             fairness=incumbent(optima.opt_g),
             **setting.stamp(stopped=not at.optimum.optimal),

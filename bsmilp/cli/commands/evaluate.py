@@ -41,6 +41,7 @@ def evaluate(
     import bsmilp
     from approx.base.deadline import Deadline
     from bsmilp.gap.comparison import Comparison
+    from bsmilp.methods.rules import Rules
     from bsmilp.methods.workspace import Workspace
     from bsmilp.report.text.comparison import comparison_record, comparison_text
 
@@ -66,7 +67,7 @@ def evaluate(
             deadline = Deadline.start(time_limit, threads, status)
             with deadline.stopping_on_interrupt():
                 workspace = Workspace(
-                    instance, len(labels) if k is None else k, **pinned, threads=deadline.threads
+                    instance, Rules(len(labels) if k is None else k, **pinned), deadline.threads
                 )
                 comparison = Comparison.of(instance, service, workspace, floor, solver, deadline)
             record |= comparison_record(comparison)

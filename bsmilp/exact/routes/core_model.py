@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.user_lists import ShortLists
-from bsmilp.exact.reduction import equal_rows
 from bsmilp.solvers import Model
 from instances.base.arrays import Floats, Ints
+from instances.kernels.equal_rows import equal_rows
 
 _MOST_ENTRIES = 5_000_000
 """Building a larger model takes seconds, and solving it hours."""

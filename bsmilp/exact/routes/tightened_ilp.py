@@ -13,12 +13,12 @@ from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.ilp_prover import prove_with_program
-from bsmilp.exact.reduction import equal_rows
 from bsmilp.exact.routes.route import SearchState
 from bsmilp.ilp.encoding import Encoding, matrix_instance
 from bsmilp.ilp.program import paper_program, with_levels
 from instances.base.arrays import Bools, Ints, Selection
 from instances.coverage import Coverage
+from instances.kernels.equal_rows import equal_rows
 
 _ROUNDING = 1e-12
 _MOST_ENTRIES = 3_000_000

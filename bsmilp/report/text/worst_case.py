@@ -1,5 +1,6 @@
 """A method's worst case in sentences."""
 
+from bsmilp.gap.worst_cases import floor_of
 from bsmilp.methods.answers import Answer, Scored
 
 

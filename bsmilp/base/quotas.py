@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 
 from instances.base.checks import whole_number
 from instances.errors import InputError
+
+_LIMITS = re.compile(r"([0-9]{1,18})?\s*(\.\.)?\s*((?(2)[0-9]{0,18}))")
 
 
 @dataclass(frozen=True)
@@ -64,3 +67,16 @@ def listed_quotas(quotas: Quotas) -> tuple[Quota, ...]:
     if not all(isinstance(quota, Quota) for quota in listed):
         raise InputError(f"quotas takes a bsmilp.Quota(...) or a list of them, not {quotas!r}")
     return listed
+
+
+def parsed_quota(text: str) -> Quota:
+    """Read `1..2` (of each category), `school=..3`, `north=2..`, or `2` for exactly two."""
+    category, named, limits = (part.strip() for part in text.rpartition("="))
+    found = _LIMITS.fullmatch(limits)
+    if not found or not (found[1] or found[3]) or (named and not category):
+        raise InputError(
+            f"cannot read the quota {text!r}; write it as 1..2 (of each category), school=..3 (at most), "
+            "north=2.. (at least) or north=2 (exactly)"
+        )
+    least, most = (int(limit) if limit else None for limit in (found[1], found[3 if found[2] else 1]))
+    return Quota(category or None, at_least=least, at_most=most)

@@ -19,10 +19,12 @@ from approx.base.problem import Problem
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.files import replacing
 from bsmilp.base.options import DEFAULT_TAU, Fairness, check_amount
+from bsmilp.base.quotas import Quotas
 from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.ilp import algebra, names
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
+from bsmilp.methods.answers import quota_records
 from bsmilp.methods.rules import Rules
 from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
@@ -122,7 +124,7 @@ class Formulation:
         """The program as a PuLP problem, and each item's 0/1 variable by its label.
 
         Add rows of your own, solve it, and score the chosen items with `evaluate`. It maximises f, or g for
-        "fairness", with at most k items.
+        "fairness", with at most k items, and within the budget and the quotas.
         """
         from bsmilp.ilp.to_pulp import as_pulp
 
@@ -159,11 +161,13 @@ class Formulation:
         return beside
 
     def _map(self) -> str:
-        groups = self._encoding.problem.instance.groups
+        groups, constraints = self._encoding.problem.instance.groups, self._encoding.problem.constraints
         content = {
             "format_version": FORMAT_VERSION,
             "objective": self.objective,
-            "k": self._encoding.problem.k,
+            "k": constraints.k,
+            "budget": constraints.budget.amount if constraints.budget else None,
+            "quotas": {f"quota{index}": quota for index, quota in enumerate(quota_records(constraints))},
             "tau": self.tau,
             "opt_g": self.opt_g,
             "floor": self.floor,
@@ -189,9 +193,11 @@ class Formulation:
 
 def formulate(
     instance: Instance,
-    k: int,
+    k: int | None = None,
     tau: float = DEFAULT_TAU,
     *,
+    budget: float | None = None,
+    quotas: Quotas = None,
     min_g: float | None = None,
     max_group_distance: float | None = None,
     stretch: float | None = None,
@@ -207,8 +213,8 @@ def formulate(
     ----------
     instance
         A coverage, facility location or influence instance.
-    k
-        How many items to choose.
+    k, budget, quotas
+        What limits the selection, as for `solve`. Each gives the model rows of its own.
     tau
         The share of OPT_g that every group must get, for "bsm".
     min_g, max_group_distance, stretch
@@ -229,7 +235,7 @@ def formulate(
     """
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
-    problem = Rules(k, required, forbidden).problem(instance)
+    problem = Rules(k, required, forbidden, budget, quotas).problem(instance)
     floor, encoding = fairness.floor(instance.kmedian_cutoff), Encoding.of(problem)
     check_amount("opt_g", opt_g)
     if objective != "bsm":

@@ -12,8 +12,10 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.floors import Tau
 from bsmilp.base.choices import checked_solver
 from bsmilp.base.options import checked_tau
+from bsmilp.base.quotas import Quotas
 from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.exact.frontier import FrontierProof
+from bsmilp.methods.answers import cost_of, quota_records
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
@@ -39,15 +41,21 @@ class Frontier:
     Attributes
     ----------
     k
-        The size of the selections.
+        The size of the selections; with a budget or quotas the most, or None.
     seconds
         Wall time.
     """
 
-    k: int
+    k: int | None
     seconds: float
     _workspace: Workspace
     _proof: FrontierProof
+
+    @property
+    def budget(self) -> float | None:
+        """As it was asked for, or None."""
+        budget = self._workspace.problem.constraints.budget
+        return budget.amount if budget else None
 
     @property
     def complete(self) -> bool:
@@ -61,10 +69,16 @@ class Frontier:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each point: f, g, the items of one selection there, and whether it is proven."""
-        labels_of = self._workspace.problem.instance.labels_of
-        rows = [(p.score.f, p.score.g, labels_of(p.selection), p.proven) for p in self._proof.points]
-        return pd.DataFrame(rows, columns=["f", "g", "items", "proven"])
+        """A row for each point: f, g, the items of one selection there, and whether it is proven.
+
+        Where the items have costs, `cost` is that selection's.
+        """
+        instance, points = self._workspace.problem.instance, self._proof.points
+        rows = [(p.score.f, p.score.g, instance.labels_of(p.selection), p.proven) for p in points]
+        table = pd.DataFrame(rows, columns=["f", "g", "items", "proven"])
+        if instance.marks.costs is not None:
+            table["cost"] = [cost_of(instance, point.selection) for point in points]
+        return table
 
     def at(self, tau: float) -> Result:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
@@ -87,12 +101,14 @@ class Frontier:
     def to_dict(self) -> dict[str, Any]:
         """The frontier as JSON values."""
         points = [
-            {"f": f, "g": g, "items": [json_label(item) for item in items], "proven": proven}
-            for f, g, items, proven in self.table.itertuples(index=False)
+            {"cost": None, **row, "items": [json_label(item) for item in row["items"]]}
+            for row in self.table.to_dict("records")
         ]
         return {
             "format_version": FORMAT_VERSION,
             "k": self.k,
+            "budget": self.budget,
+            "quotas": quota_records(self._workspace.problem.constraints),
             "complete": self.complete,
             "proven_up_to_g": self.proven_up_to_g,
             "seconds": self.seconds,
@@ -111,8 +127,10 @@ class Frontier:
 
 def frontier(
     instance: Instance,
-    k: int,
+    k: int | None = None,
     *,
+    budget: float | None = None,
+    quotas: Quotas = None,
     solver: str = "highs",
     time_limit: float | None = None,
     threads: int | None = None,
@@ -120,17 +138,18 @@ def frontier(
     forbidden: Iterable[Hashable] = (),
     progress: Callable[[Progress], object] | None = None,
 ) -> Frontier:
-    """Find every non-dominated (f, g) of k items, each with a selection.
+    """Find every non-dominated (f, g) of the allowed selections, each with a selection.
 
     The keywords are those of `solve`. A time limit or Ctrl-C gives the part that is proven, and the best
     selections known beyond it.
     """
     start, deadline = clock.now(), Deadline.start(time_limit, threads, progress)
     checked_solver(solver)
+    rules = Rules(k, required, forbidden, budget, quotas)
     with deadline.stopping_on_interrupt():
-        workspace = Workspace(instance, Rules(k, required, forbidden), deadline.threads, deadline)
+        workspace = Workspace(instance, rules, deadline.threads, deadline)
         frontier_proof = workspace.frontier(solver, deadline)
     workspace.lift_limits()
-    found = Frontier(workspace.problem.k, clock.now() - start, workspace, frontier_proof)
+    found = Frontier(workspace.problem.constraints.k, clock.now() - start, workspace, frontier_proof)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

@@ -60,6 +60,14 @@ class Evaluation(Scored):
         95% confidence intervals where the values come from simulation, else None.
     feasible
         Whether the selection is proven to meet the floor on g. None if undecided, or with no floor.
+    k, budget
+        As they were asked for, or None.
+    cost
+        What the items cost together. None if the instance has no costs.
+    quotas
+        For each quota its `name`, `at_least` and `at_most`, the selection's `count`, and whether it `binds`.
+    breaches
+        In words, each way in which the selection breaks k, a pin, the budget or a quota.
     notes
         What else there is to know of the answer, as sentences.
     """
@@ -109,7 +117,7 @@ class Result(Evaluation, Answer):
         For influence, the values on the sample. `status` and `bound` are about these.
     sample_epsilon, sample_cut_short
         For influence, the ε of IMM that the sample's size answers to, and whether a limit ended its drawing.
-    method, objective, k
+    method, objective
         What was asked for.
     greedy_steps
         For BSM-TSGreedy, the k′ of its guarantee.

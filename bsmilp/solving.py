@@ -44,10 +44,17 @@ def solve(
     seed: int = 0,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Choose k items.
+    """Choose k items, or the items that a budget and quotas allow.
 
     Parameters
     ----------
+    k
+        How many items. With a budget or quotas it is the most, and may be left out.
+    budget
+        The most that the items may cost together, by the instance's `costs`. The answer then holds no item
+        that could go with no loss to anyone.
+    quotas
+        A `Quota`, or a list of them: at least and at most so many items of a category.
     tau
         For BSM, the share of OPT_g that every group must get.
     min_g, max_group_distance, stretch
@@ -67,7 +74,8 @@ def solve(
     threads
         The most threads to use; by default one a core, capped by OMP_NUM_THREADS.
     required, forbidden
-        Labels of items that must be, and must not be, selected. Required items count toward k.
+        Labels of items that must be, and must not be, selected. Required items count toward k, the budget
+        and the quotas.
     mip_gap
         End an exact method once the result's `gap` is at most this share. With 0 it ends once the answer is
         settled, even if OPT_g is not proven.
@@ -84,7 +92,7 @@ def solve(
     Raises
     ------
     InputError
-        For bad input, naming the cause.
+        For bad input, naming the cause, and for constraints that no selection meets.
     """
     deadline = Deadline.start(time_limit, threads, progress)
     options = Options(method, solver, epsilon, theorem_size, seed)
@@ -120,22 +128,29 @@ def evaluate(
     time_limit: float | None = 60,
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
+    k: int | None = None,
+    budget: float | None = None,
+    quotas: Quotas = None,
 ) -> Evaluation:
     """Score the items with these labels. With a floor, as `solve` takes it, `feasible` says if they meet it.
 
-    `tau` and `stretch` need OPT_g. It is solved for at the selection's size, with `required` and `forbidden`,
-    and within `time_limit`.
+    A selection that breaks `k`, a pin, the `budget` or the `quotas` is scored too, and `breaches` says why.
+    `tau` and `stretch` need OPT_g. It is solved for under those constraints, within `time_limit`; with no
+    k, budget or quotas, at the selection's size.
     """
     selection, deadline = checked_instance(instance).indices_of(items), Deadline.start(time_limit)
     fairness = Fairness(DEFAULT_TAU if tau is None else tau, min_g, max_group_distance, stretch)
-    found = scored(instance, selection)
+    rules = Rules(k, required, forbidden, budget, quotas)
+    found = scored(instance, selection, constraints=rules.unchecked(instance))
     if fairness.given:
         floor = fairness.floor(instance.kmedian_cutoff)
         if floor.fixed:
             feasible, caveats = judged(instance, floor, selection, found.g >= floor.at(0))
         else:
+            if k is None and rules.size_only:
+                rules = replace(rules, k=len(selection))
             with deadline.stopping_on_interrupt():
-                workspace = Workspace(instance, Rules(len(selection), required, forbidden), deadline.threads)
+                workspace = Workspace(instance, rules, deadline.threads)
                 feasible, caveats = verdict_on(workspace.optima(), floor, selection, deadline)
         found = replace(found, feasible=feasible, _caveats=caveats, _floor=floor)
     return worded(Evaluation, found, instance)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Literal
 
 from approx.base.floors import Floor
+from approx.constraints.constraints import Constraints
+from approx.constraints.limits import BUDGET_SLACK
 from bsmilp.base.options import Demands
 from bsmilp.base.version import FORMAT_VERSION
 from instances.base.labels import json_label
@@ -29,6 +33,21 @@ class Caveat(Enum):
     SAMPLE_CUT_SHORT = auto()
 
 
+@dataclass(frozen=True)
+class QuotaUse:
+    """How many items of a quota a selection holds. `name` is the category as text, or lists the items."""
+
+    name: str
+    at_least: int
+    at_most: int | None
+    count: int
+
+    @property
+    def binds(self) -> bool:
+        """Whether one such item more, or one fewer, would break the quota."""
+        return self.count == self.at_most or self.count == self.at_least > 0
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Scored:
     """A selection and its utility."""
@@ -41,6 +60,11 @@ class Scored:
     g_interval: Interval | None = None
     group_intervals: Mapping[Hashable, Interval] | None = None
     feasible: bool | None = None
+    k: int | None = None
+    cost: float | None = None
+    budget: float | None = None
+    quotas: tuple[QuotaUse, ...] = ()
+    breaches: tuple[str, ...] = ()
     _floor: Floor | None = None
     _caveats: tuple[Caveat, ...] = field(default=(), compare=False)
 
@@ -48,6 +72,14 @@ class Scored:
     def unserved_groups(self) -> tuple[Hashable, ...]:
         """The groups that get nothing."""
         return tuple(group for group, value in self.group_values.items() if value == 0)
+
+    @property
+    def budget_left(self) -> float | None:
+        """The budget less the cost: negative only if the budget is broken, and None without one."""
+        if self.budget is None or self.cost is None:
+            return None
+        left = float(Decimal(repr(self.budget)) - Decimal(repr(self.cost)))
+        return 0.0 if -BUDGET_SLACK * self.budget <= left <= 0 else left
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values. Group labels become text, as JSON keys must."""
@@ -62,7 +94,9 @@ class Scored:
             "f_interval": self.f_interval and list(self.f_interval),
             "g_interval": self.g_interval and list(self.g_interval),
             "group_intervals": intervals or None,
-            "feasible": self.feasible,
+            **{name: getattr(self, name) for name in ("feasible", "k", "cost", "budget", "budget_left")},
+            "quotas": [vars(quota) | {"binds": quota.binds} for quota in self.quotas],
+            "breaches": list(self.breaches),
         }
 
 
@@ -74,7 +108,6 @@ class Answer(Scored):
     seconds: float
     method: str
     objective: str
-    k: int
     tau: float | None
     route: str | None = None
     opt_g: float | None = None
@@ -129,7 +162,8 @@ class Answer(Scored):
             return 0.0
         if self.sample_cut_short:
             return None
-        if len(self.items) != self.k or (self.objective == "bsm" and not self.feasible):
+        wrong_size = self.budget is None and not self.quotas and len(self.items) != self.k
+        if wrong_size or self.breaches or (self.objective == "bsm" and not self.feasible):
             return None
         if self._cutoff is None:
             return max(self.bound - self.value, 0.0) / self.value if self.value > 0 else None
@@ -140,7 +174,7 @@ class Answer(Scored):
         return min(open_by / distance, 1.0) if distance > 0 else None
 
     def to_dict(self) -> dict[str, Any]:
-        names = "status bound seconds method objective k tau route opt_g sample_f sample_g"
+        names = "status bound seconds method objective tau route opt_g sample_f sample_g"
         names += " settled gap opt_g_bound min_g max_group_distance stretch"
         names += " sample_epsilon sample_cut_short simulations_cut_at"
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
@@ -153,6 +187,8 @@ class Answer(Scored):
 class FewestAnswer(Scored):
     """The smallest selection found that meets the targets, and a proven least size."""
 
+    k: int = 0
+    """The size of the selection, with the required items."""
     status: Status
     k_bound: int | None
     method: str
@@ -164,13 +200,11 @@ class FewestAnswer(Scored):
     estimate: Estimate | None = field(default=None, compare=False)
     _demands: Demands
 
-    @property
-    def k(self) -> int:
-        """The size of the selection, with the required items."""
-        return len(self.items)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", len(self.items))
 
     def to_dict(self) -> dict[str, Any]:
-        names = "status", "k", "k_bound", "method", "seconds", "sample_f", "sample_g"
+        names = "status", "k_bound", "method", "seconds", "sample_f", "sample_g"
         lists = "groups_out_of_reach", "users_out_of_reach"
         return {
             **super().to_dict(),
@@ -180,13 +214,28 @@ class FewestAnswer(Scored):
         }
 
 
+def cost_of(instance: Instance, selection: Sequence[int]) -> float | None:
+    """To 15 digits, so that 0.1 and 0.2 cost 0.3."""
+    costs = instance.marks.costs
+    return None if costs is None else float(f"{math.fsum(costs[item] for item in selection):.15g}")
+
+
+def quota_records(constraints: Constraints) -> list[dict[str, Any]]:
+    """The quotas as JSON values, apart from any selection."""
+    return [{"name": q.name, "at_least": q.at_least, "at_most": q.at_most} for q in constraints.quotas]
+
+
 def scored(
-    instance: Instance, selection: Sequence[int], score: Score | None = None, estimate: Estimate | None = None
+    instance: Instance,
+    selection: Sequence[int],
+    score: Score | None = None,
+    estimate: Estimate | None = None,
+    constraints: Constraints | None = None,
 ) -> Scored:
     """Evaluate item indices. A model that can simulate does so, whatever `score` its sample gave."""
     groups, estimate = instance.groups.tolist(), estimate or instance.estimate(selection)
     score = estimate.score if estimate else score or instance.score(selection)
-    return Scored(
+    found = Scored(
         items=instance.labels_of(selection),
         f=score.f,
         g=score.g,
@@ -196,4 +245,16 @@ def scored(
         group_intervals=dict(zip(groups, map(tuple, estimate.group_intervals.tolist()), strict=True))
         if estimate
         else None,
+        cost=cost_of(instance, selection),
+    )
+    if constraints is None:
+        return found
+    k, size = constraints.k, len(selection)
+    too_many = [f"it has {size} items, more than k = {k}"] if k is not None and size > k else []
+    return replace(
+        found,
+        k=k,
+        budget=constraints.budget.amount if constraints.budget else None,
+        quotas=tuple(QuotaUse(q.name, q.at_least, q.at_most, q.count(selection)) for q in constraints.quotas),
+        breaches=(*too_many, *constraints.breaches(tuple(selection), instance.items)),
     )

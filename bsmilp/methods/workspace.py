@@ -166,7 +166,7 @@ class Workspace:
     ) -> dict[str, Any]:
         instance = self.problem.instance
         accuracy, estimate = instance.accuracy, instance.estimate(selection, self._for_simulating())
-        return vars(scored(instance, selection, score, estimate)) | {
+        return vars(scored(instance, selection, score, estimate, self.problem.constraints)) | {
             "feasible": verdict[0],
             "_caveats": verdict[1],
             "sample_f": score.f if estimate else None,
@@ -177,7 +177,6 @@ class Workspace:
             "seconds": self.setup_seconds + seconds,
             "method": method,
             "objective": objective,
-            "k": self.problem.k,
             "_cutoff": self.problem.instance.kmedian_cutoff,
             "tau": floor.value if objective == "bsm" and isinstance(floor, Tau) else None,
             "_floor": floor if objective == "bsm" and not isinstance(floor, Tau) else None,

@@ -1,4 +1,4 @@
-"""`fewest`: the smallest selection that meets targets for f and g."""
+"""`fewest`: the smallest or cheapest selection that meets targets for f and g."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
-from bsmilp.base.choices import FEWEST_METHODS, checked_choice, checked_solver
+from bsmilp.base.choices import FEWEST_BY, FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.base.options import Demands
+from bsmilp.base.quotas import Quotas
 from bsmilp.methods.answers import FewestAnswer
 from bsmilp.methods.fewest import fewest_answer
 from bsmilp.report.text.notes import out_of_reach
 from bsmilp.report.text.results import Rows, fewest_rows
 from bsmilp.results import Evaluation, worded
+from instances.errors import InputError
 from instances.instance import Instance
 
 
@@ -24,17 +26,23 @@ class Fewest(Evaluation, FewestAnswer):
     Attributes
     ----------
     status
-        "optimal" (no smaller selection meets the targets), "stopped", "approximate", or "infeasible": not
-        even all allowed items meet them, and the selection comes as near as any can.
-    k_bound
-        A proven least size. None where the targets are out of reach.
+        "optimal" (no allowed selection that meets the targets is smaller, or cheaper), "stopped",
+        "approximate", or "infeasible": none meets them, and the selection is the nearest that was found.
+    feasible
+        Whether the selection meets the targets. Under a budget or upper quotas, Greedy or a stopped run may
+        find none that does.
+    by
+        "count" or "cost", as asked.
+    k_bound, cost_bound
+        A proven least size, by count, or least cost, by cost. The other is None, and both are where the
+        targets are out of reach.
     groups_out_of_reach, users_out_of_reach
         The groups that all allowed items leave below their target, and the users who hold a target back.
         With no target, the users to whom no allowed item gives anything.
     seconds
         Wall time.
     sample_f, sample_g
-        For influence, the values on the sample. `status`, `feasible` and `k_bound` are about these.
+        For influence, the values on the sample. `status`, `feasible` and the bounds are about these.
     """
 
     def _rows(self) -> Rows:
@@ -48,6 +56,9 @@ def fewest(
     min_g: float | None = None,
     max_mean_distance: float | None = None,
     max_group_distance: float | None = None,
+    by: str = "count",
+    budget: float | None = None,
+    quotas: Quotas = None,
     method: str = "exact",
     solver: str = "highs",
     time_limit: float | None = None,
@@ -56,10 +67,10 @@ def fewest(
     forbidden: Iterable[Hashable] = (),
     progress: Callable[[Progress], object] | None = None,
 ) -> Fewest:
-    """Choose as few items as meet all the targets.
+    """Choose as few items as meet all the targets, or the cheapest that do.
 
-    With no target, every user with people gets all that any allowed item could give: under a radius, that
-    is the set-cover problem. Required items count toward the size.
+    With no target, every user with people gets all that any item could give, forbidden ones aside: under a
+    radius, that is the set-cover problem. Required items count toward the size and the cost.
 
     Parameters
     ----------
@@ -67,10 +78,15 @@ def fewest(
         The least mean utility of everyone, and of every group. Under a radius, these are shares covered.
     max_mean_distance, max_group_distance
         The longest mean distance of everyone, and of any group. They need the kernel "kmedian".
+    by
+        "count" minimises the number of items, whatever they cost. "cost" minimises the sum of the instance's
+        `costs`: exactly if they have at most six decimals, and otherwise to a share of 1e-6.
+    budget, quotas
+        As for `solve`. A budget goes only with "count".
     method
         "exact" and "ilp" prove their answer. "greedy" is Wolsey's approximation.
     solver, time_limit, threads, required, forbidden, progress
-        As for `solve`. A time limit or Ctrl-C gives the smallest selection so far, and a least size.
+        As for `solve`. A time limit or Ctrl-C gives the best selection so far, and a least size or cost.
 
     Examples
     --------
@@ -80,7 +96,10 @@ def fewest(
     """
     deadline = Deadline.start(time_limit, threads, progress)
     checked_choice("method", method, FEWEST_METHODS)
+    checked_choice("measure", by, FEWEST_BY)
     checked_solver(solver)
+    if by == "cost" or budget is not None or quotas:
+        raise InputError("fewest takes no costs, budget or quotas yet")
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     pins = required, forbidden
     found, problem, targets = fewest_answer(

@@ -11,6 +11,7 @@ EXACT_METHODS = ("exact", "ilp", "enumerate")
 APPROXIMATIONS = ("greedy", "saturate", "smsc", "bsm-tsgreedy", "bsm-saturate", "bsm-polish")
 METHODS = EXACT_METHODS + APPROXIMATIONS
 FEWEST_METHODS = ("exact", "ilp", "greedy")
+FEWEST_BY = ("count", "cost")
 SOLVERS = ("highs", "cbc", "scip", "cp-sat", "gurobi")
 
 

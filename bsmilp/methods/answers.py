@@ -185,12 +185,14 @@ class Answer(Scored):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class FewestAnswer(Scored):
-    """The smallest selection found that meets the targets, and a proven least size."""
+    """The smallest or cheapest selection found that meets the targets, and a proven least size or cost."""
 
     k: int = 0
     """The size of the selection, with the required items."""
     status: Status
+    by: str = "count"
     k_bound: int | None
+    cost_bound: float | None = None
     method: str
     seconds: float
     groups_out_of_reach: tuple[Hashable, ...] = ()
@@ -204,7 +206,7 @@ class FewestAnswer(Scored):
         object.__setattr__(self, "k", len(self.items))
 
     def to_dict(self) -> dict[str, Any]:
-        names = "status", "k_bound", "method", "seconds", "sample_f", "sample_g"
+        names = "status", "by", "k_bound", "cost_bound", "method", "seconds", "sample_f", "sample_g"
         lists = "groups_out_of_reach", "users_out_of_reach"
         return {
             **super().to_dict(),

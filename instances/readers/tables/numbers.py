@@ -17,8 +17,8 @@ from instances.readers.tables.grid import Cells
 from instances.readers.tables.scanner import COMMA, LONG, OTHER, POINT, THREE_DIGITS, Bytes, Offsets
 from instances.readers.understanding import FileReading
 
-_NAMES = {POINT: "point", COMMA: "comma"}
-_MARKS = {"point": POINT, ".": POINT, "comma": COMMA, ",": COMMA}
+MARK_NAMES = {POINT: "point", COMMA: "comma"}
+NAMED_MARKS = {"point": POINT, ".": POINT, "comma": COMMA, ",": COMMA}
 _WORDS = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "-inf": -math.inf}
 _WORDS |= {"true": 1.0, "false": 0.0}
 _CHUNK = 2**20
@@ -95,7 +95,7 @@ def read_numbers(
     if None in parsed:
         bad = parsed.index(None)
         if parse(texts[bad], POINT + COMMA - mark) is not None:
-            advice = f" with a decimal {_NAMES[mark]}, which the other numbers or --decimal call for"
+            advice = f" with a decimal {MARK_NAMES[mark]}, which the other numbers or --decimal call for"
         elif may_be_times and re.fullmatch(r"\d+:\d\d", texts[bad]):
             advice = ", and as a duration it may be hours or minutes; write it as H:MM:SS"
         table.refuse_cell(
@@ -108,33 +108,33 @@ def read_numbers(
 def _decimal_mark(table: CellsInColumns, cells: Offsets, kinds: Bytes) -> int:
     file = table.file
     if file.hints.decimal:
-        mark = _MARKS[file.hints.decimal]
+        mark = NAMED_MARKS[file.hints.decimal]
     else:
         plain = kinds & ~np.uint8(LONG)
-        votes = {mark: int(np.count_nonzero(plain == mark)) for mark in _NAMES}
+        votes = {mark: int(np.count_nonzero(plain == mark)) for mark in MARK_NAMES}
         for text in table.cells.coded(cells[kinds == OTHER])[1]:
-            votes[_proven_mark(text) or POINT] += _proven_mark(text) is not None
+            votes[proven_mark(text) or POINT] += proven_mark(text) is not None
         if any(votes.values()):
             mark = max(votes, key=votes.__getitem__)
         elif (kinds & THREE_DIGITS).any():
-            mark = _mark_elsewhere(table) or _customary_mark(table, cells, kinds)
+            mark = mark_elsewhere(table) or _customary_mark(table, cells, kinds)
         else:
             return POINT
-    file.decimal = _NAMES[mark]
+    file.decimal = MARK_NAMES[mark]
     return mark
 
 
-def _proven_mark(text: str) -> int | None:
-    possible = [mark for mark in _NAMES if parse(text, mark) is not None]
+def proven_mark(text: str) -> int | None:
+    possible = [mark for mark in MARK_NAMES if parse(text, mark) is not None]
     return possible[0] if len(possible) == 1 else None
 
 
-def _mark_elsewhere(table: CellsInColumns) -> int | None:
+def mark_elsewhere(table: CellsInColumns) -> int | None:
     """The mark that the file's other columns of numbers agree on. Ids such as 0607.01 have no say."""
     marks = set()
     for texts in islice(table.samples(), 200):
         if not any(spellings.is_word(text) or re.match(r"0\d", text) for text in texts):
-            marks |= {_proven_mark(text) for text in texts} - {None}
+            marks |= {proven_mark(text) for text in texts} - {None}
     return marks.pop() if len(marks) == 1 and table.cells.typed is None else None
 
 
@@ -159,10 +159,10 @@ def _customary_mark(table: CellsInColumns, cells: Offsets, kinds: Bytes) -> int:
         mark = COMMA if separator == "semicolon" else POINT if separator == "comma" and beside_whole else 0
     if not mark:
         readings = " or ".join(
-            f"{parse(texts[0], mark):g} (--decimal {name})" for mark, name in _NAMES.items()
+            f"{parse(texts[0], mark):g} (--decimal {name})" for mark, name in MARK_NAMES.items()
         )
         table.refuse_cell(doubtful[0], f"{texts[0]!r} is ambiguous: it may be {readings}")
-    other = _NAMES[POINT + COMMA - mark]
+    other = MARK_NAMES[POINT + COMMA - mark]
     table.file.warn(
         f"{texts[0]!r} was read as {parse(texts[0], mark):g}. If that is wrong, use --decimal {other}"
     )

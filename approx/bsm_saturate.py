@@ -8,6 +8,7 @@ from approx.base.outcome import Outcome, Pass
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
 from approx.greedy import maximise
+from instances.errors import InputError
 
 
 def bsm_saturate(
@@ -28,5 +29,7 @@ def bsm_saturate(
 
 def theorem_size(problem: Problem, epsilon: float) -> int:
     """k·ln(c/ε), the size at which the guarantee on f holds."""
+    if not problem.constraints.size_only:
+        raise InputError("theorem_size takes more than k items, so it cannot go with a budget or quotas")
     allowed = problem.instance.n_items - len(problem.constraints.barred)
     return min(allowed, max(problem.k, math.ceil(problem.k * math.log(problem.instance.n_groups / epsilon))))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from approx.base.deadline import Deadline
-from approx.base.lazy_greedy import Path, extend
+from approx.base.lazy_greedy import TIE, LazyGreedy
 from approx.base.outcome import Outcome, Pass, Run
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
@@ -11,7 +11,7 @@ from instances.base.arrays import Floats, Selection
 
 
 def greedy(problem: Problem, deadline: Deadline) -> Outcome:
-    """S_f: k times, add the item that raises f most."""
+    """S_f: while there is room, add the item that raises f most."""
     found = maximise(problem, Truncated.mean(problem), "greedy", deadline)
     return Outcome.of(problem, found.selection, found.run)
 
@@ -26,13 +26,26 @@ def maximise(
 ) -> Pass:
     """Add the item of largest gain, the lowest on a tie, until there are `size` (k by default).
 
-    If no item gains before that, `fill` goes on by gain in f.
+    An item must leave an allowed selection within reach. If none gains, `fill` goes on to such a selection.
+    Under a budget, it is the better of that by gain per cost, and the best single item.
     """
-    path = Path.empty(problem.origin, (size or problem.k) - len(problem.required))
-    count = extend(problem, objective, path, 0, False, deadline)
-    if fill and count < len(path.picks):
-        count = extend(problem, Truncated.mean(problem), path, count, True, deadline)
-    return describe(problem, objective, stage, tuple(path.picks[:count].tolist()), path.levels[: count + 1])
+
+    def run(size: int | None, per_cost: bool = False) -> Pass:
+        chosen = LazyGreedy(problem, deadline, size, per_cost)
+        chosen.extend(objective)
+        if fill:
+            chosen.fill()
+        return describe(problem, objective, stage, chosen.picks, chosen.levels)
+
+    constraints = problem.constraints
+    if constraints.budget is None:
+        return run(size)
+    per_cost = run(size, per_cost=True)
+    # Beside k or quotas, cheap items can use up the places. So the best single item is followed by more.
+    by_gain = run(len(problem.required) + 1 if constraints.k is None and not constraints.quotas else size)
+    if abs(by_gain.value - per_cost.value) > TIE * per_cost.value:
+        return max(per_cost, by_gain, key=lambda found: found.value)
+    return by_gain if fill and by_gain.f > per_cost.f * (1 + TIE) else per_cost
 
 
 def describe(problem: Problem, objective: Truncated, stage: str, picks: Selection, levels: Floats) -> Pass:
@@ -40,4 +53,4 @@ def describe(problem: Problem, objective: Truncated, stage: str, picks: Selectio
     values, means = objective.at(levels), levels / problem.level_weights
     f, g = means[:, -1].copy(), means[:, :-1].min(axis=1)
     run = Run(stage, picks, values[1:], f[1:], g[1:])
-    return Pass(problem.required + picks, values[-1], g[-1], objective.saturated(levels[-1]), run)
+    return Pass(problem.required + picks, values[-1], f[-1], g[-1], objective.saturated(levels[-1]), run)

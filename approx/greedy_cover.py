@@ -2,24 +2,21 @@
 
 from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, Targets
+from approx.base.lazy_greedy import LazyGreedy
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from approx.greedy import maximise
 from instances.base.arrays import Selection
-
-_FIRST_ROOM = 32
-"""Steps to make room for. Room for every item would take a row of levels each."""
 
 
 def greedy_cover(problem: Problem, targets: Targets, deadline: Deadline) -> Selection:
-    """Add the item that brings f and the groups nearest their targets, until none brings them nearer."""
-    objective, room = progress_to(problem, targets), _FIRST_ROOM
-    while True:
-        size = min(len(problem.required) + room, problem.k)
-        found = maximise(problem, objective, "cover", deadline, size, fill=False).selection
-        if len(found) < size or size == problem.k:
-            return found
-        room *= 4
+    """Add the item that brings f and the groups nearest their targets, until none brings them nearer.
+
+    Under a budget, that is for each unit of cost. Upper limits can leave the targets unmet.
+    """
+    chosen = LazyGreedy(problem, deadline, per_cost=problem.constraints.budget is not None)
+    chosen.extend(progress_to(problem, targets))
+    chosen.meet_quotas()
+    return problem.required + chosen.picks
 
 
 def progress_to(problem: Problem, targets: Targets) -> Truncated:

@@ -1,4 +1,4 @@
-"""Saturate (Krause, McMahan, Guestrin and Gupta 2008), held to k items."""
+"""Saturate (Krause, McMahan, Guestrin and Gupta 2008), held to the allowed selections."""
 
 from approx.base.bisection import MOST_PROBES
 from approx.base.deadline import Deadline

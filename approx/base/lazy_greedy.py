@@ -1,4 +1,4 @@
-"""The kernel of lazy greedy: stale gains bound true ones, so only the leaders need another look."""
+"""Lazy greedy: stale gains bound true ones, so only the leaders need another look."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.origin import Origin, add_items, take
 from approx.base.problem import Problem
+from approx.base.reach import Reach, ask, enter, is_surely_within, reach_of, ruled_out_with
 from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
-from instances.base.arrays import Floats, Ints
+from approx.constraints.rows import fits
+from instances.base.arrays import Floats, Ints, Selection
 from instances.kernels.dense import DenseLayout
 from instances.kernels.jit import compiled, in_parallel, portable
 from instances.kernels.layout import Layout, State, item_gains, over_layouts
@@ -22,9 +24,16 @@ _WORK_A_SLICE = 50_000
 """Between looks at the clock and at threads: less stops sooner, and costs more calls. By estimate."""
 _WORK_TO_FINISH = 20_000_000
 """A run this short ends properly even past the deadline, rather than on stale gains. By estimate."""
+_WORK_A_QUESTION = 1_000_000
+"""Of whether the lower quotas stay within reach, which may take a solver. By estimate."""
 _RIVALS_A_BATCH = 1000
 """Larger batches use threads better, and refresh more gains in vain. By estimate."""
-_TAKEN = -1.0
+_FIRST_STEPS = 64
+"""To make room for. Room for every item would take a row of levels each."""
+_LEAST_COST = 1e-100
+"""What costs nothing is ranked by its gain, ahead of all else."""
+_TAKEN, _ALWAYS = -1.0, 2**31 - 1
+_DONE, _TIRED = -1, -2
 
 
 class Path(NamedTuple):
@@ -34,75 +43,148 @@ class Path(NamedTuple):
     picks: Ints
     levels: Floats
 
-    @classmethod
-    def empty(cls, origin: Origin, steps: int) -> Path:
-        return cls(origin.state.copy(), np.empty(steps, np.int64), np.tile(origin.levels, (steps + 1, 1)))
 
+class LazyGreedy:
+    """Grows a selection from the required items to `size` at most, and keeps an allowed one within reach.
 
-def extend(
-    problem: Problem, objective: Truncated, path: Path, count: int, fill: bool, deadline: Deadline
-) -> int:
-    """Pick after the first `count` items of the path, and return the new count.
-
-    It stops when no item gains, unless told to `fill` the path. Past the deadline, stale gains decide.
+    With `per_cost`, an item's gain is divided by its cost.
     """
-    layout, origin, n = problem.instance.layout, problem.origin, problem.instance.n_items
-    tree = np.empty(2 << (n - 1).bit_length())  # each node holds the largest bound below it
-    bounds, seen_at = tree[len(tree) // 2 :][:n], np.full(n, -1, np.int32)
-    _plant(tree, origin, objective, path, count)
-    looks = _WORK_A_SLICE // problem.gain_work + 8
-    work = 0
-    while True:
-        before, work = count, work + _WORK_A_SLICE
-        count, done = _pick(layout, origin.gains, objective, path, count, fill, tree, seen_at, looks)
-        if done:
-            return count
-        if deadline.expired and work > _WORK_TO_FINISH:
-            path.picks[count:] = np.argsort(-bounds, kind="stable")[: len(path.picks) - count]
-            for step in range(count, len(path.picks)):
-                path.levels[step + 1] = path.levels[step]
-                add_items(layout, path.state, path.levels[step + 1], path.picks[step : step + 1])
-            return len(path.picks)
-        if count == before and deadline.threads > 1 and isinstance(layout, DenseLayout):
-            _refresh_rivals(problem, objective, path, count, bounds, seen_at, deadline.threads)
-            _rebuild(tree)
 
+    def __init__(
+        self, problem: Problem, deadline: Deadline, size: int | None = None, per_cost: bool = False
+    ) -> None:
+        self._problem, self._deadline, origin = problem, deadline, problem.origin
+        self._count, self._steps = 0, (size or problem.k) - len(problem.required)
+        self._path = Path(origin.state.copy(), np.empty(0, np.int64), origin.levels[None])
+        self._reach = reach_of(problem.constraints)
+        self._scales = (
+            1 / np.maximum(problem.constraints.rows.costs, _LEAST_COST) if per_cost else np.empty(0)
+        )
 
-def _refresh_rivals(
-    problem: Problem,
-    objective: Truncated,
-    path: Path,
-    count: int,
-    bounds: Floats,
-    seen_at: Ints,
-    threads: int,
-) -> None:
-    """Look again, on all threads, at the items that might beat the best true gain so far."""
-    layout, fresh = problem.instance.layout, seen_at == count
-    best = bounds[fresh].max(initial=0.0)
-    rivals = np.flatnonzero(~fresh & (bounds > best))
-    rivals = rivals[np.argsort(-bounds[rivals])]
+    @property
+    def picks(self) -> Selection:
+        return tuple(self._path.picks[: self._count].tolist())
 
-    def refresh(start: int, stop: int) -> None:
-        _refresh(layout, objective, path.state, path.levels[count], batch[start:stop], bounds)
+    @property
+    def levels(self) -> Floats:
+        """A row before the first pick, and one after each."""
+        return self._path.levels[: self._count + 1]
 
-    while len(rivals):
-        batch, rivals = np.sort(rivals[:_RIVALS_A_BATCH]), rivals[_RIVALS_A_BATCH:]
-        # A dense row comes from main memory, which takes far longer than its operations.
-        in_parallel(refresh, len(batch), 16 * len(batch) * problem.gain_work, threads)
-        seen_at[batch], best = count, max(best, bounds[batch].max())
-        rivals = rivals[bounds[rivals] > best]
+    @property
+    def is_full(self) -> bool:
+        return self._count >= self._steps
+
+    def offer(self, item: int) -> None:
+        """Pick this free item, if it is new and has room."""
+        reach = self._reach
+        if self.is_full or item in self._path.picks[: self._count]:
+            return
+        if reach is not None:
+            if not (
+                fits(reach.rows, reach.used, item) and (is_surely_within(reach, item) or self._ask(item))
+            ):
+                return
+            enter(reach, item)
+        self._append(item)
+
+    def extend(self, objective: Truncated, to_the_end: bool = False) -> None:
+        """Pick while an item gains, or else `to_the_end`. Past the deadline, stale gains decide."""
+        if self.is_full:
+            return
+        problem, deadline, scales, reach = self._problem, self._deadline, self._scales, self._reach
+        layout, origin, n = problem.instance.layout, problem.origin, problem.instance.n_items
+        tree = np.empty(2 << (n - 1).bit_length())  # each node holds the largest bound below it
+        bounds, seen_at = tree[len(tree) // 2 :][:n], np.full(n, -1, np.int32)
+        _plant(tree, origin, objective, scales, self._make_room(), self._count)
+        looks, work = _WORK_A_SLICE // problem.gain_work + 8, 0
+        while not self.is_full:
+            before, path, work = self._count, self._make_room(), work + _WORK_A_SLICE
+            self._count, leader = _pick(
+                layout, origin.gains, objective, scales, reach, path, before, to_the_end, tree, seen_at, looks
+            )
+            if leader == _DONE:
+                return
+            late = work > _WORK_TO_FINISH and deadline.expired
+            if late:
+                seen_at[:] = _ALWAYS
+            if leader != _TIRED and reach is not None:
+                work += _WORK_A_QUESTION
+                if late or not self._ask(leader):
+                    bounds[ruled_out_with(reach, leader)] = _TAKEN
+                    _rebuild(tree)
+            elif self._count == before and deadline.threads > 1 and isinstance(layout, DenseLayout):
+                self._refresh_rivals(objective, bounds, seen_at)
+                _rebuild(tree)
+
+    def fill(self) -> None:
+        """Go on by gain in f: to k items or, under a budget or quotas, while one gains."""
+        self.extend(Truncated.mean(self._problem), to_the_end=self._reach is None)
+        self.meet_quotas()
+
+    def meet_quotas(self) -> None:
+        """Add what the lower quotas still lack, as cheaply as can be. Nothing can be picked afterwards."""
+        if self._reach is not None and self._reach.reserved.any():
+            whole = self._problem.constraints.extended(self.picks)
+            assert whole is not None
+            for item in whole[len(self._problem.required) + self._count :]:
+                self._append(item)
+        self._steps = self._count
+
+    def _ask(self, item: int) -> bool:
+        assert self._reach is not None
+        return ask(self._problem.constraints, self._reach, self.picks, item)
+
+    def _append(self, item: int) -> None:
+        path, step = self._make_room(), self._count
+        path.picks[step], path.levels[step + 1] = item, path.levels[step]
+        add_items(
+            self._problem.instance.layout, path.state, path.levels[step + 1], path.picks[step : step + 1]
+        )
+        self._count += 1
+
+    def _make_room(self) -> Path:
+        if self._count == len(self._path.picks):
+            steps = max(min(4 * self._count + _FIRST_STEPS, self._steps), self._count + 1)
+            picks, levels = np.empty(steps, np.int64), np.empty((steps + 1, self.levels.shape[1]))
+            picks[: self._count], levels[: self._count + 1] = self._path.picks, self.levels
+            self._path = Path(self._path.state, picks, levels)
+        return self._path
+
+    def _refresh_rivals(self, objective: Truncated, bounds: Floats, seen_at: Ints) -> None:
+        """Look again, on all threads, at the items that might beat the best true gain so far."""
+        problem, path, count, fresh = self._problem, self._path, self._count, seen_at >= self._count
+        layout, best = problem.instance.layout, bounds[fresh].max(initial=0.0)
+        rivals = np.flatnonzero(~fresh & (bounds > best))
+        rivals = rivals[np.argsort(-bounds[rivals])]
+
+        def refresh(start: int, stop: int) -> None:
+            _refresh(
+                layout, objective, self._scales, path.state, path.levels[count], batch[start:stop], bounds
+            )
+
+        while len(rivals):
+            batch, rivals = np.sort(rivals[:_RIVALS_A_BATCH]), rivals[_RIVALS_A_BATCH:]
+            # A dense row comes from main memory, which takes far longer than its operations.
+            in_parallel(refresh, len(batch), 16 * len(batch) * problem.gain_work, self._deadline.threads)
+            seen_at[batch], best = count, max(best, bounds[batch].max())
+            rivals = rivals[bounds[rivals] > best]
 
 
 @over_layouts
 def _refresh(
-    layout: Layout, objective: Truncated, state: State, levels: Floats, items: Ints, bounds: Floats
+    layout: Layout,
+    objective: Truncated,
+    scales: Floats,
+    state: State,
+    levels: Floats,
+    items: Ints,
+    bounds: Floats,
 ) -> None:
     room, gains = np.empty(len(levels)), np.empty(len(levels))
     find_room(objective, levels, room)
     for item in items:
         item_gains(layout, state, item, gains)
-        bounds[item] = counted_gain(objective.weights, room, gains)
+        bounds[item] = _scaled(counted_gain(objective.weights, room, gains), scales, item)
 
 
 @over_layouts
@@ -110,48 +192,65 @@ def _pick(
     layout: Layout,
     first_gains: Floats,
     objective: Truncated,
+    scales: Floats,
+    reach: Reach | None,
     path: Path,
     count: int,
-    fill: bool,
+    to_the_end: bool,
     tree: Floats,
     seen_at: Ints,
     looks: int,
-) -> tuple[int, bool]:
-    """Pick until done, or until `looks` gains have been computed."""
+) -> tuple[int, int]:
+    """Give the new count, and why it stopped.
+
+    It is done, or tired after `looks` gains or at the path's end; or it names a leader to ask about.
+    """
     leaves, room, gains = len(tree) // 2, np.empty(len(objective.caps)), np.empty(len(objective.caps))
     while count < len(path.picks):
         find_room(objective, path.levels[count], room)
-        if not fill and _is_full(room):
-            return count, True
+        if not to_the_end and _is_full(room):
+            return count, _DONE
         ruled_out = 0
         while True:
+            if tree[1] <= 0 and not to_the_end:
+                return count, _DONE
             item = _first_reaching(tree, tree[1])
-            if seen_at[item] == count:
+            if seen_at[item] >= count:
                 item = _first_reaching(tree, tree[1] * (1 - TIE))
-            if tree[1] == 0 and not fill:
-                return count, True
-            if seen_at[item] == count:
+            if reach is not None and not fits(reach.rows, reach.used, item):
+                _update(tree, item, _TAKEN)
+                continue
+            if seen_at[item] >= count:
                 break
             if looks == 0:
-                return count, False
+                return count, _TIRED
             # When a level fills up, the first gains often rule an item out without a look at its users.
             gain = counted_gain(objective.weights, room, first_gains[:, item]) if len(first_gains) else np.inf
-            if gain >= tree[leaves + item] * (1 - TIE):
+            if _scaled(gain, scales, item) >= tree[leaves + item] * (1 - TIE):
                 item_gains(layout, path.state, item, gains)
                 gain, seen_at[item], looks = counted_gain(objective.weights, room, gains), count, looks - 1
             else:
                 ruled_out += 1
-            _update(tree, item, gain)
+            _update(tree, item, _scaled(gain, scales, item))
             if ruled_out == len(seen_at) // 128 + 16:  # one sweep is now cheaper than more updates
-                _lower_all(tree, first_gains, objective.weights, room)
+                _lower_all(tree, first_gains, objective.weights, scales, room)
                 ruled_out += 1
+        if reach is not None:
+            if not is_surely_within(reach, item):
+                return count, item
+            enter(reach, item)
         _update(tree, item, _TAKEN)
         path.picks[count] = item
         count += 1
         for level in range(len(room)):
             path.levels[count, level] = path.levels[count - 1, level]
         take(layout, path.state, path.levels[count], item, gains)
-    return count, True
+    return count, _TIRED
+
+
+@portable
+def _scaled(gain: float, scales: Floats, item: int) -> float:
+    return gain * scales[item] if len(scales) else gain
 
 
 @portable
@@ -172,25 +271,29 @@ def _update(tree: Floats, item: int, bound: float) -> None:
 
 
 @compiled
-def _plant(tree: Floats, origin: Origin, objective: Truncated, path: Path, count: int) -> None:
+def _plant(
+    tree: Floats, origin: Origin, objective: Truncated, scales: Floats, path: Path, count: int
+) -> None:
     leaves, room = tree[len(tree) // 2 :], np.empty(len(objective.caps))
     find_room(objective, path.levels[count], room)
     bound_gains(objective.weights, room, origin.gains, leaves[: len(origin.free)])
     for item in range(len(leaves)):
         if item >= len(origin.free) or not origin.free[item]:
             leaves[item] = _TAKEN
+        else:
+            leaves[item] = _scaled(leaves[item], scales, item)
     for item in path.picks[:count]:
         leaves[item] = _TAKEN
     _rebuild(tree)
 
 
 @compiled
-def _lower_all(tree: Floats, first_gains: Floats, weights: Floats, room: Floats) -> None:
+def _lower_all(tree: Floats, first_gains: Floats, weights: Floats, scales: Floats, room: Floats) -> None:
     # The inner nodes are rebuilt anyway, so they serve as scratch space.
     leaves, bounds = tree[len(tree) // 2 :], tree[: first_gains.shape[1]]
     bound_gains(weights, room, first_gains, bounds)
     for item in range(len(bounds)):
-        leaves[item] = min(leaves[item], bounds[item])
+        leaves[item] = min(leaves[item], _scaled(bounds[item], scales, item))
     _rebuild(tree)
 
 

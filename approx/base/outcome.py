@@ -34,6 +34,7 @@ class Pass:
 
     selection: Selection
     value: float
+    f: float
     g: float
     saturated: bool
     run: Run
@@ -41,7 +42,7 @@ class Pass:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A selection in the order chosen. `greedy_steps` is the k′ of BSM-TSGreedy's guarantee."""
+    """A selection in the order chosen. `greedy_steps` is the k′ of BSM-TSGreedy's guarantee, if it holds."""
 
     selection: Selection
     score: Score

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from approx.base.deadline import Deadline
 from approx.base.floors import NO_FLOOR, Floor, Tau
@@ -88,6 +88,8 @@ class Approximations:
             "bsm-saturate": bisected,
             "bsm-polish": polished,
         }[options.method]()
+        if (kept := problem.trimmed(outcome.selection)) != outcome.selection:
+            outcome = replace(outcome, selection=kept, score=problem.instance.score(kept))
         borrowed = sum(seconds for name, (_, seconds) in used.items() if name in earlier)
         opt_g = max((step.score.g for name, (step, _) in used.items() if name != "Greedy"), default=None)
         return Timed(outcome, clock.now() - start + borrowed, opt_g)

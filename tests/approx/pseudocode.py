@@ -4,6 +4,8 @@ import math
 
 
 def greedy(case, objective, size=None, fill=True):
+    if hasattr(case, "allowed"):
+        return limited_greedy(case, objective, fill)
     chosen = list(case.required)
     for current in (objective, lambda f, groups: f) if fill else (objective,):
         while len(chosen) < (size or case.k):
@@ -13,6 +15,37 @@ def greedy(case, objective, size=None, fill=True):
             if best <= noise and current is objective:
                 break
             chosen.append(next(v for v, gain in gains.items() if gain >= best * (1 - 1e-12) - noise))
+    return chosen
+
+
+def limited_greedy(case, objective, fill):
+    """Under a budget or quotas. It leaves out the items without gain that a lower quota needs at the end."""
+    objectives = (objective, lambda f, groups: f) if fill else (objective,)
+    if case.budget is None:
+        return grow(case, case.required, objectives)
+    single = case.k is None and not case.quotas
+    by_gain = grow(case, case.required, objectives, size=len(case.required) + 1 if single else math.inf)
+    per_cost = grow(case, case.required, objectives, per_cost=True)
+    for current in objectives:
+        first, second = (current(*case.values(chosen)) for chosen in (per_cost, by_gain))
+        if abs(first - second) > 1e-12 * first:
+            return per_cost if first > second else by_gain
+    return per_cost
+
+
+def grow(case, start, objectives, per_cost=False, size=math.inf):
+    chosen = list(start)
+    for current in objectives:
+        while len(chosen) < size:
+            before = current(*case.values(chosen))
+            gains = {v: current(*case.values([*chosen, v])) - before for v in case.within_reach(chosen)}
+            gains = {v: gain for v, gain in gains.items() if gain > 1e-13 * before}
+            if per_cost:
+                free = {v: gain for v, gain in gains.items() if case.costs[v] == 0}
+                gains = free or {v: gain / case.costs[v] for v, gain in gains.items()}
+            if not gains:
+                break
+            chosen.append(next(v for v, gain in gains.items() if gain >= max(gains.values()) * (1 - 1e-11)))
     return chosen
 
 
@@ -48,7 +81,11 @@ def bsm_tsgreedy(case):
     chosen = greedy(case, lambda f, groups: sum(part(value, target) for value in groups), fill=False)
     if part(case.score(chosen)[1], target) < 1:
         return s_g
-    return (chosen + [v for v in s_f if v not in chosen])[: case.k]
+    if not hasattr(case, "allowed"):
+        return (chosen + [v for v in s_f if v not in chosen])[: case.k]
+    for v in s_f:
+        chosen += [v] * (v in case.within_reach(chosen))
+    return grow(case, chosen, [lambda f, groups: f], per_cost=case.budget is not None)
 
 
 def bisect(case, objective_at, enough, precision, size=None):
@@ -71,12 +108,13 @@ def bsm_saturate(case, epsilon=0.05, theorem_size=False):
     if target == 0:
         return s_f
     c = len(case.values([])[1])
-    size = min(len(case.required) + len(case.free), max(case.k, math.ceil(case.k * math.log(c / epsilon))))
+    size = max(case.k, math.ceil(case.k * math.log(c / epsilon))) if theorem_size else 0
+    size = min(len(case.required) + len(case.free), size)
 
     def objective_at(alpha):
         return lambda f, groups: part(f, alpha * opt_f) + sum(part(value, target) for value in groups) / c
 
-    return bisect(case, objective_at, 2 * (1 - epsilon / c), epsilon, size if theorem_size else None)
+    return bisect(case, objective_at, 2 * (1 - epsilon / c), epsilon, size)
 
 
 def smsc(case):

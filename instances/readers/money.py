@@ -5,14 +5,21 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
+from typing import NoReturn
 
+import numpy as np
+
+from instances.base import spellings
+from instances.base.arrays import Floats
 from instances.errors import InputError
 from instances.readers.tables.grid import tidy
-from instances.readers.tables.numbers import parse, proven_mark
+from instances.readers.tables.numbers import MARK_NAMES, NAMED_MARKS, mark_elsewhere, parse, proven_mark
 from instances.readers.tables.scanner import COMMA, POINT
+from instances.readers.tables.table import Column, Table
 
 _THREE_DECIMALS = "bhd iqd jod kwd lyd omr tnd"
 _CURRENCIES = frozenset(
@@ -50,6 +57,7 @@ _POWERS = {
 }
 # "1.200,-" has no cents, and "Fr. 5" no fraction.
 _PARTS = re.compile(r"(.*?)((?:(?<![^\W\d])[.,])?\d(?:[\d.,'’ ]*\d)?(?:e[-+]?\d+)?)(?:[.,](-{1,2}|=)?)?(\D*)")
+_EXAMPLES = "such as 1200, $1,200 or € 1.200,50"
 _SIGNS = str.maketrans("−–—‘`´", "---'''")
 
 
@@ -65,6 +73,8 @@ class Amount:
     @classmethod
     def of(cls, text: str) -> Amount | None:
         """None for what is not money."""
+        if re.fullmatch(r"[0-9]{1,20}(?:\.[0-9]{1,20})?", text):  # nearly all, so spare them the rest
+            return cls(text)
         text = " ".join(tidy(text).casefold().translate(_SIGNS).split())
         text = "".join(unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text[:101])
         if text.count("-") == 1 and (currency := _currency(text.strip("- "))):
@@ -166,10 +176,58 @@ def parse_money(text: str) -> float:
             f"{text!r} is not an amount of money; a shell drops $ and a digit, except in single quotes"
         )
     if (amount := Amount.of(text)) is None:
-        raise InputError(f"{text[:60]!r} is not an amount of money, such as 1200, $1,200 or € 1.200,50")
+        raise InputError(f"{text[:60]!r} is not an amount of money, {_EXAMPLES}")
     if (mark := decimal_mark([amount], POINT, None)) is None:
         raise InputError(f"{text!r} is ambiguous: write {' or '.join(amount.readings)}")
     value = amount.value(mark)
     if value is None or math.isinf(value):
         raise InputError(f"{text[:60]!r} is too large an amount")
     return value
+
+
+def read_money(table: Table, column: Column, said: str | None) -> Floats:
+    """A column's amounts, NaN where missing. One currency and one decimal mark, `said` if given, hold."""
+    cells, held = table.cells_of(column), table.cells
+    values = np.full(len(cells), np.nan) if held.typed is None else held.typed[cells]
+    table.refuse_any(np.isinf(values), [column], "the amount is infinite")
+    spelled = np.isnan(values) | (values == np.trunc(values))  # 950 says something of a text such as 1.200
+    codes, texts = held.coded(cells[spelled])
+
+    def refuse(text: str, fault: str) -> NoReturn:
+        table.refuse_cell(cells[spelled][np.argmax(codes == texts.index(text))], f"{text[:60]!r} {fault}")
+
+    amounts = {
+        text: Amount.of(text) or refuse(text, f"is not an amount of money, {_EXAMPLES}")
+        for text in texts
+        if text.casefold() not in spellings.MISSING
+    }
+    priced = list({amount.currency: text for text, amount in amounts.items() if amount.currency}.values())
+    if len(priced) > 1:
+        refuse(priced[1], f"and {priced[0]!r} are not in one currency")
+    mark = NAMED_MARKS[said] if said else _column_mark(table, amounts, refuse)
+    numbers = dict.fromkeys(texts, math.nan)
+    for text, amount in amounts.items():
+        if (number := amount.value(mark)) is None:
+            cause = "--decimal calls" if said else "the other amounts call"
+            refuse(text, f"is not an amount with a decimal {MARK_NAMES[mark]}, which {cause} for")
+        numbers[text] = refuse(text, "is too large an amount") if math.isinf(number) else number
+    values[spelled] = np.array(list(numbers.values()))[codes]
+    dressed = (text for text in amounts if amounts[text].is_doubtful or not re.fullmatch(r"[\d.]+", text))
+    if example := max(islice(dressed, 200), key=len, default=None):
+        table.file.note(f"in column {column}, {example!r} is {numbers[example]:.15g}")
+    return values
+
+
+def _column_mark(table: Table, amounts: dict[str, Amount], refuse: Callable[[str, str], NoReturn]) -> int:
+    doubtful = [text for text, amount in amounts.items() if amount.is_doubtful]
+    usual = {"semicolon": COMMA, "comma": POINT}.get(table.file.separator or "")
+    elsewhere = mark_elsewhere(table) if doubtful else None
+    if (mark := decimal_mark(list(amounts.values()), elsewhere, usual)) is None:
+        point, comma = amounts[doubtful[0]].readings
+        refuse(doubtful[0], f"is ambiguous: write {point} or {comma}, or use --decimal point or comma")
+    if doubtful and not any(amount.currency or proven_mark(amount.digits) for amount in amounts.values()):
+        table.file.warn(
+            f"{doubtful[0]!r} was read as {amounts[doubtful[0]].value(mark):.15g}. "
+            f"If that is wrong, use --decimal {MARK_NAMES[POINT + COMMA - mark]}"
+        )
+    return mark

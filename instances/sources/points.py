@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources.marks import mark_columns, mark_names
 from instances.sources.populations import PopulationReader
+from instances.sources.rules import SITE_VALUES
 from instances.sources.source import Source
 from instances.sources.user_table import UserTable
 from instances.sources.utility import kernel_options
@@ -156,7 +157,7 @@ def _sites(source: Source, file: FileReading, users: _Points, people: Population
     table = _table(source, file, (*(names or users.names), id_name or ""))
     if not source.site_features and table.has_header and all(users.names):
         names = _matching(table, users.names)
-    if not source.site_features and (table.placement or users.placement) and _coordinates(table):
+    if not source.site_features and (table.placement or users.placement) and _coordinates(source, table):
         lacks_them = not all(map(table.find, names))
         names = [] if lacks_them or (table.placement and not source.features) else names
     given = table.column(source.site_id_column) if source.site_id_column else id_name and table.find(id_name)
@@ -192,7 +193,7 @@ def _points(
     named = _matching(table, names) if table.placement else names
     features = [table.column(name) for name in named] if names != ALL or table.find("all") else []
     if not names:
-        features = _coordinates(table)
+        features = _coordinates(source, table)
     if len(set(features)) < len(features):
         file.refuse("the features name one column twice")
     if (placement := table.placement) and any(column.name in placement.columns for column in features):
@@ -201,9 +202,8 @@ def _points(
         if placement.doubt and not source.metric:
             file.warn(f"{placement.doubt}. It was not used; --metric says how to measure distances")
         file.system = placement.system.name if placement.system else None
-    marks = mark_columns(source, table)
-    yes_no = [column for column in marks if column != table.find(source.label_column or "")]
-    for spared in (marks, yes_no) if marks != yes_no else [marks]:  # names are ids only where nothing else is
+    marks, no_ids = mark_columns(source, table), mark_columns(source, table, SITE_VALUES)
+    for spared in (marks, no_ids) if marks != no_ids else [marks]:  # names are ids only where nothing else is
         ids = ids or _id_column(table, [*features, *taken, *spared], bool(features), people)
     if not features:
         features = [column for column in table.columns if column not in (ids, table.index, *taken, *marks)]
@@ -236,10 +236,12 @@ def _points(
     return _Points(table.keep(~lacking), labels[~lacking], features, values[~lacking])
 
 
-def _coordinates(table: Table) -> list[Column]:
+def _coordinates(source: Source, table: Table) -> list[Column]:
     """The columns that are coordinates by their names, where no flag names any."""
     if table.placement:
         return [next(c for c in table.columns[::-1] if c.name == name) for name in table.placement.columns]
+    marks = mark_columns(source, table, SITE_VALUES)
+    table = replace(table, columns=tuple(column for column in table.columns if column not in marks))
     latitude, longitude = _axis(table, globe.LATITUDE), _axis(table, globe.LONGITUDE)
     return [latitude, longitude] if latitude and longitude else []
 
@@ -325,7 +327,7 @@ def _metric(source: Source, users: _Points, sites: _Points | None) -> str:
         return users.placement.metric
     if source.standardise:
         return "euclidean"
-    if not source.features and users.features == _coordinates(users.table):
+    if not source.features and users.features == _coordinates(source, users.table):
         users.table.file.note("distances are haversine, in metres")
         return HAVERSINE
     if not _doubt_degrees(source, users.table.file, users.frame()) and sites:

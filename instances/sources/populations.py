@@ -21,8 +21,8 @@ from instances.readers.tables.header import Purpose
 from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 from instances.sources.head_counts import HeadCounts
-from instances.sources.marks import mark_names
-from instances.sources.rules import EACH
+from instances.sources.marks import mark_columns, mark_names
+from instances.sources.rules import EACH, SITE_VALUES
 from instances.sources.source import Source
 from instances.sources.user_table import CENSUS_PREFIX, UserTable, unmatched_hint
 from instances.sources.values import listed
@@ -132,9 +132,8 @@ class PopulationReader:
         return table.groups(labels, _SEVERAL_GROUPS)[order], weights()
 
     def _read(self, file: FileReading, data: bytes, known: Labels) -> UserTable:
-        table = without_group_counts(
-            read_table(file, data, Purpose("groups", self.names, lambda: known)), known
-        )
+        names = (*self.names, *(() if self.source.sites else mark_names(self.source)))
+        table = without_group_counts(read_table(file, data, Purpose("groups", names, lambda: known)), known)
         self._id = self._id_column(table, _with_plain_ids(known))
         if self._id is None:
             if len(table) != len(known):
@@ -156,6 +155,7 @@ class PopulationReader:
             self.id_column_found = True
             return column
         taken = [table.find(name) for name in self.value_names if name]
+        taken += mark_columns(self.source, table, SITE_VALUES)
         free = [column for column in table.columns if column not in taken]
         if len(table.columns) == 1 or not free:
             return None
@@ -177,7 +177,7 @@ class PopulationReader:
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
-        marks = [table.find(name) for name in mark_names(self.source)]
+        marks = mark_columns(self.source, table)
         free = [column for column in table.columns if column not in (self._id, weight, *marks)]
         free = [column for column in free if column.name or not table.has_header]
         if weight:
@@ -199,7 +199,7 @@ class PopulationReader:
             table.file.refuse(
                 f"say which column holds the groups with --group-column: {', '.join(map(str, free[:20]))}"
             )
-        elif free:
+        elif free or mark_columns(self.source, table, ["category_column"]):
             table.file.warn("all users are in one group, since no --group-column is given")
         return column
 

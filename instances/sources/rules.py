@@ -13,7 +13,8 @@ from instances.sources.values import PER_FILE, by_file, dashed, listed
 EACH = "each"
 _DATA = ("graph", "users", "distances", "benefits", "sets")
 FILE_ROLES = (*_DATA, "sites", "groups")
-MARKS = ("label_column", "required_column", "forbidden_column")
+SITE_VALUES = ("required_column", "forbidden_column", "cost_column", "category_column")
+MARKS = ("label_column", *SITE_VALUES)
 FORMATS = (
     *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "scp", "bmcp"),
     *("geojson", "shapefile", "geopackage", "tsplib", "gml", "graphml", "gexf", "pajek", "mtx", "pmed"),

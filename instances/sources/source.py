@@ -35,7 +35,7 @@ class Source:
     )
     sites: str | None = _flag(
         "FILE",
-        "Candidate sites for --users; by default every user. For other sources, a table that marks sites.",
+        "Candidate sites for --users; by default every user. For other sources, a table about the sites.",
     )
     parameters: str | None = _flag("NAME=VALUE,...", "Parameters of the example, such as seed=1.")
 
@@ -50,6 +50,8 @@ class Source:
     label_column: str | None = _flag("NAME", "Column of the sites' names to show. Ids stay the keys.")
     required_column: str | None = _flag("NAME", "Yes/no column of the sites that must be chosen.")
     forbidden_column: str | None = _flag("NAME", "Yes/no column of the sites that must not be chosen.")
+    cost_column: str | None = _flag("NAME", "Column of the sites' costs, such as 1200, $1,200 or € 1.200,50.")
+    category_column: str | None = _flag("NAME", "Column of the sites' categories, which quotas count.")
     node_label: str | None = _flag("NAME", "Attribute that names the nodes of a graph file, or id.")
     columns: str | None = _flag(
         "A,B,C", "Long form: USER,SITE,VALUE. Edge list: SOURCE,TARGET[,WEIGHT]. Sets: ITEM,USER."

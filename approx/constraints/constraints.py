@@ -168,12 +168,15 @@ class Constraints:
         """A kind and a cost for each item. One may stand in for another of its kind that costs no less.
 
         If both are selected the other just goes, which a quota that lacks two items might not bear. So each
-        item of such a quota is a kind of its own.
+        item of such a quota is a kind of its own. An item of a negative kind may be needed by a quota, even
+        if it serves nobody.
         """
         if self.size_only:
             return np.zeros(self.n_items, np.int64), np.zeros(self.n_items)
-        alone = self.in_quotas_that_lack(2)
-        return np.where(alone, -1 - np.arange(self.n_items), self.rows.classes[:-1]), self.rows.costs[:-1]
+        kinds = np.where(
+            self.in_quotas_that_lack(2), self.n_items + 1 + np.arange(self.n_items), self.rows.classes[:-1]
+        )
+        return np.where(self.in_quotas_that_lack(1), -1 - kinds, kinds), self.rows.costs[:-1]
 
     def in_quotas_that_lack(self, count: int) -> Bools:
         """The items of each quota that needs at least so many beyond the required ones."""

@@ -10,7 +10,7 @@ from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.swaps.center_walk import CenterWalk
-from approx.swaps.record import Record
+from approx.swaps.record import Record, selection_of, slots_of
 from approx.swaps.refill_walk import RefillWalk
 from approx.swaps.table_walk import TableWalk
 from instances.base.arrays import Ints, Selection
@@ -20,7 +20,7 @@ class Walk(Protocol):
     """A way through the selections, which keeps a `Record`. Each call returns the work that it did."""
 
     def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
-        """Improve these free items by swaps."""
+        """Improve the items in these slots."""
 
     def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         """Go on from the last call, or from the record if that has risen since."""
@@ -55,7 +55,7 @@ class LocalSearch:
         for start in starts:
             if self._may_walk(last_work - self.work, deadline):
                 self.work += self._walk.descend(
-                    self.problem.open_part(start), last_work - self.work, deadline
+                    slots_of(self.problem, start), last_work - self.work, deadline
                 )
                 self._take_record()
 
@@ -76,13 +76,14 @@ class LocalSearch:
         return RefillWalk(self.problem, self.goal, self._record, self._seed)
 
     def _may_walk(self, work: float, deadline: Deadline) -> bool:
-        return 0 < self.problem.open_slots < self.problem.free.sum() and work > 0 and not deadline.expired
+        problem = self.problem
+        forced = problem.constraints.size_only and problem.open_slots == problem.free.sum()
+        return problem.open_slots > 0 and not forced and work > 0 and not deadline.expired
 
     def _take_record(self) -> None:
-        if self._record.value[0] > self.value and not self.offer(
-            self.problem.constraints.completed(self._record.items)
-        ):
+        record = self._record
+        if record.value[0] > self.value and not self.offer(selection_of(self.problem, record.items)):
             self._reset_record()  # the walk's sums were off by a rounding
 
     def _reset_record(self) -> None:
-        self._record.items[:], self._record.value[0] = self.problem.open_part(self.best), self.value
+        self._record.items[:], self._record.value[0] = slots_of(self.problem, self.best), self.value

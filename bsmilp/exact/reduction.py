@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.problem import Problem
-from instances.base.arrays import Bools, Ints, Selection
+from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.kernels.jit import compiled
 from instances.matrix import MatrixInstance
 
@@ -30,33 +30,35 @@ class Reduction:
         open_users = (instance.utilities(problem.required) == 0) & instance.population.counted
         if problem.required or problem.constraints.barred or not open_users.all():
             covers = covers[:, free][open_users]
-        better = _dominators_of(covers)
-        dominated = np.flatnonzero(better != np.arange(len(free)))
-        dropped = dominated[: len(free) - problem.open_slots]  # enough must stay to fill k
+        kinds, costs = problem.constraints.ranks
+        better = _dominators_of(covers, (kinds[free], costs[free]))
+        dropped = np.flatnonzero(better != np.arange(len(free)))
+        if problem.constraints.size_only:
+            dropped = dropped[: len(free) - problem.open_slots]  # enough must stay to fill k
         if len(dropped):
             self._dominators[free[dropped]] = np.where(better[dropped] < 0, -1, free[better[dropped]])
             self.problem = problem.under(problem.constraints.without(free[dropped].tolist()))
 
     def within(self, selection: Selection) -> Selection:
         """A selection of the smaller problem that serves everyone as well."""
-        items = np.array(selection)
+        items = np.array(selection, np.int64)
         while len(items) and (self._dominators[items] != items).any():
             items = self._dominators[items]
             items = items[items >= 0]
         return self.problem.constraints.completed(items)
 
 
-def undominated(covers: sparse.csc_array[Any]) -> Bools:
-    """The items whose users are not all covered by one other item. Of equal items, the first is kept."""
-    return np.asarray(_dominators_of(covers) == np.arange(covers.shape[1]))
+def undominated(covers: sparse.csc_array[Any], ranks: tuple[Ints, Floats] | None = None) -> Bools:
+    """The items whose users are not all covered by one that may stand in. Of equals, the first is kept."""
+    return np.asarray(_dominators_of(covers, ranks) == np.arange(covers.shape[1]))
 
 
-def _dominators_of(covers: sparse.csc_array[Any]) -> Ints:
+def _dominators_of(covers: sparse.csc_array[Any], ranks: tuple[Ints, Floats] | None) -> Ints:
     """For each item, one that dominates it, or else itself. -1 for one that covers nobody."""
     n_users, n_items = covers.shape
-    return drop_nested(
-        *both_ways(covers, covers.tocsr()), np.ones(n_items, bool), np.ones(n_users, bool), False
-    )
+    kinds, costs = ranks or (np.zeros(n_items, np.int64), np.zeros(n_items))
+    everything = np.ones(n_items, bool), np.ones(n_users, bool)
+    return drop_nested(*both_ways(covers, covers.tocsr()), *everything, False, kinds, costs)
 
 
 def both_ways(covers: sparse.csc_array[Any], rows: sparse.csr_array[Any]) -> tuple[Ints, Ints, Ints, Ints]:
@@ -69,10 +71,19 @@ def both_ways(covers: sparse.csc_array[Any], rows: sparse.csr_array[Any]) -> tup
 
 @compiled
 def drop_nested(
-    starts: Ints, members: Ints, owner_starts: Ints, owners: Ints, kept: Bools, counted: Bools, outer: bool
+    starts: Ints,
+    members: Ints,
+    owner_starts: Ints,
+    owners: Ints,
+    kept: Bools,
+    counted: Bools,
+    outer: bool,
+    kinds: Ints,
+    costs: Floats,
 ) -> Ints:
     """Where one kept set lies within another, drop the `outer` one or else the inner.
 
+    An inner set goes only as `Constraints.ranks` allows; `kinds` and `costs` are not read for outer ones.
     Gives for each set the one that it was dropped for, or else itself; -1 if it is empty.
     """
     sizes, marked_by = np.zeros(len(kept), np.int64), np.full(len(counted), -1)
@@ -88,11 +99,14 @@ def drop_nested(
             if counted[member] and owner_starts[member + 1] - owner_starts[member] < fewest:
                 rarest, fewest = member, owner_starts[member + 1] - owner_starts[member]
         if rarest < 0:
-            kept[own], dominators[own] = False, -1
+            if outer or kinds[own] >= 0:
+                kept[own], dominators[own] = False, -1
             continue
         for other in owners[owner_starts[rarest] : owner_starts[rarest + 1]]:
             spare = sizes[other] - sizes[own]
             if other == own or not kept[other] or spare < 0:
+                continue
+            if not outer and (kinds[other] != kinds[own] or costs[other] > costs[own]):
                 continue
             for member in members[starts[other] : starts[other + 1]]:
                 spare -= counted[member] and marked_by[member] != own

@@ -82,10 +82,12 @@ def _core(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> tup
     Gives the items that are then someone's only one, and the users and items that are still in question.
     """
     open_items, open_users = np.ones(len(item_starts) - 1, np.bool_), np.ones(len(user_starts) - 1, np.bool_)
-    dropped = True
+    kinds, costs, dropped = np.zeros(len(open_items), np.int64), np.zeros(len(open_items)), True
     while dropped:
-        drop_nested(user_starts, items, item_starts, users, open_users, open_items, True)
-        dominators = drop_nested(item_starts, users, user_starts, items, open_items, open_users, False)
+        drop_nested(user_starts, items, item_starts, users, open_users, open_items, True, kinds, costs)
+        dominators = drop_nested(
+            item_starts, users, user_starts, items, open_items, open_users, False, kinds, costs
+        )
         dropped = False
         for item in range(len(dominators)):
             dropped |= dominators[item] != item

@@ -65,9 +65,9 @@ def run(settings: Settings) -> str:
 def _optima(instance: Instance, k: int) -> tuple[float, float, list[float]]:
     optima, deadline = Workspace(instance, Rules(k)).optima(), Deadline.start()
     return (
-        optima.utility(deadline).lo,
-        optima.fairness(deadline).lo,
-        [optima.bsm(Tau(tau), deadline).lo for tau in TAUS],
+        optima.utility(deadline).value,
+        optima.fairness(deadline).value,
+        [optima.bsm(Tau(tau), deadline).value for tau in TAUS],
     )
 
 

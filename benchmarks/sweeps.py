@@ -110,7 +110,7 @@ def _sweep(instance: Instance, k: int, method: str) -> tuple[list[float], list[f
         seconds.append(time.perf_counter() - start)
         if not found.optimal:
             raise RuntimeError(f"{method} did not prove {step}")
-        values.append(found.lo)
+        values.append(found.value)
         if method == "ilp":
             note("  ilp", step, seconds[-1])
     return values, seconds

@@ -56,7 +56,7 @@ class Formulation:
     objective
         "bsm", "utility" or "fairness".
     tau, opt_g
-        The two factors of BSM's threshold; None where they play no part.
+        The two factors of BSM's floor; None where they play no part.
     """
 
     objective: str
@@ -257,9 +257,9 @@ def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:
     deadline = Deadline.start(time_limit)
     with deadline.stopping_on_interrupt():
         opt_g = Optima(problem).exact_fairness(deadline)
-    if not opt_g.optimal or opt_g.top(problem) > opt_g.lo:
+    if not opt_g.is_exact(problem):
         raise InputError(
-            f"the threshold needs OPT_g, which is only known to lie between {opt_g.lo:.10g} and "
+            f"the floor needs OPT_g, which is only known to lie between {opt_g.value:.10g} and "
             f"{opt_g.bound:.10g}; allow more time, or give the value to use as opt_g"
         )
-    return opt_g.lo
+    return opt_g.value

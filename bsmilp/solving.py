@@ -109,7 +109,7 @@ def solve(
             exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
             sample, best = workspace.problem.instance, instance.indices_of(answer.items)
             if free := idle_floor_proof(exact, floor, best, fairest, answer.seconds, deadline):
-                idle = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.lo, free.optimal)
+                idle = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.value, free.optimal)
         elif answer.status == "stopped" and answer.feasible is False and time_limit is None:
             answer = replace(answer, _caveats=answer._caveats or (Caveat.UNDECIDED,) * (not deadline.expired))
     warn_if_stranded(instance, lambda: [answer.items])

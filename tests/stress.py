@@ -31,7 +31,7 @@ def forced(route, as_if_large=0):
         "approx.swaps.search.LocalSearch.descend_from": lambda *_: None,
         "approx.swaps.search.LocalSearch.perturb": lambda *_: None,
         "approx.bounds.relaxation.LagrangianRelaxation.solve_root": one_step_at_the_root,
-        "bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND": 0,
+        "bsmilp.exact.method.SECONDS_FOR_A_LATE_BOUND": 0,
     }
     if as_if_large:
         replacements |= {

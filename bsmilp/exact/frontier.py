@@ -8,7 +8,8 @@ from approx.base.deadline import Deadline
 from approx.base.floors import Tau
 from approx.base.goal import FAIRNESS, TOLERANCE, UTILITY, Goal, just_above
 from approx.base.problem import Problem
-from bsmilp.exact.optima import Optima, Optimum, best_known
+from bsmilp.exact.findings import best_known
+from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import Proof, distance, near_in_distance
 from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
 from instances.base.arrays import Selection
@@ -32,16 +33,16 @@ class FrontierProof:
     problem: Problem
     points: list[FrontierPoint]
     steps: list[tuple[float, Proof]]
-    opt_g: Optimum
+    opt_g: Proof
     complete: bool
 
     @property
     def proven_up_to_g(self) -> float | None:
         return max((point.score.g for point in self.points if point.proven), default=None)
 
-    def at(self, tau: float) -> Optimum:
+    def at(self, tau: float) -> Proof:
         problem, floor = self.problem, Tau(tau)
-        loose = Goal(floor=floor.at(self.opt_g.lo))
+        loose = Goal(floor=floor.at(self.opt_g.value))
         step = min(
             (proof for floor, proof in self.steps[::-1] if floor <= loose.floors[0]), key=lambda p: p.bound
         )
@@ -56,26 +57,26 @@ def climb(optima: Optima, deadline: Deadline) -> FrontierProof:
     """Where a k-median cutoff is vast, a shorter one has the same frontier if it shortens no trip."""
     problem, opt_g = optima.problem, optima.exact_fairness(deadline.share(_SHARE_OF_OPT_G))
     for cutoff in shorter_cutoffs(problem, FAIRNESS, opt_g.selection):
-        short = Optima(shortened(problem, cutoff), optima.method, optima.solver)
+        short = Optima(shortened(problem, cutoff), optima.method.name, optima.method.solver)
         frontier = _climb(short, short.exact_fairness(deadline.share(_SHARE_OF_OPT_G)), deadline)
         if all(_is_unshortened(problem, short.problem, step.selection) for step in _visited(frontier)):
             return _lengthened(problem, frontier, opt_g)
     return _climb(optima, opt_g, deadline)
 
 
-def _climb(optima: Optima, opt_g: Optimum, deadline: Deadline) -> FrontierProof:
+def _climb(optima: Optima, opt_g: Proof, deadline: Deadline) -> FrontierProof:
     problem, goal = optima.problem, UTILITY
     steps: list[tuple[float, Proof]] = []
     while goal.allows(opt_g.score) and not (steps and deadline.expired):
         first_g = steps[0][1].score.g if steps else 0.0
-        way = (goal.floors[0] - first_g) / (opt_g.lo - first_g) if steps else 0.0
+        way = (goal.floors[0] - first_g) / (opt_g.value - first_g) if steps else 0.0
         named = deadline.named(f"frontier, step {len(steps) + 1}, {way:.0%} of the way to the fairest")
-        proof = optima.prove(problem, goal, opt_g.selection, named)
+        proof = optima.method.prove(goal, opt_g.selection, named)
         steps.append((float(goal.floors[0]), proof))
         if not (proof.optimal and _leaves_nothing_out(problem, proof)):
             break
         goal = Goal(floor=just_above(problem, proof.score.g))
-    known = opt_g.optimal and opt_g.top(problem) == opt_g.lo and not 0 < opt_g.lo < problem.underflow
+    known = opt_g.is_exact(problem) and not 0 < opt_g.value < problem.underflow
     complete = known and not goal.allows(opt_g.score)
 
     # A step is a point once the next one shows that more g costs some f.
@@ -110,7 +111,7 @@ def _leaves_nothing_out(problem: Problem, step: Proof) -> bool:
     )
 
 
-def _visited(frontier: FrontierProof) -> list[Proof | Optimum]:
+def _visited(frontier: FrontierProof) -> list[Proof]:
     return [*(proof for _, proof in frontier.steps), frontier.opt_g]
 
 
@@ -120,7 +121,7 @@ def _is_unshortened(problem: Problem, short: Problem, selection: Selection) -> b
     )
 
 
-def _lengthened(problem: Problem, frontier: FrontierProof, opt_g: Optimum) -> FrontierProof:
+def _lengthened(problem: Problem, frontier: FrontierProof, opt_g: Proof) -> FrontierProof:
     short = frontier.problem
     points = [replace(point, score=problem.instance.score(point.selection)) for point in frontier.points]
     steps = [

@@ -22,7 +22,10 @@ OPTIMALITY_GAP = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """The best selection found for a goal, re-scored, and a bound that no allowed selection exceeds."""
+    """The best selection found for a goal, re-scored. The optimum lies between `value` and `bound`.
+
+    For BSM a selection can be `optimal` while OPT_g is open: it is then best wherever OPT_g lies.
+    """
 
     selection: Selection
     score: Score
@@ -30,6 +33,11 @@ class Proof:
     bound: float
     optimal: bool
     route: str
+    seconds: float = 0.0
+    """With the earlier solves that it needed."""
+    feasible: bool | None = True
+    """For BSM: None if the selection meets the floor only if OPT_g is low, and False if it is the fairest
+    found and misses a fixed floor. Either way `value` is not its f, but what the optimum surely reaches."""
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, selection: Selection, bound: float, route: str) -> Proof:
@@ -64,6 +72,21 @@ class Proof:
         else:
             optimal = optimal and near_in_distance(value, bound, cutoff)
         return cls(tuple(sorted(problem.trimmed(selection))), score, value, max(bound, value), optimal, route)
+
+    @property
+    def hi(self) -> float:
+        """The bound, or the value once that is proven best. Too coarse to set a floor by."""
+        return self.value if self.optimal else self.bound
+
+    def top(self, problem: Problem) -> float:
+        """The most that the optimum can be: the bound, unless that only ties with the proven value."""
+        rounding = 2 * CUTOFF_ROUNDING if problem.instance.distance_scale else 0.0
+        tied = self.bound <= just_above(problem, self.value) * (1 + rounding)
+        return self.value if self.optimal and tied else self.bound
+
+    def is_exact(self, problem: Problem) -> bool:
+        """Whether it is proven with no tolerance left."""
+        return self.optimal and self.top(problem) == self.value
 
     def joined(self, problem: Problem, goal: Goal, other: Proof) -> Proof:
         """The better selection of two proofs for one goal, under the lower bound."""

@@ -8,8 +8,7 @@ from approx.base.deadline import Deadline
 from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
-from bsmilp.exact.optima import Optimum
-from bsmilp.exact.proof import distance, excess
+from bsmilp.exact.proof import Proof, distance, excess
 from bsmilp.methods.answers import Answer, Caveat
 from bsmilp.methods.floors import verdict_on
 from bsmilp.methods.workspace import Workspace
@@ -32,21 +31,21 @@ class Loss:
     """Under k-median, the least and the most share by which the distance exceeds the optimum's."""
 
     @classmethod
-    def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Optimum) -> Loss:
+    def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Proof) -> Loss:
         """The optimum's problem allows the selection."""
         value, cutoff = goal.value(problem.instance.score(selection)), problem.instance.kmedian_cutoff
         least, most = (
-            1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.lo, optimum.hi)
+            1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.value, optimum.hi)
         )
         if not cutoff:
-            return cls(least, most, optimum.settled)
+            return cls(least, most, optimum.optimal)
         own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
         if not most:  # values that tie can stand for distances that do not
             least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
-            most = least if optimum.settled else own / cutoff
-        shortest = best if optimum.settled else max(cutoff - optimum.bound - CUTOFF_ROUNDING * cutoff, 0.0)
+            most = least if optimum.optimal else own / cutoff
+        shortest = best if optimum.optimal else max(cutoff - optimum.bound - CUTOFF_ROUNDING * cutoff, 0.0)
         least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
-        return cls(least, most, optimum.settled, (least_excess, most_excess))
+        return cls(least, most, optimum.optimal, (least_excess, most_excess))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
-from bsmilp.exact.optima import Optimum
+from bsmilp.exact.proof import Proof
 from bsmilp.gap.intervals import meets
 from bsmilp.gap.methods import Method, pin_parameters
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
@@ -66,8 +66,8 @@ def measure_references(
     by_tau = []
     for tau in sorted(taus):
         found = optima.bsm(Tau(tau), deadline.limited(time_limit))
-        attempt = _of_answer(workspace.answer_of(found, method, "bsm", Tau(tau)), method, tau)
-        by_tau.append(Reference(_known(found, workspace), attempt))
+        attempt = _of_answer(workspace.answer_of(found, method, "bsm", Tau(tau), optima.opt_g), method, tau)
+        by_tau.append(Reference(_known(found, workspace, optima.opt_g.optimal), attempt))
     opt_g = _known_opt_g(optima.opt_g, workspace)
     tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
     if any(meets(g, tau, opt_g.lo) and not meets(g, tau, opt_g.most) for g, tau in tried):
@@ -212,19 +212,19 @@ def _evaluated(attempt: Attempt, evaluation: Scored) -> Attempt:
     )
 
 
-def _known_opt_g(opt_g: Optimum, workspace: Workspace) -> Known:
+def _known_opt_g(opt_g: Proof, workspace: Workspace) -> Known:
     return replace(
         _known(opt_g, workspace), top=float(opt_g.top(workspace.problem)) if opt_g.optimal else None
     )
 
 
-def _known(optimum: Optimum, workspace: Workspace) -> Known:
+def _known(optimum: Proof, workspace: Workspace, floor_is_proven: bool = True) -> Known:
     hi, problem = optimum.hi, workspace.problem
     if math.isinf(hi):  # JSON holds no infinity, and the best mean with every item selected bounds all optima
-        hi = max(optimum.lo, (problem.ceiling / problem.level_weights).max() * (1 + FLOOR_SLACK))
-    if not optimum.settled:  # equal ends would say that it is
-        hi = max(hi, math.nextafter(optimum.lo, math.inf))
-    return Known(float(optimum.lo), float(hi), bool(optimum.optimal))
+        hi = max(optimum.value, (problem.ceiling / problem.level_weights).max() * (1 + FLOOR_SLACK))
+    if not optimum.optimal:  # equal ends would say that it is
+        hi = max(hi, math.nextafter(optimum.value, math.inf))
+    return Known(float(optimum.value), float(hi), bool(optimum.optimal and floor_is_proven))
 
 
 def _labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, Floor, Stretch
 from approx.base.goal import UTILITY, just_above
-from bsmilp.exact.optima import Optima, Optimum
+from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.methods.answers import Caveat
 from bsmilp.service.assignment import Assignment
@@ -40,7 +40,7 @@ def judged(
     floor: Floor,
     selection: Selection,
     feasible: bool | None,
-    opt_g: Optimum | None = None,
+    opt_g: Proof | None = None,
 ) -> Verdict:
     """`feasible` is what the values say, and `opt_g` what they rest on, if anything."""
     if not floor.on_distance:
@@ -75,7 +75,7 @@ def _is_understated(assignment: Assignment) -> bool:
 
 
 def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> float:
-    """No selection that really meets the threshold has a lower g. Any selection may stand for the fairest."""
+    """No selection that really meets the floor has a lower g. Any selection may stand for the fairest."""
     if isinstance(floor, Stretch) and _is_understated(assignment := Assignment(instance, fairest)):
         return floor.at(floor.cutoff - _worst_distance(assignment))
     return floor.at(instance.score(fairest).g)
@@ -86,15 +86,11 @@ def verdict_on(optima: Optima, floor: Floor, selection: Selection, deadline: Dea
     problem, score = optima.problem, optima.problem.instance.score(selection)
     if floor.fixed:
         return judged(problem.instance, floor, selection, score.g >= floor.at(0))
-    optima.fairness(deadline)
-    optima.decide(floor, score, deadline)
-    opt_g = optima.opt_g
-    loose, sure = (score.g >= floor.at(end) for end in (opt_g.lo, opt_g.top(problem)))
-    return judged(problem.instance, floor, selection, sure or (None if loose else False), opt_g)
+    return judged(problem.instance, floor, selection, optima.meets(floor, score.g, deadline), optima.opt_g)
 
 
 def idle_floor_proof(
-    exact: Optima, floor: Floor, best: Selection, fairest: Optimum, seconds: float, deadline: Deadline
+    exact: Optima, floor: Floor, best: Selection, fairest: Proof, seconds: float, deadline: Deadline
 ) -> Proof | None:
     """What is known of OPT_f, if the floor cost no f though a fairer selection exists.
 
@@ -102,7 +98,7 @@ def idle_floor_proof(
     """
     problem, score = exact.problem, exact.problem.instance.score(best)
     f, g, cutoff = score.f, score.g, problem.instance.kmedian_cutoff
-    fairer = fairest.lo > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
+    fairer = fairest.value > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
     asked = floor.value > 0 or floor.on_distance
     if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or deadline.expired:
         return None
@@ -111,5 +107,5 @@ def idle_floor_proof(
         replace(deadline.limited(seconds), listener=None),
         replace(UTILITY, objective_limit=just_above(problem, f)),
     )
-    unconstrained = exact.prove(problem, goal, best, brief)
+    unconstrained = exact.method.prove(goal, best, brief)
     return None if unconstrained.value > f + 1e-9 * (cutoff - f if cutoff else f) else unconstrained

@@ -15,8 +15,9 @@ from bsmilp.base.approximations import Approximations
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.frontier import FrontierProof, climb
-from bsmilp.exact.optima import Optima, Optimum
-from bsmilp.methods.answers import Answer, scored
+from bsmilp.exact.optima import Optima
+from bsmilp.exact.proof import Proof
+from bsmilp.methods.answers import Answer, Status, scored
 from bsmilp.methods.floors import Verdict, judged, loosest_floor
 from bsmilp.methods.rules import Rules
 from instances.base.arrays import Selection
@@ -61,7 +62,7 @@ class Workspace:
         deadline: Deadline,
         mip_gap: float | None = None,
     ) -> Answer:
-        """`objective` and `mip_gap` have been checked. Only "bsm" heeds the threshold."""
+        """`objective` and `mip_gap` have been checked. Only "bsm" heeds the floor."""
         if self._limits and self.problem.instance.accuracy:
             deadline = deadline.share(SHARE_BEFORE_SIMULATING)
         if options.method not in EXACT_METHODS:
@@ -74,13 +75,16 @@ class Workspace:
         return self.answer_of(found, options.method, objective, floor, optima.opt_g)
 
     def answer_of(
-        self, found: Optimum, method: str, objective: str, floor: Floor, opt_g: Optimum | None = None
+        self, found: Proof, method: str, objective: str, floor: Floor, opt_g: Proof | None = None
     ) -> Answer:
-        if floor.fixed and found.feasible:
-            opt_g = None
+        """For "bsm", `opt_g` is what is known of OPT_g."""
+        instance = self.problem.instance
         verdict: Verdict = None, ()
+        status: Status = "optimal" if found.optimal else "stopped"
         if objective == "bsm":
-            instance = self.problem.instance
+            assert opt_g is not None
+            out_of_reach = found.feasible is False and opt_g.bound < floor.at(0)
+            opt_g = None if floor.fixed and found.feasible else opt_g
             verdict = judged(instance, floor, found.selection, found.feasible, opt_g)
             if (
                 opt_g
@@ -89,17 +93,19 @@ class Workspace:
             ):
                 # What was proven holds under too high a floor.
                 bound = submodular_bound(self.problem, UTILITY, found.selection, Deadline().limited(0))
-                found = replace(found, bound=bound, optimal=False, settled=False)
+                found = replace(found, bound=bound, optimal=False)
             elif not verdict[0]:
-                found = replace(found, optimal=False, settled=False)
+                found = replace(found, optimal=False)
+            proven = found.optimal and (opt_g is None or opt_g.optimal)
+            status = "optimal" if proven else "infeasible" if out_of_reach else "stopped"
         result = Answer(
             **self._shared_fields(
                 found.selection, found.score, found.seconds, method, objective, floor, verdict
             ),
-            status="optimal" if found.optimal else "infeasible" if found.out_of_reach else "stopped",
+            status=status,
             route=found.route,
-            settled=found.settled,
-            opt_g=opt_g.lo if opt_g else None,
+            settled=found.optimal,
+            opt_g=opt_g.value if opt_g else None,
             opt_g_bound=opt_g.bound if opt_g else None,
             _bound=found.bound,
         )
@@ -190,7 +196,7 @@ class Workspace:
         deadline = Deadline(threads=problem.threads).limited(0 if hurried else None)
         goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection[: problem.k]
         if objective == "bsm" and floor != NO_FLOOR:
-            # Any selection's g is a lower bound on OPT_g, and a lower threshold only raises the bound.
+            # Any selection's g is a lower bound on OPT_g, and a lower floor only raises the bound.
             fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, deadline).outcome
             goal = Goal(floor=loosest_floor(problem.instance, floor, fairest.selection))
             if not goal.allows(problem.instance.score(start)):

@@ -105,7 +105,7 @@ def reference_work(
                 at = replace(at, optimum=Known(lo, max(lo, at.optimum.hi), False))
         return ReferencePiece(
             reference=at,
-            incumbent=incumbent(optima.last_bsm, Tau(tau).at(optima.opt_g.lo)),
+            incumbent=incumbent(optima.last_bsm, Tau(tau).at(optima.opt_g.value)),
             opt_g=found.opt_g,
             fairness=incumbent(optima.opt_g),
             **setting.stamp(stopped=not at.optimum.optimal),

@@ -41,7 +41,7 @@ def test_stopped_frontier_claims_only_what_is_true():
             partly_proven += 0 < len(proven) < len(truth)
             for tau in (0.2, 0.7, 1):
                 found, optimum = frontier_proof.at(tau), case.optimum("bsm", tau)
-                assert found.lo * (1 - 1e-9) <= optimum <= found.hi * (1 + 1e-9)
+                assert found.value * (1 - 1e-9) <= optimum <= found.hi * (1 + 1e-9)
     assert partly_proven
 
 

@@ -11,6 +11,7 @@ import bsmilp
 from approx.base.deadline import Deadline
 from approx.base.floors import Tau
 from bsmilp.base.choices import METHODS
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.paper.data_sets import SWEEP_INSTANCES, paper_instance
 from tests.oracles import random_case
@@ -31,7 +32,7 @@ def test_enumerate_agrees_with_brute_force(seed):
 def test_known_optima(name, data, answers):
     known = pd.read_csv(answers / "optima.csv").query("instance == @name")
     optima, deadline = (
-        Workspace(paper_instance(name, data / "paper"), known["k"].iloc[0]).optima(),
+        Workspace(paper_instance(name, data / "paper"), Rules(known["k"].iloc[0])).optima(),
         Deadline(),
     )
     found = [
@@ -40,7 +41,7 @@ def test_known_optima(name, data, answers):
         *(optima.bsm(Tau(t), deadline) for t in known["tau"][2:]),
     ]
     assert all(optimum.optimal for optimum in found)
-    np.testing.assert_allclose([optimum.lo for optimum in found], known["value"], rtol=1e-6)
+    np.testing.assert_allclose([optimum.value for optimum in found], known["value"], rtol=1e-6)
 
 
 def test_known_frontiers(data, answers):
@@ -100,7 +101,7 @@ def test_pins_that_leave_one_selection(method):
 
 @pytest.mark.parametrize("method", ["exact", "ilp", "enumerate"])
 def test_no_time_gives_a_selection_and_a_valid_bound(method, monkeypatch):
-    monkeypatch.setattr("bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
+    monkeypatch.setattr("bsmilp.exact.method.SECONDS_FOR_A_LATE_BOUND", 0)  # it can amount to a proof
     instance = bsmilp.example("sbm")
     for objective in ("utility", "fairness", "bsm"):
         stopped = bsmilp.solve(instance, 3, objective=objective, method=method, time_limit=0)

@@ -19,7 +19,7 @@ from approx.greedy_cover import greedy_cover
 from bsmilp.exact.fewest.by_ilp import cover_by_solver, fewest_by_ilp
 from bsmilp.exact.fewest.covering import fewest_columns
 from bsmilp.exact.fewest.shrinking import shrunk
-from bsmilp.exact.optima import SECONDS_FOR_A_LATE_BOUND
+from bsmilp.exact.method import SECONDS_FOR_A_LATE_BOUND
 from bsmilp.ilp.encoding import matrix_instance
 from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.coverage import Coverage

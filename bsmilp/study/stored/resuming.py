@@ -9,7 +9,7 @@ from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from bsmilp.base.options import Options
-from bsmilp.exact.optima import Optima, Optimum
+from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import Proof
 from bsmilp.study.stored.pieces import Incumbent, OptimaPiece
 from instances.base.arrays import Selection
@@ -24,45 +24,43 @@ class ResumedOptima(Optima):
         if piece is None:
             return
         self.resume_fairness(piece.fairness, piece.references.opt_g.optimal)
-        self._opt_g_had_its_turn = not retry
-        self._seconds_on_g = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
+        self._opt_g.had_its_turn = not retry
+        self._opt_g.seconds = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
         utility = self._as_proof(UTILITY, piece.utility, piece.references.opt_f.optimal)
         if retry and not utility.optimal:
             self._unproven_utility = utility
-            return
-        self._utility = Optimum.of(utility, piece.utility.seconds)
-        if self._shares_work:
-            self._proofs.append((UTILITY, utility))
-            self._seconds_on_floors = piece.utility.seconds
+        else:
+            self._keep_utility(utility)
 
     def resume_fairness(self, known: Incumbent, optimal: bool) -> None:
-        proof = self._as_proof(FAIRNESS, known, optimal)
-        self._fairest = proof.joined(self.problem, FAIRNESS, self._fairest) if self._fairest else proof
+        self._opt_g.resume(self._as_proof(FAIRNESS, known, optimal))
 
     def resume_floors(self, incumbents: Sequence[Incumbent], seconds: float = 0.0) -> None:
         """Use what was shown of f under other floors. `seconds` is that of the last BSM solve."""
-        self._proofs += (
+        self._findings.proofs += (
             (Goal(floor=known.floor), self._as_proof(UTILITY, known, False)) for known in incumbents
         )
-        self._seconds_on_floors = max(self._seconds_on_floors, seconds - self._seconds_on_g)
+        self._seconds_on_f = max(self._seconds_on_f, seconds - self._opt_g.seconds)
 
-    def bsm(self, floor: Floor, deadline: Deadline, mip_gap: float | None = None) -> Optimum:
+    def bsm(self, floor: Floor, deadline: Deadline, mip_gap: float | None = None) -> Proof:
         self.last_bsm = super().bsm(floor, deadline, mip_gap)
         return self.last_bsm
 
     def _as_proof(self, goal: Goal, known: Incumbent, optimal: bool) -> Proof:
         score = self.problem.instance.score(known.selection)
-        return Proof(known.selection, score, goal.value(score), known.bound, optimal, known.route)
+        return Proof(
+            known.selection, score, goal.value(score), known.bound, optimal, known.route, known.seconds
+        )
 
-    def _proof(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
+    def _prove_utility(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         known = self._unproven_utility
-        if known is None or goal != UTILITY:
-            return super()._proof(goal, start, deadline)
+        if known is None:
+            return super()._prove_utility(goal, start, deadline)
         start = max(start, known.selection, key=lambda items: self.problem.instance.score(items).f)
-        return super()._proof(goal, start, deadline).joined(self.problem, goal, known)
+        return super()._prove_utility(goal, start, deadline).joined(self.problem, goal, known)
 
 
-def incumbent(found: Optimum, floor: float = 0.0) -> Incumbent:
+def incumbent(found: Proof, floor: float = 0.0) -> Incumbent:
     return Incumbent(
         selection=tuple(map(int, found.selection)),
         bound=float(found.bound),

@@ -10,7 +10,6 @@ import pytest
 import bsmilp
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
-from bsmilp.exact.optima import Optimum
 from bsmilp.exact.proof import Proof
 from instances.kernels import clock
 from tests.hard_cases import TIE, hard_case, huge_cutoff, narrow_kernel, near_tie, regional
@@ -28,7 +27,7 @@ def solve(case, objective="bsm", **options):
 def grudging(problem, goal, start, deadline, **_):
     """A prover that gives the worst selection and the loosest bound that answer the goal."""
     choices = itertools.combinations(np.flatnonzero(problem.free).tolist(), problem.open_slots)
-    scores = {items: problem.instance.score(items) for items in map(problem.completed, choices)}
+    scores = {items: problem.instance.score(items) for items in map(problem.constraints.completed, choices)}
     values = {items: goal.value(score) for items, score in scores.items() if goal.allows(score)}
     best, least = max(values.values()), goal.value(problem.instance.score(start))
     for items in sorted((items for items in values if values[items] >= least), key=values.get):
@@ -49,7 +48,7 @@ def no_favours(monkeypatch):
 def ticking(monkeypatch):
     """Each look at the clock takes a second, so that a time limit stops a run at a chosen point."""
     monkeypatch.setattr(clock, "now", itertools.count().__next__)
-    monkeypatch.setattr("bsmilp.exact.optima.SECONDS_FOR_A_LATE_BOUND", 0)
+    monkeypatch.setattr("bsmilp.exact.method.SECONDS_FOR_A_LATE_BOUND", 0)
 
 
 def quick_for_the_ilp(count):
@@ -67,7 +66,7 @@ def test_finished_runs_are_optimal(method, seeds):
 
 
 @pytest.mark.parametrize("kind", [near_tie, narrow_kernel, huge_cutoff])
-def test_no_tolerance_decides_the_threshold(kind, no_favours):
+def test_no_tolerance_decides_the_floor(kind, no_favours):
     for seed in range(60):
         assert solve(kind(seed)).status == "optimal", seed
 
@@ -111,9 +110,9 @@ def test_stopped_bsm_is_no_worse_than_bsm_polish(seed, monkeypatch):
     monkeypatch.setattr("bsmilp.exact.engine.ExactProver", lambda *_: idle)
     case = regional(seed)
     stopped, polished = solve(case, time_limit=1e6), solve(case, method="bsm-polish")
-    threshold = case.tau * (stopped.opt_g_bound if stopped.feasible else stopped.opt_g)
+    floor = case.tau * (stopped.opt_g_bound if stopped.feasible else stopped.opt_g)
     assert stopped.opt_g >= polished.opt_g
-    assert stopped.f >= polished.f or polished.g < threshold
+    assert stopped.f >= polished.f or polished.g < floor
 
 
 @pytest.mark.parametrize("favours", [True, False])
@@ -135,7 +134,7 @@ def test_a_complete_frontier_lacks_no_point(kind, favours, request):
 
 
 @pytest.mark.parametrize("kind", [near_tie, narrow_kernel, huge_cutoff])
-def test_a_gap_report_marks_by_the_true_threshold_and_distance(kind, no_favours):
+def test_a_gap_report_marks_by_the_true_floor_and_distance(kind, no_favours):
     for seed in range(20):
         case = kind(seed)
         rivals = np.random.default_rng(seed).permutation(np.argsort(-case.scores[:, 1])[:40])[:6]
@@ -173,7 +172,7 @@ def test_a_gap_report_has_exact_losses_where_the_optimum_is_settled(monkeypatch)
     assert "≤" not in repr(report)
 
 
-def test_the_exported_threshold_rests_on_an_exact_opt_g(no_favours):
+def test_the_exported_floor_rests_on_an_exact_opt_g(no_favours):
     for case in map(near_tie, range(20)):
         opt_g = bsmilp.formulate(case.instance, case.k, 1, **case.pins).opt_g
         assert opt_g == pytest.approx(case.optimum("fairness"), rel=TIE, abs=0)
@@ -210,12 +209,12 @@ def test_no_distance_at_all_is_optimal_for_many_users(cutoff):
     assert (result.status, result.f) == ("optimal", cutoff)
 
 
-def test_no_tolerance_decides_the_threshold_where_few_are_within_the_cutoff():
+def test_no_tolerance_decides_the_floor_where_few_are_within_the_cutoff():
     """One person in a billion can be served, a little better from the site that is worse for f."""
     distances = [[0.5 + 2e-8, 0.5], [1, 1], [0.1, 0.6]]
     instance = bsmilp.FacilityLocation.from_distances(distances, [0, 0, 1], weights=[1, 1e9, 1e9])
     problem = Problem.choosing(instance, 1)
-    opt_g = Optimum.of(grudging(problem, FAIRNESS, (0,), None), 0)
+    opt_g = grudging(problem, FAIRNESS, (0,), None)
     assert (opt_g.optimal, opt_g.selection) == (True, (0,))
     assert opt_g.top(problem) >= instance.score([1]).g
 

@@ -1,0 +1,105 @@
+"""OPT_g as an interval, which is narrowed only as far as each question needs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from approx.base.deadline import Deadline
+from approx.base.floors import Floor
+from approx.base.goal import FAIRNESS, LEAST_IMPROVEMENT, Goal
+from approx.bounds.certificate import submodular_bound
+from bsmilp.exact.findings import Findings
+from bsmilp.exact.method import ExactMethod
+from bsmilp.exact.proof import Proof
+from bsmilp.exact.vast_cutoffs import deciding, is_vast
+from instances.kernels import clock
+
+_EXACTLY = replace(FAIRNESS, tolerance=0.0)
+
+
+class OptG:
+    """Each step starts from the fairest selection so far, which may be one of the `findings`."""
+
+    def __init__(self, method: ExactMethod, findings: Findings) -> None:
+        self._method, self._problem, self._findings = method, method.problem, findings
+        self._proof: Proof | None = None
+        self.had_its_turn = False
+        """Whether a proof was sought for its own sake. Another try would only fail again."""
+        self.seconds = 0.0
+        """As if it ran alone, and so with the steps that it borrowed."""
+        self.elapsed = 0.0
+
+    @property
+    def known(self) -> Proof:
+        assert self._proof is not None
+        return replace(self._proof, seconds=self.seconds)
+
+    def resume(self, proof: Proof) -> None:
+        """Take in what an earlier run showed."""
+        self._proof = proof.joined(self._problem, FAIRNESS, self._proof) if self._proof else proof
+
+    def begin(self, deadline: Deadline) -> None:
+        """A first interval, with no proof."""
+        if self._proof is not None:
+            return
+        self._estimate("bsm-polish" if self._method.resumes else "saturate", deadline.share(0.5))
+        if self._method.resumes:
+            start, fairest = clock.now(), self.known.selection
+            bound = submodular_bound(self._problem, FAIRNESS, fairest, deadline.share(0.1))
+            self._keep(Proof.of(self._problem, FAIRNESS, fairest, bound, "submodular bound"), start)
+
+    def prove(self, tolerance: float, deadline: Deadline) -> None:
+        if not self.had_its_turn:
+            self.had_its_turn = True
+            if not (self._proof and self._proof.optimal):
+                self._narrow(replace(FAIRNESS, tolerance=tolerance), deadline)
+
+    def prove_exactly(self, deadline: Deadline) -> None:
+        if self._proof is None or (self.known.optimal and not self.known.is_exact(self._problem)):
+            self.had_its_turn = True
+            self._narrow(_EXACTLY, deadline)
+
+    def reaches(self, g: float, deadline: Deadline) -> bool:
+        """Narrow until a selection has this g, or none can."""
+        self.begin(deadline)
+        if self.known.value < g <= self.known.bound:
+            self._narrow(deciding(self._problem, FAIRNESS, g), deadline)
+        if self.known.value < g <= self.known.bound and self.known.optimal and not deadline.expired:
+            self._narrow(_EXACTLY, deadline)
+        return self.known.value >= g
+
+    def meets(self, floor: Floor, g: float) -> bool | None:
+        """Whether this g meets the floor. None if that depends on where in its interval OPT_g lies."""
+        if g >= floor.at(self.known.top(self._problem)):
+            return True
+        return None if g >= floor.at(self.known.value) else False
+
+    def decide(self, floor: Floor, g: float, deadline: Deadline) -> bool | None:
+        """Narrow until `meets` can tell."""
+        # The other methods cannot resume, and would only fail again.
+        may_go_on = self._method.shares_work or self.known.optimal
+        if self.meets(floor, g) is None and not deadline.expired and may_go_on:
+            limit = floor.highest_opt_g(g)
+            goal = replace(FAIRNESS.deciding(limit), objective_limit=limit * (1 + LEAST_IMPROVEMENT))
+            self._narrow(FAIRNESS if floor.on_distance and is_vast(self._problem, limit) else goal, deadline)
+        return self.meets(floor, g)
+
+    def _estimate(self, algorithm: str, deadline: Deadline) -> None:
+        start = clock.now()
+        fairest, seconds = self._method.approximate(algorithm, "fairness", deadline)
+        self.seconds += seconds - (clock.now() - start)
+        self._keep(Proof.of(self._problem, FAIRNESS, fairest, math.inf, "submodular bound"), start)
+
+    def _narrow(self, goal: Goal, deadline: Deadline) -> None:
+        if self._proof is None:
+            self._estimate("saturate", deadline.share(0.5))
+        start, known = clock.now(), self.known
+        first, _ = max([(known.selection, known.score), *self._findings.candidates], key=lambda c: c[1].g)
+        found = self._method.prove(goal, first, deadline.named("OPT_g", "g"))
+        self._keep(found.joined(self._problem, goal, known), start)
+
+    def _keep(self, proof: Proof, start: float) -> None:
+        self._proof, seconds = proof, clock.now() - start
+        self.seconds += seconds
+        self.elapsed += seconds

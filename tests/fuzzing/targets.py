@@ -22,6 +22,8 @@ from bsmilp.base.lists import shares, sizes
 from bsmilp.gap.selections import read_selections
 from bsmilp.study.asked.settings import read_settings
 from instances.errors import InputError, InputWarning
+from instances.readers.money import parse_money
+from instances.readers.quota_table import read_quotas
 from instances.sources.source import Source
 from instances.sources.values import by_file, example_parameters, listed
 
@@ -176,6 +178,9 @@ OF_PLACES += loading("sites", {"users": "repeated-sites-flag/people.csv", **NEAR
 LONG = {"columns": "1,2,3", **MEDIAN}
 TIMES = {"columns": "1,2,3", "duration_unit": "minutes", **NEAR}
 JOINED = {"distances": "tidy-groups-with-od/od.csv", **LONG}
+PRICED = JOINED | {"cost_column": "cost", "category_column": "kind"}
+BMCP = "m=2 n=3 knapsack size=9\nThe weight of 2 items\n4 7\nThe profit of 3 elements\n1 2 3\n"
+BMCP += "Relation matrix\n1 1 0\n0 1 1\n"
 POINTS = [
     FRAME.to_csv(),
     "Title\n\nid;x;y;n\na;1,5;2;1\nb;3;4;0\nTotal;4,5;6;1\n",
@@ -271,6 +276,22 @@ TARGETS = {
         lambda: ["id,open,name\nX,yes,Mill\nY,,Quay\n"],
         loading("sites", JOINED | {"required_column": "open", "label_column": "name"}),
     ),
+    "costs": Target(
+        lambda: [
+            "id;cost;kind\nX;€ 1.200,50;a\nY;1,5 Mio. €;\nZ;(3);b\n",
+            'id,cost,kind\nX,"$1,200",a\nY,1.2e3,A\nY,1.2k,A\n',
+            '[{"id": "X", "cost": 1.125, "kind": 1}, {"id": "Y", "cost": "Fr. 950.-", "kind": null}]',
+        ],
+        loading("sites", PRICED, PRICED | {"decimal": "sites=comma"}),
+    ),
+    "money": Target(
+        lambda: ["€ 1.200,50", "($1,200.5k CAD)", "1 200,- kr", "1e3"],
+        [lambda path: parse_money(path.read_bytes().decode(errors="surrogateescape"))],
+    ),
+    "quotas": Target(
+        lambda: ["type,min,max\na,1,3\nb,,any\n", "a;1;\nb;0;2,0\n", '[{"region": "a", "exactly": 2}]'],
+        [read_quotas],
+    ),
     "edges": Target(
         lambda: EDGES,
         loading("graph", {}, MEDIAN, {"columns": "1,2,3", "repeated_edges": "shortest", **NEAR}),
@@ -283,6 +304,7 @@ TARGETS = {
         lambda: [*cases("orlib-scp/scp.txt"), "2 3\n5 1 1\n1 2 1 2\n1 0\n"],
         loading("sets", {}, {"format": "scp"}),
     ),
+    "bmcp": Target(lambda: [BMCP], loading("sets", {}, {"format": "bmcp", "groups": "each"})),
     "matrix-market": Target(
         lambda: [
             MARKET.format("coordinate", "general", " 1\n1 2 .5"),

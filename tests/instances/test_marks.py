@@ -1,11 +1,12 @@
 import pickle
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
-from bsmilp import Coverage, CustomUtility, FacilityLocation, Influence, InputError
+from bsmilp import Coverage, CustomUtility, FacilityLocation, Influence, InputError, load_pickle
 
 ITEMS = ["a", "b", "c"]
 
@@ -40,6 +41,16 @@ def test_costs_and_categories_stay_with_a_new_instance(plain):
     for instance in derived:
         assert instance.costs.to_dict() == {"a": 1, "b": 0, "c": 2.5}
         assert instance.categories.to_dict() == {"a": "x", "b": None, "c": "y"}
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_instances_that_a_release_pickled_take_costs(release):
+    saved = Path(__file__).parents[1] / "released" / release / "instances.pickle"
+    for instance, _, fingerprint in load_pickle(saved).values():
+        assert (instance.costs, instance.categories) == (None, None)
+        marked = instance.with_costs(2).with_categories("x")
+        assert (set(marked.costs), set(marked.categories)) == ({2}, {"x"})
+        assert instance.fingerprint() == fingerprint != marked.fingerprint()
 
 
 def test_an_influence_sample_has_the_marks_of_its_own_instance():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,6 +56,17 @@ class Overview:
             name: instance.items[list(getattr(instance.marks, name))] for name in ("required", "forbidden")
         }
 
+    @property
+    def _costs(self) -> dict[str, float] | None:
+        if (costs := self.reading.instance.marks.costs) is None:
+            return None
+        return {"least": float(costs.min()), "most": float(costs.max()), "total": math.fsum(costs)}
+
+    @cached_property
+    def _categories(self) -> Counter[Hashable]:
+        """The number of items in each, and under None those in none."""
+        return Counter(self.reading.instance.marks.categories)
+
     def to_dict(self) -> dict[str, Any]:
         instance = self.reading.instance
         geometry, graph = instance.geometry, instance.graph
@@ -68,6 +81,9 @@ class Overview:
             "directed": graph and graph.directed,
             **{name: geometry and getattr(geometry, name) for name in ("metric", "radius", "cutoff")},
             **{name: list(labels) for name, labels in self._pins.items()},
+            "costs": self._costs,
+            "stated_budget": instance.marks.budget,
+            "categories": [{"category": name, "n_items": count} for name, count in self._categories.items()],
             "n_unreached": int(self._unreached.sum()),
             "unreached": [json_label(user) for user in instance.users[self._unreached].tolist()],
             "groups": [
@@ -88,6 +104,7 @@ class Overview:
         facts = {"model": _MODELS[type(instance).__name__]}
         facts |= {"items": _counted(instance.items), "users": _counted(instance.users)}
         facts |= {name: _counted(labels) for name, labels in self._pins.items() if len(labels)}
+        facts |= self._cost_facts() | self._category_facts()
         if instance.population.counts is not None or (instance.population.weights != 1).any():
             facts["people"] = amount(instance.population.total_weight)
         if graph := instance.graph:
@@ -103,6 +120,20 @@ class Overview:
             f"{_counted(unreached)}; no item is of any benefit to these users" if len(unreached) else "none"
         )
         return _labelled(facts.items())
+
+    def _cost_facts(self) -> dict[str, str]:
+        if self._costs is None:
+            return {}
+        least, most, total = (f"{value:,.12g}" for value in self._costs.values())
+        facts = {"costs": f"{least}{f' to {most}' * (most != least)} an item, {total} in all"}
+        if (budget := self.reading.instance.marks.budget) is not None:
+            facts["budget"] = f"the file states one, which applies only with --budget {budget:.15g}"
+        return facts
+
+    def _category_facts(self) -> dict[str, str]:
+        sizes = tuple(f"{name}: {count:,}" for name, count in self._categories.items() if name is not None)
+        rest = f"; items in none: {self._categories[None]:,}" * (None in self._categories)
+        return {"categories": f"{len(sizes):,} ({_first(sizes, _MOST_GROUPS)}){rest}"} if sizes else {}
 
     def _groups_text(self) -> str:
         shown = self._groups

@@ -1,5 +1,6 @@
 """The public files, read as they are, against other readers and published answers."""
 
+import gzip
 from itertools import combinations
 
 import networkx as nx
@@ -104,3 +105,21 @@ def test_adult(data):
     peer = pd.read_csv(path, header=None, skipinitialspace=True)
     assert groups(found) == list(peer[9] + " & " + peer[1])
     assert list(found.population.weights) == list(peer[12])
+
+
+def test_every_set_cover_file(data, answers):
+    for name in pd.read_csv(answers / "set-cover.csv").file:
+        rows, columns, *rest = map(int, gzip.decompress((data / name).read_bytes()).split())
+        found = quietly(sets=data / name)
+        assert (found.n_users, found.costs.tolist()) == (rows, rest[:columns])
+        assert found.columns.nnz == len(rest) - columns - rows
+
+
+def test_every_budgeted_cover_file(data, answers):
+    for name in pd.read_csv(answers / "budgeted.csv").file:
+        lines = gzip.decompress((data / name).read_bytes()).decode().splitlines()
+        costs, profits, *rows = ([*map(int, line.split())] for line in lines if line.strip()[:1].isdecimal())
+        found = quietly(sets=data / name)
+        assert (found.costs.tolist(), found.population.weights.tolist()) == (costs, profits)
+        assert np.array_equal(found.columns.toarray().T, rows)
+        assert name.endswith(f"_{found.marks.budget:g}.txt.gz")

@@ -190,7 +190,7 @@ def read_money(table: Table, column: Column, said: str | None) -> Floats:
     cells, held = table.cells_of(column), table.cells
     values = np.full(len(cells), np.nan) if held.typed is None else held.typed[cells]
     table.refuse_any(np.isinf(values), [column], "the amount is infinite")
-    spelled = np.isnan(values) | (values == np.trunc(values))  # 950 says something of a text such as 1.200
+    spelled = np.isnan(values) | (held.whole(cells) >= 0)  # 950 says something of a text such as 1.200
     codes, texts = held.coded(cells[spelled])
 
     def refuse(text: str, fault: str) -> NoReturn:
@@ -215,7 +215,24 @@ def read_money(table: Table, column: Column, said: str | None) -> Floats:
     dressed = (text for text in amounts if amounts[text].is_doubtful or not re.fullmatch(r"[\d.]+", text))
     if example := max(islice(dressed, 200), key=len, default=None):
         table.file.note(f"in column {column}, {example!r} is {numbers[example]:.15g}")
+    _doubt_bare_commas(table, column)
     return values
+
+
+def _doubt_bare_commas(table: Table, column: Column) -> None:
+    """If each amount has a comma and no quotes, the rows look like R's, whose header lacks the first name."""
+    cells = table.cells
+    if table.file.separator != "comma" or not table.has_header or not column.position:
+        return
+    above = int(np.searchsorted(cells.firsts, table.rows[0]))
+    if table.columns[0].name or cells.widths[above] - 1 not in cells.widths[:above]:
+        return
+    heads = table.sample(Column(column.position - 1))
+    joined = [f"{head},{tail}" for head, tail in zip(heads, table.sample(column), strict=True)]
+    if all(map(Amount.of, joined)):
+        table.file.warn(
+            f"the rows have one cell more than the header; if {joined[0]!r} is one amount, it needs quotes"
+        )
 
 
 def _column_mark(table: Table, amounts: dict[str, Amount], refuse: Callable[[str, str], NoReturn]) -> int:

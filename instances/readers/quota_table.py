@@ -17,7 +17,8 @@ _LEAST = "at least|least|min|minimum|lower|low|lo|lb|from|no fewer than|mindeste
 _MOST = "at most|most|max|maximum|upper|high|hi|ub|to|up to|cap|no more than|höchstens|maximaal|máximo|<=|≤"
 _EXACTLY = "exactly|exact|="
 _CATEGORY = ("category", "categories", "type", "kind", "class", "region", "district", "group", "name")
-_NO_LIMIT = ("any", "no limit", "unlimited", "inf", "infinity", "∞", "*")
+# A failed look-up, or a question mark, must not lift a limit.
+_NO_LIMIT = spellings.MISSING - {"#n/a", "?"} | {"any", "no limit", "unlimited", "inf", "infinity", "∞", "*"}
 
 
 def read_quotas(path: str | os.PathLike[str]) -> list[tuple[str, int | None, int | None]]:
@@ -107,7 +108,7 @@ def _limits(table: Table, column: Column | None) -> list[int | None]:
         return [None] * len(table)
     limits: list[int | None] = []
     for row, text in enumerate(table.texts(column)):
-        if text.casefold() in spellings.MISSING or text.casefold() in _NO_LIMIT:
+        if text.casefold() in _NO_LIMIT:
             limits.append(None)
         elif match := re.fullmatch(
             r"\+?([0-9]{1,9})(?:[.,]0{0,2})?|([1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)", text

@@ -53,6 +53,7 @@ def test_few_columns_and_odd_categories(write, text, quotas):
         ("type,min,max\na,3,2\n", "line 2.*at least 3 items, but at most 2"),
         ("type,min,max\na,1.5,2\n", "line 2, column 'min': '1.5' is not a whole number"),
         ("type,min,max\na,-1,2\n", "not a whole number"),
+        ("type,min,max\na,1,#N/A\n", "not a whole number"),
         ("type,min,max\n,1,2\n", "category is blank"),
     ],
 )

@@ -1,6 +1,7 @@
 """Costs and categories from columns."""
 
 import json
+from decimal import Decimal
 
 import networkx as nx
 import numpy as np
@@ -155,10 +156,17 @@ def test_a_guess_is_told_and_can_be_overruled(write):
     assert priced(write, ["1.234", "2.345"], decimal="users=comma") == [1234, 2345]
 
 
-def test_numbers_that_a_file_stores_as_such_are_never_in_doubt(tmp_path):
+def test_numbers_that_a_file_stores_as_such_are_never_in_doubt():
     sites = pd.DataFrame({"id": list("ABC"), "x": 0, "cost": [1.125, 950, "€ 1.200,50"]})
     sites.to_excel("sites.xlsx", index=False)
     assert quietly(users="sites.xlsx", cost_column="cost", **NEAR).costs.tolist() == [1.125, 950, 1200.5]
+    sites.assign(cost=[Decimal("5.000"), Decimal("1.200"), Decimal("950.000")]).to_parquet("sites.parquet")
+    assert quietly(users="sites.parquet", cost_column="cost", **NEAR).costs.tolist() == [5, 1.2, 950]
+
+
+def test_commas_that_no_quotes_protect(write):
+    with pytest.warns(InputWarning, match="if '\\$1,200' is one amount, it needs quotes"):
+        load(graph=write("1 2\n"), sites=write("id,cost\n1,$1,200\n2,$3,500\n"), cost_column="cost")
 
 
 @pytest.mark.parametrize(

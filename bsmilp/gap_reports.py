@@ -17,18 +17,21 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, checked_choice
 from bsmilp.base.options import Options
-from bsmilp.gap.arguments import check_methods_apply, checked_ks, checked_taus
+from bsmilp.base.quotas import Quotas
+from bsmilp.gap.arguments import check_methods_apply, checked_sizes, checked_taus, with_all_pins
 from bsmilp.gap.measuring import describe_subject, measure_frontier, measure_method, measure_references
 from bsmilp.gap.methods import MethodLike, as_methods, check_names_differ, default_methods
 from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Attempt, FrontierPoints, Records, References
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table
+from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.documents import read_records, report_document
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import summary_sheet, table_sheet
 from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.report.text.stranding import warn_if_stranded
+from instances.errors import InputError
 from instances.instance import Instance
 
 if TYPE_CHECKING:
@@ -42,7 +45,7 @@ class GapReport:
     """What `gap_report` returns. docs/gap-report.md explains every column."""
 
     def __init__(
-        self, records: Records, find_frontier: Callable[[int, float | None], FrontierPoints] | None = None
+        self, records: Records, find_frontier: Callable[[float | None], FrontierPoints] | None = None
     ) -> None:
         self._records, self._find_frontier = records, find_frontier
 
@@ -53,7 +56,7 @@ class GapReport:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A row for each method, indexed by its name. Losses and optima cover feasible rows of size k."""
+        """A row for each method, indexed by its name. Losses and optima cover the rows with no mark."""
         return summarise(self.table)
 
     @property
@@ -67,7 +70,7 @@ class GapReport:
         return self._records.interrupted
 
     def plot(self, against: str | None = None) -> Figure:
-        """Plot f and g, with the optima and both thresholds.
+        """Plot f and g, with the optima and both floors.
 
         Parameters
         ----------
@@ -100,7 +103,7 @@ class GapReport:
         first, known = self._records.references[0], self._records.frontier
         worthwhile = first.opt_f.optimal and first.opt_g.optimal and not (known and known.complete)
         if self._find_frontier and worthwhile and frontier_time_limit != 0 and needs_frontier(path):
-            self._records = replace(self._records, frontier=self._find_frontier(first.k, frontier_time_limit))
+            self._records = replace(self._records, frontier=self._find_frontier(frontier_time_limit))
         return save_reports(self._records, path, title=title)
 
     def to_dict(self) -> dict[str, Any]:
@@ -126,7 +129,7 @@ class GapReport:
 
 def gap_report(
     instance: Instance,
-    k: int | Iterable[int],
+    k: int | Iterable[int] | None = None,
     tau: float | Iterable[float] = 0.8,
     methods: MethodLike | Iterable[MethodLike] | None = None,
     *,
@@ -136,6 +139,8 @@ def gap_report(
     threads: int | None = None,
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
+    budget: float | None = None,
+    quotas: Quotas = None,
     epsilon: float = 0.05,
     theorem_size: bool = False,
     seed: int = 0,
@@ -147,7 +152,7 @@ def gap_report(
     Parameters
     ----------
     k, tau
-        A number, or several.
+        A number, or several. With a budget or quotas, each k is the most items, and k may be None.
     methods
         Names of built-in methods, functions `(instance, k, tau)` that return item labels, their addresses
         ("module:function"), or `Method`s. By default the paper's, with SMSC only for two groups, and
@@ -156,6 +161,8 @@ def gap_report(
         The method that proves the optima: "exact", "ilp" or "enumerate".
     time_limit
         Seconds for each solve of the reference. One that is stopped gives an interval, and losses are bounds.
+    budget, quotas
+        As for `solve`. The optima are those of the allowed selections, and any other is marked.
     epsilon, theorem_size, seed
         For the built-in methods that take them and do not set their own.
     selections
@@ -174,16 +181,21 @@ def gap_report(
     deadline = Deadline.start(None, threads, progress)
     deadline.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
-    required, forbidden = map(instance.labels_of, instance.pins(required, forbidden))
-    ks, taus = checked_ks(instance, k, len(forbidden)), checked_taus(tau)
+    if isinstance(budget, list | tuple | range) or getattr(budget, "ndim", 0):
+        raise InputError(
+            "a report has one budget, since its rows go by k and τ; a study takes a list of them"
+        )
+    rules = with_all_pins(Rules(None, required, forbidden, budget, quotas), instance)
+    sizes, taus = checked_sizes(instance, k, rules), checked_taus(tau)
+    ks = [constraints.k for constraints in sizes]
     asked = default_methods(instance.n_groups) if methods is None else as_methods(methods)
     graded = [
         method.with_defaults(epsilon=epsilon, theorem_size=theorem_size, seed=seed, solver=solver)
         for method in asked
         if not method.name == method.builtin == reference
     ]
-    check_methods_apply([*graded, *as_methods(reference)], instance, ks, (len(required), len(forbidden)))
-    filed = read_selections(selections, instance, ks, taus)
+    check_methods_apply([*graded, *as_methods(reference)], instance, sizes)
+    filed = read_selections(selections, instance, ks, taus, size_only=rules.size_only)
     names = [method.name for method in graded] + [entry.name for entry in filed]
     check_names_differ([reference, *names])
 
@@ -191,13 +203,14 @@ def gap_report(
     attempts: list[Attempt] = []
     quick = [method for method in graded if method.builtin in APPROXIMATIONS]
     try:
-        for size in ks:
+        for sized in (replace(rules, k=size) for size in ks):
             # The approximations go first, so that Ctrl-C in a long proof leaves a full table.
             with deadline.stopping_on_interrupt():
                 builtins = [reference, *(method.builtin for method in graded)]
-                workspace = precompiled_workspace(instance, size, required, forbidden, deadline, builtins)
+                workspace = precompiled_workspace(instance, sized, deadline, builtins)
+                measure = partial(measure_method, workspace, instance, sized)
                 runs = ((method, at) for method in quick for at in taus if not deadline.expired)
-                attempts += (measure_method(workspace, instance, method, at, deadline) for method, at in runs)
+                attempts += (measure(method, at, deadline) for method, at in runs)
                 attempts += (entry.measure(workspace, at) for entry in filed for at in taus)
                 references.append(
                     measure_references(workspace, taus, deadline, reference, solver, time_limit, attempts)
@@ -206,7 +219,7 @@ def gap_report(
                 # A user's function does not poll the deadline, so Ctrl-C must raise in it.
                 with deadline.stopping_on_interrupt() if method.builtin else nullcontext():
                     if not deadline.expired:
-                        attempts.append(measure_method(workspace, instance, method, at, deadline, time_limit))
+                        attempts.append(measure(method, at, deadline, time_limit))
             if deadline.expired:
                 break
     except KeyboardInterrupt:
@@ -215,11 +228,9 @@ def gap_report(
         deadline.interrupt.set()
     warn_if_stranded(instance, lambda: (best.attempt.items for at_k in references for best in at_k.by_tau))
     records = Records(
-        subject=describe_subject(instance, required, forbidden),
+        subject=describe_subject(instance, rules),
         references=tuple(references),
         attempts=tuple(sorted(attempts, key=lambda attempt: names.index(attempt.method))),
         interrupted=deadline.expired,
     )
-    return GapReport(
-        records, partial(measure_frontier, instance, threads=threads, required=required, forbidden=forbidden)
-    )
+    return GapReport(records, partial(measure_frontier, instance, replace(rules, k=ks[0]), threads=threads))

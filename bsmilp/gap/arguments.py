@@ -1,50 +1,53 @@
 """Checking what a report is asked for, before any long work."""
 
-import math
-import numbers
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
+from approx.constraints.constraints import Constraints
 from bsmilp.base.options import checked_tau
 from bsmilp.exact.enumeration import MOST_SELECTIONS
 from bsmilp.gap.methods import Method
+from bsmilp.methods.rules import Rules
 from instances.errors import InputError
 from instances.instance import Instance
 
 
-def checked_ks(instance: Instance, k: int | Iterable[int], n_forbidden: int = 0) -> list[int]:
-    """Distinct and ascending. The smallest k is held against the required items when it is begun."""
-    ks = set()
-    for size in _listed("k", k):
-        if (
-            isinstance(size, bool)
-            or not isinstance(size, numbers.Integral)
-            or not 1 <= int(size) <= instance.n_items
-        ):
-            raise InputError(f"k must be a whole number from 1 to the {instance.n_items} items, not {size!r}")
-        ks.add(int(size))
-    if max(ks) > (allowed := instance.n_items - n_forbidden):
-        raise InputError(f"k is {max(ks)}, but the forbidden items leave only {allowed}")
-    return sorted(ks)
+def with_all_pins(rules: Rules, instance: Instance) -> Rules:
+    """The pins as plain labels, with those that the instance itself marks."""
+    required, forbidden = map(instance.labels_of, instance.pins(rules.required, rules.forbidden))
+    return replace(rules, required=required, forbidden=forbidden)
+
+
+def checked_sizes(instance: Instance, k: object, rules: Rules) -> list[Constraints]:
+    """The constraints at each distinct k, ascending. Some selection meets each."""
+    sizes = _listed("k", k)
+    if len(sizes) > 1 and any(size is None for size in sizes):
+        raise InputError("k is a number, a list of numbers or None; a list cannot hold None")
+    if sizes[0] is None and rules.size_only:
+        rules.problem(instance)  # refuses, and says what is missing
+    by_k = {found.k or 0: found for found in (replace(rules, k=size).constraints(instance) for size in sizes)}
+    return [by_k[size] for size in sorted(by_k)]
 
 
 def checked_taus(tau: float | Iterable[float]) -> list[float]:
     """Distinct and ascending. The 0.30000000000000004 of `numpy.arange` becomes 0.3."""
-    return sorted({round(checked_tau(value), 12) for value in _listed("tau", tau)})  # type: ignore[arg-type]
+    return sorted({round(checked_tau(value), 12) for value in _listed("tau", tau)})
 
 
-def check_methods_apply(
-    methods: Sequence[Method], instance: Instance, ks: Sequence[int], pins: Sequence[int]
-) -> None:
-    """`pins` counts the required and the forbidden items."""
+def check_methods_apply(methods: Sequence[Method], instance: Instance, sizes: Sequence[Constraints]) -> None:
     builtins = {method.builtin for method in methods}
     if "smsc" in builtins and instance.n_groups != 2:
         raise InputError(f"SMSC needs exactly two groups, and this instance has {instance.n_groups}")
-    for k in ks if "enumerate" in builtins else ():
-        if math.comb(max(0, instance.n_items - sum(pins)), max(0, k - pins[0])) > MOST_SELECTIONS:
-            raise InputError(f'enumerate is hopeless at k = {k}; use "exact", or a smaller k')
+    if not sizes[0].size_only and any(m.builtin and m.options().theorem_size for m in methods):
+        raise InputError("theorem_size is for k alone: its theorem does not hold under a budget or quotas")
+    for constraints in sizes if "enumerate" in builtins else ():
+        if constraints.selections() > MOST_SELECTIONS:
+            where = "with no k" if constraints.k is None else f"at k = {constraints.k}"
+            raise InputError(f'enumerate is hopeless {where}; use "exact", or a smaller k')
 
 
-def _listed(name: str, values: object) -> list[object]:
+def _listed(name: str, values: object) -> list[Any]:
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     if not listed:
         raise InputError(f"{name} is an empty list; give at least one value")

@@ -17,13 +17,13 @@ def meets(g: float, tau: float, opt_g: float) -> bool:
 
 
 def narrowed(references: References, attempts: Iterable[Attempt], subject: Subject) -> References:
-    """Any selection of size k bounds the optima from below, whichever τ it was made for."""
+    """Any allowed selection bounds the optima from below, whichever τ it was made for."""
     g_below_f, within = subject.total_weight is None, partial(_within, cutoff=subject.cutoff)
     k, by_tau = references.k, sorted(references.by_tau, key=lambda at: at.attempt.tau)
     candidates = [*attempts, *(at.attempt for at in by_tau)]
-    seen = {point for a in candidates if a.k == k == len(a.items) and (point := a.compared)}
+    seen = {point for a in candidates if a.k == k and not subject.misfit(a) and (point := a.compared)}
     opt_f = within(references.opt_f, [f for f, _ in seen], references.opt_f.hi)
-    # A proven optimum is an upper end only to within its tolerance, which is too coarse for a threshold.
+    # A proven optimum is an upper end only to within its tolerance, which is too coarse for a floor.
     above_g = opt_f.hi * (1 + OPTIMALITY_GAP) if g_below_f else math.inf
     opt_g = within(references.opt_g, [g for _, g in seen], above_g)
     ceiling = opt_f.hi

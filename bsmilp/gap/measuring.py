@@ -13,24 +13,33 @@ from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
+from bsmilp.base.quotas import Quota, listed_quotas
 from bsmilp.exact.proof import Proof
 from bsmilp.gap.intervals import meets
-from bsmilp.gap.methods import Method, pin_parameters
-from bsmilp.gap.records import Attempt, FrontierPoints, Known, Label, Reference, References, Subject
+from bsmilp.gap.methods import Method, rule_arguments
+from bsmilp.gap.records import (
+    Attempt,
+    FrontierPoints,
+    Known,
+    Label,
+    Reference,
+    References,
+    Subject,
+    case_name,
+)
 from bsmilp.methods.answers import Answer, Scored, scored
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
-from instances.base.labels import json_label, python_value, some
+from instances.base.labels import json_label, python_value
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock
 
 _LONGEST_ERROR = 500
+_MOST_BREACHES = 4
 
 
-def describe_subject(
-    instance: Instance, required: Iterable[Hashable] = (), forbidden: Iterable[Hashable] = ()
-) -> Subject:
+def describe_subject(instance: Instance, rules: Rules) -> Subject:
     return Subject(
         model=type(instance).__name__,
         n_items=instance.n_items,
@@ -39,9 +48,17 @@ def describe_subject(
         group_weights=tuple(instance.population.group_weights.tolist()),
         total_weight=None if instance.population.counts is None else instance.population.total_weight,
         cutoff=instance.kmedian_cutoff,
-        required=_labels(required),
-        forbidden=_labels(forbidden),
+        required=_labels(rules.required),
+        forbidden=_labels(rules.forbidden),
+        budget=None if rules.budget is None else float(rules.budget),
+        quotas=tuple(_in_words(quota, instance) for quota in listed_quotas(rules.quotas)),
     )
+
+
+def _in_words(quota: Quota, instance: Instance) -> str:
+    first = Rules(quotas=quota).unchecked(instance).quotas[0]
+    of_each = quota.category is None and quota.items is None
+    return str(replace(first, name="each category") if of_each else first)
 
 
 def measure_references(
@@ -55,7 +72,7 @@ def measure_references(
 ) -> References:
     """`time_limit` covers each solve. Once the deadline has passed, the rest get quick, valid bounds.
 
-    A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a threshold.
+    A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a floor.
     """
     greedy, saturate = (
         workspace.solve(Options(name), "bsm", Tau(0), deadline) for name in ("greedy", "saturate")
@@ -66,14 +83,16 @@ def measure_references(
     by_tau = []
     for tau in sorted(taus):
         found = optima.bsm(Tau(tau), deadline.limited(time_limit))
-        attempt = _of_answer(workspace.answer_of(found, method, "bsm", Tau(tau), optima.opt_g), method, tau)
+        answer = workspace.answer_of(found, method, "bsm", Tau(tau), optima.opt_g)
+        attempt = _of_answer(answer, workspace, method, tau)
         by_tau.append(Reference(_known(found, workspace, optima.opt_g.optimal), attempt))
     opt_g = _known_opt_g(optima.opt_g, workspace)
-    tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == workspace.problem.k)
+    k = workspace.problem.constraints.k
+    tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == k and not a.breaches)
     if any(meets(g, tau, opt_g.lo) and not meets(g, tau, opt_g.most) for g, tau in tried):
         optima.exact_fairness(deadline.limited(time_limit))
     return References(
-        k=workspace.problem.k,
+        k=k,
         opt_f=_known(opt_f, workspace),
         opt_g=_known_opt_g(optima.opt_g, workspace),
         greedy_f=None if greedy.status == "stopped" else greedy.value,
@@ -86,6 +105,7 @@ def measure_references(
 def measure_method(
     workspace: Workspace,
     instance: Instance,
+    rules: Rules,
     method: Method,
     tau: float,
     deadline: Deadline,
@@ -94,23 +114,22 @@ def measure_method(
     """Run a method. A failure is recorded, not raised; only Ctrl-C gets through.
 
     `instance` is what a user's function gets: the model itself, where the workspace holds a sample of it.
-    `time_limit` covers an exact method only.
+    It may also ask for the `rules`, which have all pins. `time_limit` covers an exact method only.
     """
-    k = workspace.problem.k
-    deadline, start = deadline.named(f"{method.name} at k = {k}, τ = {tau:g}"), clock.now()
+    k = workspace.problem.constraints.k
+    deadline, start = deadline.named(f"{method.name} at {case_name(k, tau)}"), clock.now()
     try:
         if method.builtin is not None:
             limited = deadline.limited(time_limit if method.builtin in EXACT_METHODS else None)
             options = method.options()
-            attempt = _of_answer(workspace.solve(options, "bsm", Tau(tau), limited), method.name, tau)
+            attempt = _of_answer(
+                workspace.solve(options, "bsm", Tau(tau), limited), workspace, method.name, tau
+            )
             return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
         function = method.function
-        pins = {
-            name: instance.labels_of(getattr(workspace.problem.constraints, name))
-            for name in pin_parameters(function)
-        }
+        keywords = rule_arguments(function, rules) | {**method.parameters}
         start = clock.now()
-        items = _listed(function(instance, k, tau, **(pins | {**method.parameters})))
+        items = _listed(function(instance, k or max(workspace.problem.k, 1), tau, **keywords))
     except KeyboardInterrupt:
         raise
     except BaseException as error:
@@ -124,19 +143,18 @@ def measure_method(
 def measure_selection(
     workspace: Workspace, name: str, tau: float, items: Any, seconds: float | None = None
 ) -> Attempt:
-    """Score labels that were chosen elsewhere. A selection of another size than k is scored too."""
+    """Score labels that were chosen elsewhere, also if they break k, the budget or a quota."""
     problem, instance = workspace.problem, workspace.problem.instance
-    attempt = Attempt(method=name, k=problem.k, tau=tau, status="approximate", seconds=seconds)
+    constraints = problem.constraints
+    attempt = Attempt(method=name, k=constraints.k, tau=tau, status="approximate", seconds=seconds)
     try:
         if items is None:
             raise InputError("expected a list of item labels, got None")
         selection = instance.indices_of(items)
-        if not selection:
+        if not selection and constraints.size_only:
             raise InputError("the selection is empty")
-        if lacking := sorted(set(problem.required).difference(selection)):
-            raise InputError(f"required items are left out: {some(instance.labels_of(lacking))}")
-        if banned := sorted(set(problem.constraints.forbidden).intersection(selection)):
-            raise InputError(f"forbidden items are selected: {some(instance.labels_of(banned))}")
+        if broken_pins := replace(constraints, budget=None, quotas=()).breaches(selection, instance.items):
+            raise InputError(broken_pins[0])
     except InputError as error:
         return replace(attempt, status="invalid", error=str(error)[:_LONGEST_ERROR])
     score = instance.score(selection)
@@ -145,27 +163,19 @@ def measure_selection(
     )
     if evaluation.f_interval is not None:
         attempt = replace(attempt, sample_f=score.f, sample_g=score.g)
-    return _evaluated(attempt, evaluation)
+    return _evaluated(attempt, evaluation, workspace)
 
 
 def measure_frontier(
-    instance: Instance,
-    k: int,
-    time_limit: float | None,
-    threads: int | None = None,
-    required: Iterable[Hashable] = (),
-    forbidden: Iterable[Hashable] = (),
+    instance: Instance, rules: Rules, time_limit: float | None, threads: int | None = None
 ) -> FrontierPoints:
-    whole = instance.for_run(k, Deadline.start(None, threads))  # the time limit must not cut a sample short
+    unlimited = Deadline.start(None, threads)  # the time limit must not cut a sample short
+    whole = rules.problem(instance, unlimited.threads, unlimited).instance
     deadline = Deadline.start(time_limit, threads)
     with deadline.stopping_on_interrupt():
-        frontier_proof = Workspace(whole, Rules(k, required, forbidden), deadline.threads).frontier(
-            "highs", deadline
-        )
-    scores = [point.score for point in frontier_proof.points]
-    return FrontierPoints(
-        k, tuple(s.f for s in scores), tuple(s.g for s in scores), bool(frontier_proof.complete)
-    )
+        found = Workspace(whole, rules, deadline.threads).frontier("highs", deadline)
+    f, g = (tuple(getattr(point.score, value) for point in found.points) for value in "fg")
+    return FrontierPoints(rules.k, f, g, bool(found.complete))
 
 
 def _listed(returned: Any) -> Any:
@@ -184,10 +194,10 @@ def _told(error: BaseException) -> str:
     return f"{text} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
-def _of_answer(answer: Answer, name: str, tau: float) -> Attempt:
+def _of_answer(answer: Answer, workspace: Workspace, name: str, tau: float) -> Attempt:
     attempt = Attempt(
         method=name,
-        k=answer.k,
+        k=workspace.problem.constraints.k,
         tau=tau,
         status=answer.status,
         seconds=answer.seconds,
@@ -196,14 +206,20 @@ def _of_answer(answer: Answer, name: str, tau: float) -> Attempt:
         algorithm=answer.method,
         greedy_steps=answer.greedy_steps,
     )
-    return _evaluated(attempt, answer)
+    return _evaluated(attempt, answer, workspace)
 
 
-def _evaluated(attempt: Attempt, evaluation: Scored) -> Attempt:
+def _evaluated(attempt: Attempt, evaluation: Scored, workspace: Workspace) -> Attempt:
+    instance, constraints = workspace.problem.instance, workspace.problem.constraints
+    breaches = constraints.breaches(instance.indices_of(evaluation.items), instance.items)
+    if len(breaches) > _MOST_BREACHES:
+        breaches[_MOST_BREACHES - 1 :] = [f"it breaks {len(breaches) - _MOST_BREACHES + 1:,} more quotas"]
     f_interval, g_interval = evaluation.f_interval, evaluation.g_interval
     return replace(
         attempt,
         items=_labels(evaluation.items),
+        cost=evaluation.cost,
+        breaches=tuple(breaches),
         f=evaluation.f,
         g=evaluation.g,
         group_values=tuple(evaluation.group_values.values()),

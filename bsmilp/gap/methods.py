@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, METHODS, checked_choice
 from bsmilp.base.options import Options
 from bsmilp.gap.functions import find_function
+from bsmilp.methods.rules import Rules
 from instances.base.labels import some
 from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
@@ -31,7 +32,8 @@ class Method:
     algorithm
         The name of a built-in method, a function, or a function's address: "module:function" or
         "path.py:function". A function is called as `function(instance, k, tau)` and returns item labels.
-        If it has parameters called `required` and `forbidden`, it gets those too.
+        If it has parameters called `required`, `forbidden`, `budget` or `quotas`, it gets those too. Under
+        a budget or quotas, k is the most items: the report's k or, with none, as many as could fit.
     name
         By default the algorithm's name, with the parameters.
     **parameters
@@ -98,20 +100,29 @@ class Method:
         except (TypeError, ValueError):  # compiled functions may have none
             return
         try:
-            signature.bind(
-                None, None, None, **(dict.fromkeys(pin_parameters(function)) | {**self.parameters})
-            )
+            signature.bind(None, None, None, **(rule_arguments(function, Rules()) | {**self.parameters}))
         except TypeError as error:
             raise InputError(f"{self.name} cannot be called with (instance, k, tau): {error}") from None
 
 
-def pin_parameters(function: Callable[..., Any]) -> list[str]:
-    """Which of `required` and `forbidden` a function asks for."""
+def rule_arguments(function: Callable[..., Any], rules: Rules) -> dict[str, Any]:
+    """Those of the rules that a function asks for.
+
+    A function may call its k `budget`, or mean its own effort by that word. So the first three parameters
+    are passed over, and a default stands where the report has no budget, or no quotas.
+    """
     try:
-        parameters = inspect.signature(function).parameters
+        signature = inspect.signature(function)
     except (TypeError, ValueError):
-        return []
-    return [name for name in ("required", "forbidden") if name in parameters]
+        return {}
+    named = [p for p in signature.parameters.values() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    asked = {p.name: p for place, p in enumerate(named) if place >= 3 or p.kind is p.KEYWORD_ONLY}
+    unset = {"budget": rules.budget is None, "quotas": not rules.quotas}
+    return {
+        name: getattr(rules, name)
+        for name in ("required", "forbidden", "budget", "quotas")
+        if name in asked and not (unset.get(name) and asked[name].default is not inspect.Parameter.empty)
+    }
 
 
 def default_methods(n_groups: int) -> list[Method]:

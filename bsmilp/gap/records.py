@@ -17,10 +17,11 @@ class Attempt:
     """One method's selection at one k and τ. With an `error` there is no selection.
 
     `status` is a result's, or "crashed", "invalid" or "missing". `algorithm` names a built-in method.
+    `k` is as asked, here and in the other records.
     """
 
     method: str
-    k: int
+    k: int | None
     tau: float
     status: str
     seconds: float | None = None
@@ -37,6 +38,9 @@ class Attempt:
     epsilon: float | None = None
     theorem_size: bool = False
     greedy_steps: int | None = None
+    cost: float | None = None
+    breaches: tuple[str, ...] = ()
+    """How the selection breaks the budget or the quotas."""
 
     @property
     def compared(self) -> tuple[float, float] | None:
@@ -72,7 +76,7 @@ class Reference:
 class References:
     """The optima of one instance at one k. Greedy's f and Saturate's g are None if Ctrl-C cut them short."""
 
-    k: int
+    k: int | None
     opt_f: Known
     opt_g: Known
     greedy_f: float | None
@@ -89,7 +93,7 @@ class References:
 class FrontierPoints:
     """The (f, g) of the frontier at one k; for influence, on the sample."""
 
-    k: int
+    k: int | None
     f: tuple[float, ...]
     g: tuple[float, ...]
     complete: bool
@@ -97,7 +101,7 @@ class FrontierPoints:
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
-    """What a report says of its instance."""
+    """What a report says of its instance, and of the rules other than k."""
 
     model: str
     n_items: int
@@ -110,6 +114,20 @@ class Subject:
     """Given under k-median only, where f and g are this less a mean distance."""
     required: tuple[Label, ...] = ()
     forbidden: tuple[Label, ...] = ()
+    budget: float | None = None
+    quotas: tuple[str, ...] = ()
+    """In words, one for each that was given."""
+
+    @property
+    def size_only(self) -> bool:
+        return self.budget is None and not self.quotas
+
+    def misfit(self, attempt: Attempt) -> str:
+        """The mark of a selection that the rules do not allow, and else nothing."""
+        if attempt.breaches:
+            return "disallowed"
+        excess = 0 if attempt.k is None else len(attempt.items) - attempt.k
+        return "oversize" if excess > 0 else "undersize" if excess < 0 and self.size_only else ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +139,10 @@ class Records:
     attempts: tuple[Attempt, ...]
     frontier: FrontierPoints | None = None
     interrupted: bool = False
+
+
+def case_name(k: int | None, tau: float) -> str:
+    return f"k = {k}, " * (k is not None) + f"τ = {tau:g}"
 
 
 def to_json(record: Any) -> Any:

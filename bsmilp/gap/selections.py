@@ -15,7 +15,7 @@ from typing import Any
 
 from bsmilp.base.formulas import csv_text
 from bsmilp.gap.measuring import measure_selection
-from bsmilp.gap.records import Attempt
+from bsmilp.gap.records import Attempt, case_name
 from bsmilp.gap.selection_files import Entry, read_entries
 from bsmilp.methods.workspace import Workspace
 from instances.base.labels import json_label, python_value, some
@@ -32,22 +32,23 @@ class FiledMethod:
     """One method's selections, as labels and seconds by (k, τ)."""
 
     name: str
-    selections: dict[tuple[int, float], tuple[tuple[Hashable, ...], float | None]]
+    selections: dict[tuple[int | None, float], tuple[tuple[Hashable, ...], float | None]]
 
     def measure(self, workspace: Workspace, tau: float) -> Attempt:
-        k = workspace.problem.k
+        k = workspace.problem.constraints.k
         if (k, tau) in self.selections:
             return measure_selection(workspace, self.name, tau, *self.selections[k, tau])
-        error = f"the file has no selection for k = {k}, τ = {tau:g}"
+        error = f"the file has no selection for {case_name(k, tau)}"
         return Attempt(method=self.name, k=k, tau=tau, status="missing", error=error)
 
 
 def read_selections(
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None,
     instance: Instance,
-    ks: Sequence[int],
+    ks: Sequence[int | None],
     taus: Sequence[float],
     instance_name: str | None = None,
+    size_only: bool = True,
 ) -> list[FiledMethod]:
     """The methods in these files. With `instance_name`, the rows of other instances are passed over."""
     listed = (
@@ -70,7 +71,7 @@ def read_selections(
         for name in dict.fromkeys(entry.method for entry in entries):
             own = {entry.place: entry for entry in entries if entry.method == name}
             labels = {place: names.labels(entry) for place, entry in own.items()}
-            cells = {(k, tau): _chosen(file, own, labels, k, tau) for k in ks for tau in taus}
+            cells = {(k, tau): _chosen(file, own, labels, k, tau, size_only) for k in ks for tau in taus}
             if unused := [place for place in own if place not in cells.values()]:
                 file.warn(
                     f"{len(unused)} of the selections of {name!r} are for no k and τ of this report, "
@@ -84,20 +85,30 @@ def read_selections(
 
 
 def _chosen(
-    file: FileReading, entries: dict[str, Entry], labels: dict[str, tuple[Hashable, ...]], k: int, tau: float
+    file: FileReading,
+    entries: dict[str, Entry],
+    labels: dict[str, tuple[Hashable, ...]],
+    k: int | None,
+    tau: float,
+    size_only: bool,
 ) -> str | None:
-    """The place of the entry that fits most closely. With no τ it fits every τ; with no k, its own size."""
-    fits: dict[tuple[bool, bool], list[str]] = {}
+    """The place of the entry that fits most closely. With no τ it fits every τ; with no k, its own size.
+
+    Under a budget or quotas it then fits a larger k too, and a report with no k takes any entry.
+    """
+    fits: dict[tuple[bool, bool, int], list[str]] = {}
     for place, entry in entries.items():
-        if (entry.k or len(labels[place])) == k and (entry.tau is None or abs(entry.tau - tau) <= _SAME_TAU):
-            fits.setdefault((entry.tau is None, entry.k is None), []).append(place)
+        room = 0 if k is None else k - (entry.k or len(labels[place]))
+        sized = room == 0 or (room > 0 and entry.k is None and not size_only)
+        if sized and (entry.tau is None or abs(entry.tau - tau) <= _SAME_TAU):
+            fits.setdefault((entry.tau is None, entry.k != k, room), []).append(place)
     if not fits:
         return None
     first, *others = fits[min(fits)]
     if other := next((place for place in others if labels[place] != labels[first]), None):
         method = entries[first].method
         file.refuse(
-            f"{first} and {other} are both for {method!r} at k = {k}, τ = {tau:g}; name each its own method"
+            f"{first} and {other} are both for {method!r} at {case_name(k, tau)}; name each its own method"
         )
     return first
 

@@ -3,10 +3,17 @@
 import pandas as pd
 
 FAILURES = ("crashed", "invalid", "missing")
+MISFITS = ("oversize", "undersize", "disallowed")
+BROKEN = ("infeasible", *MISFITS)
+
+
+def has_rules(table: pd.DataFrame) -> bool:
+    """Whether any of it is under a budget or quotas."""
+    return "budget" in table
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
-    """Losses and optima cover only the rows with no mark: those proven feasible, and of size k."""
+    """Losses and optima cover only the rows with no mark: those allowed, and proven feasible."""
     mark = table["mark"]
     counted, undecided = mark == "", mark == "undecided"
     scored = ~mark.isin(FAILURES)
@@ -18,6 +25,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
             "undecided": undecided,
             "infeasible": mark == "infeasible",
             "wrong_size": mark.isin(["oversize", "undersize"]),
+            "disallowed": mark == "disallowed",
             "failed": ~scored,
             "weak_feasible": table["weak_feasible"].fillna(False).astype(bool),
             "optimal": table["optimal"],
@@ -28,7 +36,8 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
             "seconds": table["seconds"].where(scored),
         }
     )
-    counts = ("feasible", "undecided", "infeasible", "wrong_size", "failed", "weak_feasible", "optimal")
+    counts = ["feasible", "undecided", "infeasible", "wrong_size", *["disallowed"] * has_rules(table)]
+    counts += ["failed", "weak_feasible", "optimal"]
     return facts.groupby("method", sort=False).agg(
         rows=("feasible", "size"),
         **{name: (name, "sum") for name in counts},

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets, narrowed
-from bsmilp.gap.records import Attempt, Known, Records, Reference, References
+from bsmilp.gap.records import Attempt, Known, Records, Reference, References, Subject
 from instances.distance_scale import CUTOFF_ROUNDING
 
 COLUMN_TYPES = {
@@ -33,7 +33,10 @@ COLUMN_TYPES = {
     "status": "object",
     "error": "object",
     "distance_excess": "float64",
+    **dict.fromkeys(["cost", "budget"], "float64"),
+    "quotas": "object",
 }
+"""A table has `cost` only if the items have costs, and the last two only under a budget or quotas."""
 _ROUNDING = 1e-12
 _COARSEST_EXCESS = 1e-4
 """The last digit that a report prints."""
@@ -41,32 +44,36 @@ _COARSEST_EXCESS = 1e-4
 
 def gap_table(records: Records) -> pd.DataFrame:
     """A row for each attempt, by k, then τ, with the reference first."""
-    at_k: dict[int, dict[float, list[Attempt]]] = defaultdict(lambda: defaultdict(list))
+    at_k: dict[int | None, dict[float, list[Attempt]]] = defaultdict(lambda: defaultdict(list))
     order = {name: place for place, name in enumerate(dict.fromkeys(a.method for a in records.attempts))}
     for attempt in sorted(records.attempts, key=lambda attempt: order[attempt.method]):
         at_k[attempt.k][attempt.tau].append(attempt)
-    rows = []
-    for measured in sorted(records.references, key=lambda references: references.k):
+    rows, subject = [], records.subject
+    for measured in sorted(records.references, key=lambda references: references.k or 0):
         at_tau = at_k[measured.k]
         attempts = [attempt for cell in at_tau.values() for attempt in cell]
-        references = narrowed(measured, attempts, records.subject)
+        references = narrowed(measured, attempts, subject)
         for at in references.by_tau:
             for place, attempt in enumerate([at.attempt, *at_tau[at.attempt.tau]]):
-                rows.append(
-                    _row(attempt, references, at, records.subject.cutoff) | {"is_reference": place == 0}
-                )
+                rows.append(_row(attempt, references, at, subject) | {"is_reference": place == 0})
+    absent = ["cost"] * all(row["cost"] is None for row in rows) + ["budget", "quotas"] * subject.size_only
+    kinds = {name: kind for name, kind in COLUMN_TYPES.items() if name not in absent}
+    if any(row["k"] is None for row in rows):
+        kinds["k"] = "Int64"
     return pd.DataFrame(
-        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in COLUMN_TYPES.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=kind) for name, kind in kinds.items()}
     )
 
 
 def joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The tables of several instances as one, with their names in a first column, `instance`."""
     table = pd.concat([table.assign(instance=name) for name, table in tables.items()], ignore_index=True)
-    return table[["instance", *COLUMN_TYPES]]
+    if "quotas" in table:
+        table["quotas"] = table["quotas"].where(table["quotas"].notna(), "")
+    return table[["instance", *(name for name in COLUMN_TYPES if name in table)]]
 
 
-def _row(attempt: Attempt, references: References, at: Reference, cutoff: float | None) -> dict[str, object]:
+def _row(attempt: Attempt, references: References, at: Reference, subject: Subject) -> dict[str, object]:
     opt_f, opt_g, best, tau = references.opt_f, references.opt_g, at.optimum, attempt.tau
     row: dict[str, object] = {
         name: value for name, value in vars(attempt).items() if name in COLUMN_TYPES
@@ -74,7 +81,9 @@ def _row(attempt: Attempt, references: References, at: Reference, cutoff: float 
         "size": len(attempt.items),
         "optimal": False,
         "mark": attempt.status,
-        "error": attempt.error or "",
+        "error": attempt.error or "; ".join(attempt.breaches),
+        "budget": subject.budget,
+        "quotas": "; ".join(subject.quotas),
         "price_of_fairness": 1 - _ratio(best.lo, opt_f.lo) if best.lo == best.hi and opt_f.optimal else None,
         "reference_status": "optimal" if best.optimal else "stopped",
         "greedy_f": references.greedy_f,
@@ -86,10 +95,12 @@ def _row(attempt: Attempt, references: References, at: Reference, cutoff: float 
         row[f"{name}_lo"], row[f"{name}_hi"] = interval or (None, None)
     if attempt.compared is None:
         return row
-    f, g = attempt.compared
+    if attempt.breaches:  # it has no ratios, which would show it ahead of the optimum
+        return row | {"mark": subject.misfit(attempt), "feasible": False, "weak_feasible": False}
+    (f, g), cutoff = attempt.compared, subject.cutoff
     feasible = True if meets(g, tau, opt_g.most) else None if meets(g, tau, opt_g.lo) else False
-    mark = _mark(len(attempt.items), attempt.k, feasible)
-    alpha_guarantee, beta_guarantee = _guarantees(attempt, references, best)
+    mark = subject.misfit(attempt) or {True: "", False: "infeasible", None: "undecided"}[feasible]
+    alpha_guarantee, beta_guarantee = _guarantees(attempt, references, best, subject)
     optimal = not mark and _reaches(attempt, f, at, cutoff)
     return row | {
         "distance_excess": None
@@ -124,15 +135,14 @@ def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) ->
     return same or near_in_distance(f, hi, cutoff)
 
 
-def _mark(size: int, k: int, feasible: bool | None) -> str:
-    if size != k:
-        return "oversize" if size > k else "undersize"
-    return {True: "", False: "infeasible", None: "undecided"}[feasible]
+def _guarantees(
+    attempt: Attempt, references: References, best: Known, subject: Subject
+) -> tuple[float, float]:
+    """The theorems' lower bounds on α and β. An unproven optimum counts at the end that weakens them.
 
-
-def _guarantees(attempt: Attempt, references: References, best: Known) -> tuple[float, float]:
-    """The theorems' lower bounds on α and β. An unproven optimum counts at the end that weakens them."""
-    if attempt.status != "approximate":  # a run that was cut short has none
+    They are about k alone, and about a run that was not cut short.
+    """
+    if attempt.k is None or not subject.size_only or attempt.status != "approximate":
         return math.nan, math.nan
     opt_f, epsilon = references.opt_f.hi, attempt.epsilon or 0.0
     error_f, error_g = (

@@ -95,7 +95,7 @@ class Judge:
         if method.builtin:
             chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Deadline()).items
         else:
-            attempt = measure_method(workspace, instance, method, self.tau, Deadline())
+            attempt = measure_method(workspace, instance, Rules(self.k), method, self.tau, Deadline())
             chosen, error = attempt.items, attempt.error
         if error or len(chosen) != self.k:
             raise InputError(

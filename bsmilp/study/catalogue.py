@@ -5,17 +5,20 @@ from __future__ import annotations
 import tempfile
 import threading
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from bsmilp.base.lists import item_labels
+from bsmilp.base.quotas import listed_quotas
 from bsmilp.base.version import __version__
-from bsmilp.gap.arguments import check_methods_apply, checked_ks
+from bsmilp.gap.arguments import check_methods_apply, checked_sizes
 from bsmilp.gap.measuring import describe_subject
 from bsmilp.gap.methods import Method
 from bsmilp.gap.selections import read_selections
+from bsmilp.methods.rules import Rules
 from bsmilp.study.asked.identity import Identity
 from bsmilp.study.asked.settings import Entry
 from bsmilp.study.stored.pieces import InstanceNote
@@ -23,7 +26,6 @@ from bsmilp.study.stored.store import Store, file_digest, key_of
 from bsmilp.study.work import Goods
 from bsmilp.study.workers.jobs import Parcel
 from bsmilp.study.workers.shipping import packed
-from instances.base.labels import some
 from instances.errors import InputError, InputWarning
 from instances.facility import FacilityLocation
 from instances.influence.model import Influence
@@ -65,23 +67,33 @@ class Catalogue:
         return Listed(entry, note) if note and complete else self.build(entry)
 
     def build(self, entry: Entry) -> Listed:
-        origin, pins = entry.origin, (entry.required, entry.forbidden)
+        origin, rules = entry.origin, entry.rules
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             if isinstance(origin, Source):
                 content, instance = _content(origin), read(origin).instance
                 if content != _content(origin):
                     raise InputError("a data file changed while it was being read")
-                pins = item_labels(instance, map(str, pins[0])), item_labels(instance, map(str, pins[1]))
+                rules = _relabelled(rules, lambda given: item_labels(instance, map(str, given)))
             else:
                 content, instance = _code_of(origin).digest, origin
-            required, forbidden = (instance.labels_of(sorted(given)) for given in instance.pins(*pins))
-            filed = read_selections(entry.selections, instance, entry.ks, entry.taus, entry.name)
-        subject = describe_subject(instance, required, forbidden)
+            constraints = rules.unchecked(instance)
+            required, forbidden = map(instance.labels_of, (constraints.required, constraints.forbidden))
+            rules = replace(rules, required=required, forbidden=forbidden)
+            filed = read_selections(
+                entry.selections, instance, entry.ks, entry.taus, entry.name, rules.size_only
+            )
+        subject = describe_subject(instance, rules)
+        # What is absent adds nothing to the key, so earlier releases' keys hold. They read no costs from a
+        # set-cover file, and `content` covers those.
+        unused = isinstance(origin, Source) and rules.size_only
+        bare = instance.with_marks(replace(instance.marks, costs=None, categories=())) if unused else instance
+        counted = [(q.items.tolist(), q.at_least, q.at_most) for q in constraints.quotas]
+        limits = [] if rules.size_only else [subject.budget, subject.quotas, counted]
         # A loss must compare values on the same sample.
         drawn_by = [SAME_SAMPLES_SINCE] if isinstance(instance, Influence) else []
         note = InstanceNote(
-            key=key_of(content, instance.fingerprint(), subject.required, subject.forbidden, *drawn_by),
+            key=key_of(content, bare.fingerprint(), subject.required, subject.forbidden, *drawn_by, *limits),
             subject=subject,
             filed=tuple(method.name for method in filed),
             warnings=tuple(str(warning.message) for warning in caught if warning.category is InputWarning),
@@ -89,19 +101,14 @@ class Catalogue:
         )
         if isinstance(origin, Source):
             self._store.put(_note_key(entry, content), note)
-        return Listed(entry, note, Goods(instance, required, forbidden, filed))
+        return Listed(entry, note, Goods(instance, rules, filed))
 
     def pack(self, listed: Listed, methods: list[Method]) -> Parcel:
         """Check that the work can be done on a built instance, and set it aside for the workers."""
         assert listed.goods
         entry, goods = listed.entry, listed.goods
-        instance, required, forbidden = goods.instance, goods.required, goods.forbidden
-        ks = checked_ks(instance, entry.ks, len(forbidden))
-        if both := [item for item in required if item in forbidden]:
-            raise InputError(f"items both required and forbidden: {some(both)}")
-        if len(required) > ks[0]:
-            raise InputError(f"{len(required)} items are required, but k is only {ks[0]}")
-        check_methods_apply(methods, instance, ks, (len(required), len(forbidden)))
+        instance = goods.instance
+        check_methods_apply(methods, instance, checked_sizes(instance, entry.ks, goods.rules))
         key = key_of(listed.note.key, selections_key(entry))
         if key not in self._parcels:
             data = packed(goods, "the instance", _code_of(instance).modules)
@@ -138,9 +145,19 @@ def _content(source: Source) -> str:
 
 
 def _note_key(entry: Entry, content: str) -> str:
+    rules = _relabelled(entry.rules, lambda given: list(map(str, given)))
+    limits = [] if rules.size_only else [rules.budget, repr(rules.quotas)]
     # Another release may read the files, or draw from a seed, differently.
-    pins = [list(map(str, given)) for given in (entry.required, entry.forbidden)]
-    return key_of(content, pins, selections_key(entry), __version__, np.__version__)
+    versions = __version__, np.__version__
+    return key_of(content, [rules.required, rules.forbidden], selections_key(entry), *versions, *limits)
+
+
+def _relabelled(rules: Rules, relabel: Callable[[Iterable[Hashable]], list[Hashable]]) -> Rules:
+    """With each list of items in the rules changed so."""
+    quotas = [
+        q if q.items is None else replace(q, items=relabel(q.items)) for q in listed_quotas(rules.quotas)
+    ]
+    return replace(rules, required=relabel(rules.required), forbidden=relabel(rules.forbidden), quotas=quotas)
 
 
 def _code_of(instance: Instance) -> Identity:

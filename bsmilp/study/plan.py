@@ -39,7 +39,7 @@ class Need:
     kind: type[Piece]
     key: str
     about: str
-    k: int
+    k: int | None
     time_limit: float
     work: Callable[[Pieces], Callable[..., Callable[[], Any]] | None]
     after: tuple[str, ...] = ()
@@ -100,20 +100,21 @@ class StudyPlan:
         optima = cast(OptimaPiece | None, pieces.get(self._reference_key(need.k)))
         return stored if stored.strict else rechecked(stored, optima, self.note.subject)
 
-    def _setting(self, k: int) -> work.Setting:
+    def _setting(self, k: int | None) -> work.Setting:
         reference = self.settings.reference
         builtins = [reference.method, *filter(None, (graded.method.builtin for graded in self.methods))]
         return work.Setting(k, self.entry.time_limit, reference, tuple(builtins))
 
-    def _reference_key(self, k: int, tau: float | None = None) -> str:
+    def _reference_key(self, k: int | None, tau: float | None = None) -> str:
         reference = self.settings.reference
         return key_of(self.note.key, k, tau, reference.method, reference.solver)
 
-    def _need(self, kind: type[Piece], key: str, k: int, about: str, **rest: Any) -> Need:
+    def _need(self, kind: type[Piece], key: str, k: int | None, about: str, **rest: Any) -> Need:
         fields: dict[str, Any] = {"time_limit": self.entry.time_limit} | rest
-        return Need(kind=kind, key=key, k=k, about=f"{self.entry.name}, k = {k}: {about}", **fields)
+        where = self.entry.name + f", k = {k}" * (k is not None)
+        return Need(kind=kind, key=key, k=k, about=f"{where}: {about}", **fields)
 
-    def _references(self, k: int) -> Iterator[Need]:
+    def _references(self, k: int | None) -> Iterator[Need]:
         setting, optima = self._setting(k), self._reference_key(k)
 
         def optima_work(pieces: Pieces) -> Any:
@@ -134,7 +135,7 @@ class StudyPlan:
             if self.settings.reference.method == "exact":  # the others take nothing from a lower τ
                 lower.append(key)
 
-    def _attempts(self, k: int) -> Iterator[Need]:
+    def _attempts(self, k: int | None) -> Iterator[Need]:
         setting, settings = self._setting(k), self.settings
 
         def need(name: str, tau: float, content: object, prepare: Any, **rest: Any) -> Need:
@@ -164,7 +165,7 @@ class StudyPlan:
             for tau in self.entry.taus:
                 yield need(name, tau, (files, name), partial(work.filed_work, setting, tau, place))
 
-    def _frontier(self, k: int) -> Need:
+    def _frontier(self, k: int | None) -> Need:
         optima, limit = self._reference_key(k), self.entry.frontier_time_limit
         prepare = partial(work.frontier_work, replace(self._setting(k), time_limit=limit))
 

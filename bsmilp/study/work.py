@@ -6,7 +6,7 @@ import copy
 import math
 import pickle
 import random
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,9 +21,10 @@ from bsmilp.gap.measuring import measure_frontier, measure_method, measure_refer
 from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Known
 from bsmilp.gap.selections import FiledMethod
+from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.study.stored.pieces import FrontierPiece, MethodPiece, OptimaPiece, ReferencePiece
-from bsmilp.study.stored.resuming import ResumedOptima, incumbent
+from bsmilp.study.stored.resuming import ResumedOptima, incumbent, resumable
 from instances.instance import Instance
 
 
@@ -31,7 +32,7 @@ from instances.instance import Instance
 class Setting:
     """A size, the seconds for each exact solve, and the built-in methods to have compiled."""
 
-    k: int
+    k: int | None
     time_limit: float
     reference: Options
     builtins: tuple[str, ...]
@@ -43,20 +44,23 @@ class Setting:
 
 @dataclass
 class Goods:
-    """An instance with its pins and filed selections. A worker keeps the last k's shared steps here."""
+    """An instance with its rules and filed selections. A worker keeps the last k's shared steps here."""
 
     instance: Instance
-    required: tuple[Hashable, ...]
-    forbidden: tuple[Hashable, ...]
+    rules: Rules
+    """All but k, which each job's setting has."""
     filed: Sequence[FiledMethod]
     _workspace: Workspace | None = None
 
+    def rules_at(self, setting: Setting) -> Rules:
+        return replace(self.rules, k=setting.k)
+
     def workspace(self, setting: Setting, optima: Optima | None = None) -> Workspace:
         """Shares Greedy and Saturate with earlier jobs, but no proofs: those would depend on the order."""
-        if self._workspace is None or self._workspace.problem.k != setting.k:
+        if self._workspace is None or self._workspace.problem.constraints.k != setting.k:
             self._workspace = None
             self._workspace = precompiled_workspace(
-                self.instance, setting.k, self.required, self.forbidden, Deadline.start(), setting.builtins
+                self.instance, self.rules_at(setting), Deadline.start(), setting.builtins
             )
         own, reference = copy.copy(self._workspace), setting.reference
         own._optima = {(reference.method, reference.solver): optima} if optima else {}
@@ -65,7 +69,8 @@ class Goods:
 
 def optima_work(setting: Setting, earlier: OptimaPiece | None, goods: Goods) -> Callable[[], OptimaPiece]:
     reference, deadline = setting.reference, Deadline.start()
-    optima = ResumedOptima(goods.workspace(setting).problem, reference, earlier, retry=True)
+    problem = goods.workspace(setting).problem
+    optima = ResumedOptima(problem, reference, resumable(earlier, problem), retry=True)
 
     def work() -> OptimaPiece:
         workspace = goods.workspace(setting, optima)
@@ -87,7 +92,9 @@ def reference_work(
 ) -> Callable[[], ReferencePiece]:
     """`earlier` holds pieces of this τ or lower ones."""
     reference, deadline = setting.reference, Deadline.start()
-    optima = ResumedOptima(goods.workspace(setting).problem, reference, known, retry=False)
+    problem = goods.workspace(setting).problem
+    optima = ResumedOptima(problem, reference, resumable(known, problem), retry=False)
+    earlier = [piece for piece in earlier if resumable(piece, problem)]
     lower = [piece.incumbent.seconds for piece in earlier if piece.reference.attempt.tau < tau]
     for piece in earlier:
         if piece.fairness and piece.opt_g:
@@ -123,7 +130,8 @@ def method_work(
     np.random.seed(seed)
 
     def work() -> MethodPiece:
-        attempt = measure_method(workspace, goods.instance, method, tau, Deadline.start(), setting.time_limit)
+        rules, deadline = goods.rules_at(setting), Deadline.start()
+        attempt = measure_method(workspace, goods.instance, rules, method, tau, deadline, setting.time_limit)
         limited = setting if method.builtin in EXACT_METHODS else replace(setting, time_limit=math.inf)
         used = int(method.options().seed) if method.builtin else seed
         return MethodPiece(attempt=attempt, seed=used, **limited.stamp(attempt.status == "stopped"))
@@ -138,8 +146,7 @@ def filed_work(setting: Setting, tau: float, place: int, goods: Goods) -> Callab
 
 def frontier_work(setting: Setting, goods: Goods) -> Callable[[], FrontierPiece]:
     def work() -> FrontierPiece:
-        pins = goods.required, goods.forbidden
-        found = measure_frontier(goods.instance, setting.k, setting.time_limit, None, *pins)
+        found = measure_frontier(goods.instance, goods.rules_at(setting), setting.time_limit)
         return FrontierPiece(frontier=found, **setting.stamp(stopped=not found.complete))
 
     return work

@@ -9,6 +9,7 @@ import bsmilp
 from approx.base.deadline import Deadline
 from bsmilp.cli.app import main
 from bsmilp.gap.measuring import measure_frontier
+from bsmilp.methods.rules import Rules
 from instances.influence import reverse, simulation
 
 
@@ -62,7 +63,7 @@ def test_a_gap_report_uses_the_whole_sample_and_all_simulations():
     row = bsmilp.gap_report(club(), 2, 0.8, methods=["greedy"], time_limit=1e-9).table.iloc[-1]
     assert row["sample_f"] == instance.for_size(2).score(row["items"]).f
     assert row["f"] == instance.score(row["items"]).f
-    points = measure_frontier(fresh := club(), 2, 0)
+    points = measure_frontier(fresh := club(), Rules(2), 0)
     assert fresh._samples[2].fingerprint() == instance.for_size(2).fingerprint()
     assert max(points.f) <= bsmilp.solve(instance, 2, 0).bound
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from bsmilp.base.version import FORMAT_VERSION, __version__
 from bsmilp.gap.records import Records, from_json, to_json
-from bsmilp.gap.summary import summarise
+from bsmilp.gap.summary import has_rules, summarise
 from bsmilp.gap.table import gap_table, joined
 from bsmilp.report.tables import json_rows
 from instances.readers.bytes.encodings import as_text
@@ -16,6 +16,8 @@ from instances.readers.bytes.storage import read_bytes
 from instances.readers.understanding import FileReading
 
 FILE_NAME = "gap.json"
+_VERSION_WITH_RULES = max(FORMAT_VERSION, 2)
+"""Only under a budget or quotas. Earlier releases would reopen such a report as one of k alone."""
 
 
 def report_document(reports: Records | Mapping[str, Records]) -> dict[str, Any]:
@@ -26,7 +28,7 @@ def report_document(reports: Records | Mapping[str, Records]) -> dict[str, Any]:
         table = joined({name: gap_table(records) for name, records in reports.items()})
         kept = {"instances": {name: to_json(records) for name, records in reports.items()}}
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": _VERSION_WITH_RULES if has_rules(table) else FORMAT_VERSION,
         "bsmilp_version": __version__,
         "summary": json_rows(summarise(table)),
         "table": json_rows(table),
@@ -57,7 +59,7 @@ def _read(path: str | os.PathLike[str]) -> tuple[FileReading, dict[str, Any]]:
         file.refuse(f"not a gap report's JSON, or cut short ({error})")
     if not isinstance(document, dict) or not isinstance(version := document.get("format_version"), int):
         file.refuse("not a gap report: it has no format_version")
-    if version > FORMAT_VERSION:
+    if version > _VERSION_WITH_RULES:
         file.refuse(f"has format version {version}, which needs a newer bsmilp than {__version__}")
     return file, document
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bsmilp.gap.records import Records
 from bsmilp.report.figures.style import figure_bytes
+from bsmilp.report.gap.limits import case_words
 from bsmilp.report.gap.plots.groups import MOST_GROUPS_NAMED, plot_groups
 from bsmilp.report.gap.plots.looks import Looks
 from bsmilp.report.gap.plots.overall import plot_profile, plot_times
@@ -48,23 +49,27 @@ def instance_figures(
     records: Records, table: pd.DataFrame, looks: Looks, prefix: str = ""
 ) -> list[PendingFigure]:
     """The frontier and the groups are shown at the smallest k, and the groups at the τ nearest 0.8."""
-    frontier, optima = records.frontier, table[table["is_reference"]]
-    k = frontier.k if frontier and frontier.k in set(table["k"]) else int(table["k"].min())
+    frontier = records.frontier
+    ks = sorted((references.k for references in records.references), key=lambda k: k or 0)
+    k = frontier.k if frontier and frontier.k in ks else ks[0]
     frontier = frontier if frontier and frontier.k == k else None
+    at_k = table if k is None else table[table["k"] == k]
     optimum = min(
-        (row for _, row in optima[optima["k"] == k].iterrows()), key=lambda row: abs(row["tau"] - _USUAL_TAU)
+        (row for _, row in at_k[at_k["is_reference"]].iterrows()),
+        key=lambda row: abs(row["tau"] - _USUAL_TAU),
     )
     best = [at.attempt for references in records.references for at in references.by_tau]
-    attempts = [a for a in [*best, *records.attempts] if (a.k, a.tau) == (k, optimum["tau"]) and a.items]
+    attempts = [a for a in [*best, *records.attempts] if (a.k, a.tau) == (k, optimum["tau"]) and a.compared]
+    attempts = [attempt for attempt in attempts if not attempt.breaches]
     stopped = bool((table["reference_status"] == "stopped").any())
     return [
         PendingFigure(
             f"{prefix}values",
             "Utility and fairness",
             "A selection is feasible when its g reaches the solid grey line. The dashed line is the "
-            "weaker threshold that the paper's algorithms aim at. Only a selection that breaks a constraint "
+            "weaker floor that the paper's algorithms aim at. Only a selection that breaks a constraint "
             "can beat the optimum's f."
-            + " A grey band holds an optimum, or a threshold, that is not proven." * stopped
+            + " A grey band holds an optimum, or a floor, that is not proven." * stopped
             + f" Only {MOST_ROWS} of the sweeps are drawn."
             * (min(table[["k", "tau"]].nunique()) > MOST_ROWS),
             partial(plot_values, table, None, looks),
@@ -72,8 +77,8 @@ def instance_figures(
         PendingFigure(
             f"{prefix}frontier",
             "The frontier",
-            _frontier_caption(k, bool(frontier and frontier.complete)),
-            partial(plot_tradeoff, table, k, frontier, looks, Terms(cutoff=records.subject.cutoff)),
+            _frontier_caption(optimum, records.subject.size_only, bool(frontier and frontier.complete)),
+            partial(plot_tradeoff, at_k, frontier, looks, Terms(cutoff=records.subject.cutoff)),
         ),
         PendingFigure(
             f"{prefix}groups",
@@ -85,7 +90,8 @@ def instance_figures(
 
 
 def overall_figures(table: pd.DataFrame, looks: Looks) -> list[PendingFigure]:
-    case = "an instance, a k and a τ" if "instance" in table else "a k and a τ"
+    parts = ["an instance"] * ("instance" in table) + ["a k"] * bool(table["k"].notna().any())
+    case = " and ".join(filter(None, [", ".join(parts), "a τ"]))
     unproven = " Where the optimum is not proven, a loss counts at its upper bound."
     return [
         PendingFigure(
@@ -106,15 +112,18 @@ def overall_figures(table: pd.DataFrame, looks: Looks) -> list[PendingFigure]:
     ]
 
 
-def _frontier_caption(k: int, complete: bool) -> str:
+def _frontier_caption(optimum: pd.Series, size_only: bool, complete: bool) -> str:
+    case = case_words(optimum, tau=False)
+    where, allowed = (f"at {case}", "") if size_only else (f"({case})", "allowed ")
+    markers = f"The markers are the methods' {allowed}selections, at every τ."
     if complete:
         return (
-            f"Every best trade-off between f and g at k = {k}, proven: no selection lies above or right "
-            "of the steps. The markers are the methods' selections, at every τ."
+            f"Every best trade-off between f and g {where}, proven: no {allowed}selection lies above or "
+            f"right of the steps. {markers}"
         )
     return (
-        f"This frontier is partial: the steps join the best selections known at k = {k}, and better ones may "
-        "exist. The markers are the methods' selections, at every τ."
+        f"This frontier is partial: the steps join the best selections known {where}, and better ones may "
+        f"exist. {markers}"
     )
 
 

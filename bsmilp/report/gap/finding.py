@@ -9,13 +9,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from bsmilp.gap.records import Records
-from bsmilp.gap.summary import summarise
+from bsmilp.gap.summary import has_rules, summarise
 from bsmilp.gap.table import distance_excess
+from bsmilp.report.gap.limits import case_words, rules_sentence
 from bsmilp.report.gap.sheets import percent
 from bsmilp.report.text.escaping import printable
-
-_ALLOWED = "selection of size k that meets the fairness constraint"
-_NO_METHOD = f"No method gave a {_ALLOWED}."
 
 
 class _Phrases(NamedTuple):
@@ -42,15 +40,21 @@ def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
     summary = summarise(graded)
     ranked = _ranked(graded, summary)
     leaders = _alike(ranked, ranked.index[0])
-    sentences, told = [_achievement(ranked, leaders, phrases) or _NO_METHOD], list(leaders)
+    rules = rules_sentence(sources)
+    wanted = f"{'allowed selection' if rules else 'selection of size k'} that meets the fairness constraint"
+    nobody = f"No method gave {'an' if rules else 'a'} {wanted}."
+    sentences, told = [_achievement(ranked, leaders, phrases) or nobody], list(leaders)
     attempts = [attempt for records in sources for attempt in records.attempts]
     own = {attempt.method for attempt in attempts} - {a.method for a in attempts if a.algorithm}
     for name in ranked.index:
         if name in own and name not in told:
             alike = [other for other in _alike(ranked, name) if other in own]
-            sentences.append(_achievement(ranked, alike, phrases) or f"{_named(alike)} gave no {_ALLOWED}.")
+            sentences.append(_achievement(ranked, alike, phrases) or f"{_named(alike)} gave no {wanted}.")
             told += alike
-    sentences.append(_proof(references))
+    sentences += filter(None, [rules, _proof(references)])
+    if (references["optimal"] & (references["size"] == 0)).any():
+        where = "" if (references["size"] == 0).all() else " in some cases"
+        sentences.append(f"No allowed selection does better than the empty one{where}.")
     if (others := summary.drop(told))["worst_loss"].max() > 0:
         name = str(others["worst_loss"].idxmax())
         loss = percent(others["worst_loss"].max(), bool(others["bounded"][name]))
@@ -61,7 +65,12 @@ def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
     if broke := _counted(summary, "infeasible"):
         sentences.append(f"The fairness constraint was broken by {broke}.")
     if resized := _counted(summary, "wrong_size"):
-        sentences.append(f"More or fewer than k items were chosen by {resized}.")
+        or_fewer = " or fewer" * bool(not rules or (graded["mark"] == "undersize").any())
+        sentences.append(f"More{or_fewer} than k items were chosen by {resized}.")
+    if has_rules(table) and (breached := _counted(summary, "disallowed")):
+        kinds = {"the budget": table["budget"].notna().any(), "a quota": (table["quotas"] != "").any()}
+        broken = " or ".join(kind for kind, given in kinds.items() if given)
+        sentences.append(f"{broken.capitalize()} was broken by {breached}.")
     if failed := _counted(summary, "failed"):
         sentences.append(f"No valid selection came from {failed}.")
     if references["price_of_fairness"].notna().any():
@@ -145,7 +154,7 @@ def _price(references: pd.DataFrame, phrases: _Phrases) -> str:
     if len(references) == 1:
         return f"Fairness itself costs {cost}."
     instance = f"{printable(row['instance'])}, " if "instance" in row else ""
-    return f"Fairness itself costs up to {cost}{where} ({instance}k = {row['k']}, τ = {row['tau']:g})."
+    return f"Fairness itself costs up to {cost}{where} ({instance}{case_words(row)})."
 
 
 def _named(methods: list[str]) -> str:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bsmilp.gap.records import Records
-from bsmilp.gap.summary import summarise
+from bsmilp.gap.summary import has_rules, summarise
 from bsmilp.report.gap.figures import PendingFigure
 from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.limits import k_sign, money
 from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.rendering import rendered
 from bsmilp.report.text.escaping import printable
@@ -35,7 +36,10 @@ class Part:
         counts = {"item": subject.n_items, "user": subject.n_users, "group": len(subject.groups)}
         facts = [_MODELS.get(subject.model, subject.model)]
         facts += [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
-        facts += [f"k = {_span(self.table['k'])}", f"τ = {_span(self.table['tau'])}"]
+        if len(ks := self.table["k"].dropna()):
+            facts.append(f"k {k_sign(self.table.iloc[0])} {_span(ks)}")
+        facts += [] if subject.budget is None else [f"budget {money(subject.budget)}"]
+        facts += [*map(printable, subject.quotas), f"τ = {_span(self.table['tau'])}"]
         pins = {"required": subject.required, "forbidden": subject.forbidden}
         facts += [f"{kind}: {some(labels)}" for kind, labels in pins.items() if labels]
         limits = {known.time_limit for known in self.records.references if not known.optimal}
@@ -59,6 +63,8 @@ def page_html(
         title=printable(title),
         finding=sentences,
         study=study,
+        rules=has_rules(table),
+        sized=bool(table["k"].notna().any()),
         cases=int(table["is_reference"].sum()),
         summary=summary_sheet(summarise(table)),
         by_instance=_by_instance(parts) if study else None,

@@ -18,11 +18,12 @@ from bsmilp.report.figures.style import FIGURE_SUFFIXES
 from bsmilp.report.gap.documents import FILE_NAME, report_document
 from bsmilp.report.gap.figures import Drawing, Formats, PendingFigure, instance_figures, overall_figures
 from bsmilp.report.gap.finding import finding
+from bsmilp.report.gap.limits import rules_sentence
 from bsmilp.report.gap.page import Part, page_html
 from bsmilp.report.gap.plots.looks import method_looks
 from bsmilp.report.gap.sheets import Sheet, summary_sheet, table_sheet
 from bsmilp.report.tables import TABLE_SUFFIXES, as_json, as_latex, as_markdown, table_bytes
-from bsmilp.report.text.escaping import markdown_text
+from bsmilp.report.text.escaping import latex_text, markdown_text
 from instances.errors import InputError
 
 DrawAll = Callable[[Sequence[Drawing]], list[Formats]]
@@ -81,6 +82,7 @@ class _Contents:
         self.table: pd.DataFrame = joined(tables) if self.study else tables[""]
         self.summary = summarise(self.table)
         self.finding = finding(self.table, named.values())
+        self.rules = rules_sentence(named.values())
         looks = method_looks(self.table)
         self.overall = overall_figures(self.table, looks)
         self.parts = []
@@ -99,7 +101,7 @@ class _Contents:
         if suffix == ".json":
             return _encoded(as_json(report_document(self.reports)))
         if suffix == ".tex":
-            return _latex(table_sheet(self.table).without("items"))
+            return _latex(table_sheet(self.table).without("items"), self.rules)
         if suffix == ".md":
             sheets = summary_sheet(self.summary), table_sheet(self.table)
             tables = [as_markdown(sheet.frame(), sheet.right) for sheet in sheets]
@@ -114,7 +116,7 @@ class _Contents:
             FILE_NAME: self.file(".json"),
             **{f"gap{suffix}": self.file(suffix) for suffix in (".csv", ".md", ".tex")},
             "summary.csv": table_bytes(self.summary, ".csv"),
-            "summary.tex": _latex(summary_sheet(self.summary)),
+            "summary.tex": _latex(summary_sheet(self.summary), self.rules),
         }
         for stem, formats in drawn.items():
             files |= {f"figures/{stem}{s}": formats[s] for s in FIGURE_SUFFIXES if s in formats}
@@ -133,8 +135,12 @@ class _Contents:
         return _encoded(page_html(self.title, self.finding, self.table, self.parts, self.overall, svgs))
 
 
-def _latex(sheet: Sheet) -> bytes:
-    return _encoded(as_latex(sheet.frame(), sheet.right))
+def _latex(sheet: Sheet, note: str) -> bytes:
+    body, end, rest = as_latex(sheet.frame(), sheet.right).rpartition(r"\end{tabular}")
+    if note:
+        span = rf"\multicolumn{{{len(sheet.columns)}}}{{p{{0.8\linewidth}}}}"
+        body += rf"{span}{{\footnotesize {latex_text(note)}}} \\" + "\n"
+    return _encoded(body + end + rest)
 
 
 def _encoded(text: str) -> bytes:

@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from bsmilp.gap.summary import FAILURES
+from bsmilp.gap.summary import BROKEN, FAILURES
+from bsmilp.report.gap.limits import money
 from bsmilp.report.text.amounts import aligned
 from bsmilp.report.text.escaping import printable
 
@@ -78,7 +79,7 @@ def _sheet(rows: list[dict[str, Cell]]) -> Sheet:
 
 def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
     mark = row["mark"]
-    broken = mark in ("infeasible", "oversize", "undersize")
+    broken = mark in BROKEN
 
     def shortfall(share: float) -> Cell:
         cell = _loss(share, row["reference_lo"] < row["reference_hi"], row["optimal"])
@@ -86,7 +87,8 @@ def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
 
     return {
         "instance": Cell(printable(row.get("instance", ""))),
-        "k": Cell(str(row["k"]), order=row["k"]),
+        "k": Cell("") if pd.isna(row["k"]) else Cell(str(row["k"]), order=row["k"]),
+        "budget": _money(row.get("budget") if "instance" in row else None),
         "τ": Cell(f"{row['tau']:g}", order=row["tau"]),
         "method": Cell(printable(row["method"])),
         "extra distance": shortfall(row["distance_excess"]),
@@ -94,6 +96,7 @@ def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
         "g": _value(row["g"]),
         "sample f": _value(row["sample_f"]),
         "sample g": _value(row["sample_g"]),
+        "cost": _money(row.get("cost")),
         "loss": shortfall(row["loss"]),
         "α": _ratio(row["alpha"], row["opt_f_lo"] < row["opt_f_hi"]),
         "β": _ratio(row["beta"], row["opt_g_lo"] < row["opt_g_hi"]),
@@ -105,7 +108,7 @@ def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
 
 
 def _note(row: dict[Any, Any]) -> str:
-    if row["mark"] in FAILURES:
+    if row["mark"] in (*FAILURES, "disallowed"):
         return f"{row['mark']}: {printable(row['error'])}"
     if row["mark"] in ("oversize", "undersize"):
         return f"{row['mark']}: {row['size']} item{'s' * (row['size'] != 1)}"
@@ -114,13 +117,15 @@ def _note(row: dict[Any, Any]) -> str:
 
 def _summary_row(row: dict[Any, Any]) -> dict[str, Cell]:
     feasible, rows, optimal = row["feasible"], row["rows"], row["optimal"]
-    met = "proven" if feasible == rows else "broken" if row["infeasible"] or row["wrong_size"] else ""
+    broken = row["infeasible"] or row["wrong_size"] or row.get("disallowed")
+    met = "proven" if feasible == rows else "broken" if broken else ""
     bounded, all_optimal = row["bounded"] > 0, 0 < optimal == feasible
     return {
         "method": Cell(printable(row["method"])),
         "feasible": Cell(f"{feasible} of {rows}", met, feasible / rows),
         "undecided": _count(row["undecided"], "bounded"),
         "wrong size": _count(row["wrong_size"], "broken"),
+        "disallowed": _count(row.get("disallowed", 0), "broken"),
         "failed": _count(row["failed"], "failed"),
         "optimal": Cell(
             f"{'≥ ' * bounded}{optimal} of {feasible}" if feasible else "–",
@@ -142,6 +147,10 @@ def _count(count: int, kind: str) -> Cell:
 
 def _value(value: float) -> Cell:
     return Cell("") if math.isnan(value) else Cell(number(value), order=value)
+
+
+def _money(amount: float | None) -> Cell:
+    return Cell("") if amount is None or math.isnan(amount) else Cell(money(amount), order=amount)
 
 
 def _loss(loss: float, bounded: bool, optimal: bool) -> Cell:

@@ -12,8 +12,10 @@ from typing import Any
 from bsmilp.base.choices import EXACT_METHODS, checked_choice
 from bsmilp.base.lists import shares, sizes
 from bsmilp.base.options import Options
+from bsmilp.base.quotas import Quota, parsed_quota
 from bsmilp.gap.arguments import checked_taus
 from bsmilp.gap.methods import check_names_differ
+from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.saving import MOST_INSTANCES_DRAWN
 from bsmilp.study.asked.graded import Graded, graded_methods
 from bsmilp.study.asked.keys import as_list, as_path, known_keys, naming
@@ -34,6 +36,8 @@ _PER_INSTANCE = (
     "frontier_time_limit",
     "required",
     "forbidden",
+    "budget",
+    "quotas",
     "selections",
 )
 _METHOD_DEFAULTS = ("solver", "epsilon", "theorem_size", "seed")
@@ -47,13 +51,13 @@ class Entry:
 
     name: str
     origin: Source | Instance
-    ks: Sequence[int]
+    ks: Sequence[int | None]
     taus: Sequence[float]
     methods: Sequence[Graded] | None
     time_limit: float
     frontier_time_limit: float
-    required: Sequence[Any]
-    forbidden: Sequence[Any]
+    rules: Rules
+    """All but k, with labels as they were written."""
     selections: Sequence[Path]
 
 
@@ -140,28 +144,55 @@ def _instance_table(value: object) -> dict[str, Any]:
 
 
 def _entries(keys: dict[str, Any], home: Path, data: Path) -> Iterable[Entry]:
-    if keys.get("k") is None:
-        raise InputError("k is missing: give it for this instance, or above the first [[instances]] for all")
+    budgets, quotas = _budgets(keys.get("budget")), [_quota(given) for given in as_list(keys.get("quotas"))]
+    if keys.get("k") is None and None in budgets and not quotas:
+        raise InputError(
+            "k is missing: give k, a budget or quotas, for this instance or above the first [[instances]]"
+        )
+    rules = Rules(None, as_list(keys.get("required")), as_list(keys.get("forbidden")), budgets[0], quotas)
     origin, stem = _origin(keys, home, data)
     tau = keys.get("tau", 0.8)
     entry = Entry(
         name=str(keys.get("name", stem)),
         origin=origin,
-        ks=sorted(_whole_numbers(keys["k"], "k", 1)),
+        ks=[None] if keys.get("k") is None else sorted(_whole_numbers(keys["k"], "k", 1)),
         taus=checked_taus(shares([tau]) if isinstance(tau, str) else tau),
         methods=keys.get("methods"),
         time_limit=_limit(keys, "time_limit", 60),
         frontier_time_limit=_limit(keys, "frontier_time_limit", 2),
-        required=as_list(keys.get("required")),
-        forbidden=as_list(keys.get("forbidden")),
+        rules=rules,
         selections=[as_path(path, home, "selections") for path in as_list(keys.get("selections"))],
     )
+    names = {budget: " no budget" if budget is None else f" budget {budget:.12g}" for budget in budgets}
+    entries = [
+        replace(entry, name=entry.name + name * (len(names) > 1), rules=replace(rules, budget=budget))
+        for budget, name in names.items()
+    ]
     if "seeds" not in keys:
-        return [entry]
+        return entries
     if isinstance(keys["seeds"], int):
         raise InputError('seeds takes a list, such as [0, 1, 2], or a range, such as "0:9"')
     seeds = _whole_numbers(keys["seeds"], "seeds", 0)
-    return [replace(entry, name=f"{entry.name} seed {seed}", origin=_seeded(origin, seed)) for seed in seeds]
+    return [
+        replace(own, name=f"{own.name} seed {seed}", origin=_seeded(origin, seed))
+        for own in entries
+        for seed in seeds
+    ]
+
+
+def _budgets(given: object) -> list[float | None]:
+    """TOML has no None, so infinity lifts the study's budget for one instance."""
+    if not (amounts := [None] if given is None else as_list(given)):
+        raise InputError("budget is an empty list; give at least one value")
+    return [None if amount in (None, math.inf) else real_number(amount, "budget") for amount in amounts]
+
+
+def _quota(given: object) -> Quota:
+    if isinstance(given, Mapping):
+        given = Quota(**known_keys(given, ("category", "at_least", "at_most", "items")))
+    quota = given if isinstance(given, Quota) else parsed_quota(str(given))
+    one_item = isinstance(quota.items, str) or not isinstance(quota.items, Iterable | None)
+    return replace(quota, items=as_list(quota.items)) if one_item else quota
 
 
 def _origin(keys: dict[str, Any], home: Path, data: Path) -> tuple[Source | Instance, str]:

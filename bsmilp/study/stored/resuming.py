@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from approx.base.deadline import Deadline
 from approx.base.floors import Floor
@@ -11,8 +12,10 @@ from approx.base.problem import Problem
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import Proof
-from bsmilp.study.stored.pieces import Incumbent, OptimaPiece
+from bsmilp.study.stored.pieces import Incumbent, OptimaPiece, ReferencePiece
 from instances.base.arrays import Selection
+
+_Solved = TypeVar("_Solved", OptimaPiece, ReferencePiece)
 
 
 class ResumedOptima(Optima):
@@ -58,6 +61,13 @@ class ResumedOptima(Optima):
             return super()._prove_utility(goal, start, deadline)
         start = max(start, known.selection, key=lambda items: self.problem.instance.score(items).f)
         return super()._prove_utility(goal, start, deadline).joined(self.problem, goal, known)
+
+
+def resumable(piece: _Solved | None, problem: Problem) -> _Solved | None:
+    """The piece, if all its selections are allowed. Else it is of another problem, and so are its bounds."""
+    held = [part.selection for part in vars(piece).values() if isinstance(part, Incumbent)] if piece else []
+    items, admits = range(problem.instance.n_items), problem.constraints.admits
+    return piece if all(all(item in items for item in own) and admits(own) for own in held) else None
 
 
 def incumbent(found: Proof, floor: float = 0.0) -> Incumbent:

@@ -10,10 +10,11 @@ import pandas as pd
 
 from bsmilp.gap.records import Attempt, Subject
 from bsmilp.report.figures.style import FAINT, new_figure, style_axes
+from bsmilp.report.gap.limits import case_words
 from bsmilp.report.gap.plots.looks import (
+    FLOOR,
     GUIDE,
     OPEN_BAND,
-    THRESHOLD,
     WIDTH,
     Looks,
     add_legend,
@@ -38,7 +39,7 @@ def plot_groups(subject: Subject, attempts: Sequence[Attempt], optimum: pd.Serie
     figure = new_figure(WIDTH, 0.8 + groups * row_height if named else 3.0)
     ax = figure.subplots()
     lo, hi = (optimum["tau"] * optimum[end] for end in ("opt_g_lo", "opt_g_hi"))
-    where = f"k = {optimum['k']}, τ = {optimum['tau']:g}"
+    where = case_words(optimum)
     if named:
         style_axes(ax, "the group's mean utility", "group", where)
         _draw_rows(ax, subject, attempts, looks)
@@ -48,7 +49,7 @@ def plot_groups(subject: Subject, attempts: Sequence[Attempt], optimum: pd.Serie
         )
         _draw_curves(ax, attempts, looks)
     line, span = (ax.axvline, ax.axvspan) if named else (ax.axhline, ax.axhspan)
-    line(hi, label=THRESHOLD, **GUIDE)
+    line(hi, label=FLOOR, **GUIDE)
     if lo < hi:
         span(lo, hi, **OPEN_BAND)
     add_legend(figure)

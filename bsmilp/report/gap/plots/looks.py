@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Looks = dict[str, dict[str, Any]]
 WIDTH = 7.0
 """Inches: the text width of a two-column paper."""
-THRESHOLD = r"τ·OPT$_\mathregular{g}$"
+FLOOR = r"τ·OPT$_\mathregular{g}$"
 GUIDE: dict[str, Any] = {"color": MUTED, "linewidth": 1.0, "zorder": 1.5}
 OPEN_BAND: dict[str, Any] = {
     "color": MUTED,

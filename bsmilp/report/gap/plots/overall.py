@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from bsmilp.gap.summary import FAILURES
 from bsmilp.report.figures.style import new_figure, style_axes
 from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_points, name_rows
 
@@ -48,7 +49,9 @@ def plot_profile(table: pd.DataFrame, looks: Looks) -> Figure:
 
 
 def plot_times(table: pd.DataFrame, looks: Looks) -> Figure:
-    timed = table[(table["seconds"] > 0) & (table["error"] == "")].groupby("method", sort=False)["seconds"]
+    timed = table[(table["seconds"] > 0) & ~table["mark"].isin(FAILURES)].groupby("method", sort=False)[
+        "seconds"
+    ]
     figure = new_figure(WIDTH, 0.7 + 0.27 * len(timed))
     ax = figure.subplots()
     for place, (name, seconds) in enumerate(timed):

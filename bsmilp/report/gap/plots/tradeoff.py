@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bsmilp.gap.records import FrontierPoints
+from bsmilp.gap.summary import FAILURES, MISFITS
 from bsmilp.report.figures.style import MUTED, new_figure
+from bsmilp.report.gap.limits import case_words
 from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_points, compared
 from bsmilp.report.text.terms import Terms
 
@@ -15,14 +17,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_tradeoff(
-    table: pd.DataFrame, k: int, frontier: FrontierPoints | None, looks: Looks, terms: Terms
-) -> Figure:
-    """Short of a complete frontier, the steps join the best selections known."""
+def plot_tradeoff(table: pd.DataFrame, frontier: FrontierPoints | None, looks: Looks, terms: Terms) -> Figure:
+    """`table` is that of one k. Short of a complete frontier, the steps join the best selections known."""
     from bsmilp.report.figures.axes import style_tradeoff
     from bsmilp.report.figures.frontier import draw_steps
 
-    rows = compared(table[(table["k"] == k) & (table["size"] == k)])
+    rows = compared(table[~table["mark"].isin([*FAILURES, *MISFITS])])
     points = list(zip(frontier.f, frontier.g, strict=True)) if frontier else []
     complete = bool(frontier and frontier.complete)
     if not complete:
@@ -39,7 +39,7 @@ def plot_tradeoff(
     draw_steps(ax, [left, g[0]], [f[0], f[0]], complete)
     ax.set(xlim=(left, right), ylim=(bottom, top))
     sampled = ", on the sample" * bool(rows["sample_f"].notna().any())
-    style_tradeoff(ax, terms, f"k = {k}{sampled}")
+    style_tradeoff(ax, terms, case_words(rows.iloc[0], tau=False) + sampled)
     add_legend(figure)
     return figure
 

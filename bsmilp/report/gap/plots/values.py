@@ -1,4 +1,4 @@
-"""The paper's plot: f and g against τ or k, with the optima and both thresholds."""
+"""The paper's plot: f and g against τ or k, with the optima and both floors."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bsmilp.base.choices import checked_choice
+from bsmilp.gap.summary import BROKEN
 from bsmilp.report.figures.style import INK, new_figure, style_axes
+from bsmilp.report.gap.limits import case_words
 from bsmilp.report.gap.plots.looks import (
+    FLOOR,
     GUIDE,
     OPEN_BAND,
-    THRESHOLD,
     WIDTH,
     Looks,
     add_legend,
@@ -21,6 +23,7 @@ from bsmilp.report.gap.plots.looks import (
     method_looks,
     name_rows,
 )
+from instances.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,8 +41,7 @@ _BREAKS: dict[str, Any] = {
 }
 _BREAKS |= {"label": "breaks a constraint", "zorder": 3}
 _OPTIMA = r"OPT$_\mathregular{f}$ and OPT$_\mathregular{g}$"
-_WEAK_THRESHOLD = r"τ·OPT′$_\mathregular{g}$ (Saturate's)"
-_BROKEN = ("infeasible", "oversize", "undersize")
+_WEAK_FLOOR = r"τ·OPT′$_\mathregular{g}$ (Saturate's)"
 
 
 def plot_values(
@@ -48,18 +50,17 @@ def plot_values(
     if against is None:
         against = "k" if table["k"].nunique() > table["tau"].nunique() else "tau"
     other = "tau" if checked_choice("axis", against, tuple(_SIGNS)) == "k" else "k"
+    if against == "k" and table["k"].isna().any():
+        raise InputError('this report has no k; plot it against "tau"')
     looks, sampled = looks or method_looks(table), bool(table["sample_f"].notna().any())
-    table, levels = compared(table), sorted(set(table[other]))
+    levels = [rows for _, rows in compared(table).groupby(other, dropna=False)]
     spread = np.linspace(0, len(levels) - 1, min(len(levels), MOST_ROWS)).round().astype(int)
     swept = table[against].nunique() > 1
     height = (2.7 if len(spread) == 1 else 2.1) if swept else 0.8 + 0.26 * table["method"].nunique()
     figure = new_figure(WIDTH, height * len(spread), managed=managed)
     grid = figure.subplots(len(spread), 2, squeeze=False, sharey=False if swept else "row")
-    for axes, level in zip(grid, (levels[place] for place in spread), strict=True):
-        rows = table[table[other] == level]
-        where = f"{_SIGNS[other]} = {level:g}" + (
-            "" if swept else f", {_SIGNS[against]} = {rows[against].iloc[0]:g}"
-        )
+    for axes, rows in zip(grid, (levels[place] for place in spread), strict=True):
+        where = case_words(rows.iloc[0], k=other == "k" or not swept, tau=other == "tau" or not swept)
         for ax, value in zip(axes, "fg", strict=True):
             title = _TITLES[value] + ", on the sample" * sampled
             if swept:
@@ -79,15 +80,15 @@ def _guides(optima: pd.DataFrame, value: str) -> list[tuple[str, str, pd.Series[
     tau, weak = optima["tau"], optima["tau"] * optima["saturate_g"]
     return [
         (_OPTIMA, ":", optima["opt_g_lo"], optima["opt_g_hi"]),
-        (THRESHOLD, "-", tau * optima["opt_g_lo"], tau * optima["opt_g_hi"]),
-        (_WEAK_THRESHOLD, "--", weak, weak),
+        (FLOOR, "-", tau * optima["opt_g_lo"], tau * optima["opt_g_hi"]),
+        (_WEAK_FLOOR, "--", weak, weak),
     ]
 
 
 def _draw_sweep(ax: Axes, rows: pd.DataFrame, against: str, value: str, looks: Looks) -> None:
     for name, own in rows.groupby("method", sort=False):
         ax.plot(own[against], own[value], **looks[str(name)])
-    if value == "f" and len(broken := rows[rows["mark"].isin(_BROKEN)]):
+    if value == "f" and len(broken := rows[rows["mark"].isin(BROKEN)]):
         ax.plot(broken[against], broken[value], **_BREAKS)
     optima = rows[rows["is_reference"]]
     x = optima[against]
@@ -111,7 +112,7 @@ def _draw_case(ax: Axes, rows: pd.DataFrame, value: str, looks: Looks) -> None:
         zip(rows["method"], rows[value], rows["mark"], strict=True)
     ):
         ax.plot(reached, place, **as_points(looks[name]))
-        if value == "f" and mark in _BROKEN:
+        if value == "f" and mark in BROKEN:
             ax.plot(reached, place, **_BREAKS)
     optima = rows[rows["is_reference"]]
     for label, dashes, lo, hi in _guides(optima, value):

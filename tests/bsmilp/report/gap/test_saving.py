@@ -93,7 +93,7 @@ def test_a_saved_report_opens_again_with_its_frontier(report, folder, tmp_path):
     [
         (lambda text: text[:500], "cut short"),
         (lambda text: "[1]", "no format_version"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer bsmilp"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "newer bsmilp"),
         (lambda text: text.replace('"lo": 0.75', '"lo": "x"'), "damaged"),
         (lambda text: text.replace('"k": 2', '"k": null'), "damaged"),
         (lambda text: text.replace('"seconds": ', '"seconds": true, "was": '), "damaged"),

@@ -4,6 +4,7 @@ import pytest
 
 from bsmilp.base.options import Options
 from bsmilp.gap.records import from_json, to_json
+from bsmilp.methods.rules import Rules
 from bsmilp.study.work import Goods, Setting, optima_work, reference_work
 from tests.oracles import random_case
 
@@ -15,7 +16,7 @@ def as_stored(piece):
 @pytest.mark.parametrize("seed", range(30))
 def test_going_on_from_stored_pieces_never_loses_a_bound_and_ends_at_the_optimum(seed):
     case, taus = random_case(seed), [0.4, 0.9, 1.0]
-    goods = Goods(case.instance, case.required, case.forbidden, [])
+    goods = Goods(case.instance, Rules(None, case.required, case.forbidden), [])
     reference = Options("exact" if seed % 4 else "enumerate")
     optima, pieces, before = None, {}, [(0, math.inf)] * 5
     for limit in (0, 0.0005, 0, math.inf, 0):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -26,6 +26,7 @@ from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.program import Program, paper_program
 from bsmilp.methods.answers import quota_records
 from bsmilp.methods.rules import Rules
+from bsmilp.methods.stored import State, restored_problem, state_of, stored_problem
 from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
@@ -64,7 +65,10 @@ class Formulation:
     opt_g: float | None
     _goal: Goal
     _encoding: Encoding
-    _program: Program
+    _program: Program = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_program", paper_program(self._encoding, self._goal))
 
     @property
     def floor(self) -> float:
@@ -167,7 +171,7 @@ class Formulation:
             "objective": self.objective,
             "k": constraints.k,
             "budget": constraints.budget.amount if constraints.budget else None,
-            "quotas": {f"quota{index}": quota for index, quota in enumerate(quota_records(constraints))},
+            "quotas": quota_records(constraints),
             "tau": self.tau,
             "opt_g": self.opt_g,
             "floor": self.floor,
@@ -179,6 +183,16 @@ class Formulation:
             },
         }
         return json.dumps(content) + "\n"
+
+    def __getstate__(self) -> State:
+        asked = {name: getattr(self, name) for name in ("objective", "tau", "opt_g")}
+        problem = stored_problem(self._encoding.problem)
+        return asked | {"_goal": {"floor": self._goal.floor}, "_encoding": {"problem": problem}}
+
+    def __setstate__(self, state: State) -> None:
+        goal = Goal(state["objective"] == "fairness", state_of(state["_goal"])["floor"])
+        encoding = Encoding.of(restored_problem(state_of(state["_encoding"])["problem"]), margin=False)
+        vars(self).update(vars(Formulation(state["objective"], state["tau"], state["opt_g"], goal, encoding)))
 
     def __repr__(self) -> str:
         sizes = f"variables={self.n_variables:,}, constraints={self.n_constraints:,}"
@@ -236,11 +250,11 @@ def formulate(
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
     problem = Rules(k, required, forbidden, budget, quotas).problem(instance)
-    floor, encoding = fairness.floor(instance.kmedian_cutoff), Encoding.of(problem)
+    floor, encoding = fairness.floor(instance.kmedian_cutoff), Encoding.of(problem, margin=False)
     check_amount("opt_g", opt_g)
     if objective != "bsm":
         goal = FAIRNESS if objective == "fairness" else UTILITY
-        return Formulation(objective, None, None, goal, encoding, paper_program(encoding, goal))
+        return Formulation(objective, None, None, goal, encoding)
     if floor.fixed and opt_g is not None:
         raise InputError(f"{floor.keyword} needs no opt_g")
     if opt_g is None and not (floor.fixed or floor == NO_FLOOR):
@@ -248,7 +262,7 @@ def formulate(
     goal = Goal(floor=floor.at(opt_g or 0.0))
     share = floor.value if isinstance(floor, Tau) else None
     known = None if opt_g is None else float(opt_g)
-    return Formulation(objective, share, known, goal, encoding, paper_program(encoding, goal))
+    return Formulation(objective, share, known, goal, encoding)
 
 
 def _proven_opt_g(problem: Problem, time_limit: float | None) -> float:

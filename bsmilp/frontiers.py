@@ -17,6 +17,7 @@ from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.exact.frontier import FrontierProof
 from bsmilp.methods.answers import cost_of, quota_records
 from bsmilp.methods.rules import Rules
+from bsmilp.methods.stored import State, restored_frontier, stored_frontier
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.frontier import frontier_section, headline
@@ -48,13 +49,12 @@ class Frontier:
 
     k: int | None
     seconds: float
-    _workspace: Workspace
     _proof: FrontierProof
 
     @property
     def budget(self) -> float | None:
         """As it was asked for, or None."""
-        budget = self._workspace.problem.constraints.budget
+        budget = self._proof.problem.constraints.budget
         return budget.amount if budget else None
 
     @property
@@ -73,7 +73,7 @@ class Frontier:
 
         Where the items have costs, `cost` is that selection's.
         """
-        instance, points = self._workspace.problem.instance, self._proof.points
+        instance, points = self._proof.problem.instance, self._proof.points
         rows = [(p.score.f, p.score.g, instance.labels_of(p.selection), p.proven) for p in points]
         table = pd.DataFrame(rows, columns=["f", "g", "items", "proven"])
         if instance.marks.costs is not None:
@@ -83,9 +83,9 @@ class Frontier:
     def at(self, tau: float) -> Result:
         """The BSM result for this τ, with no more solving. It is "stopped" where the frontier is unproven."""
         tau, opt_g = checked_tau(tau), self._proof.opt_g
-        found = replace(self._proof.at(tau), seconds=self.seconds - self._workspace.setup_seconds)
-        answer = self._workspace.answer_of(found, "exact", "bsm", Tau(tau), opt_g)
-        return worded(Result, answer, self._workspace.problem.instance)
+        found = replace(self._proof.at(tau), seconds=self.seconds)
+        answer = Workspace.of(self._proof.problem).answer_of(found, "exact", "bsm", Tau(tau), opt_g)
+        return worded(Result, answer, self._proof.problem.instance)
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
         """Draw f against g. `results` go into it: a list, or a mapping from names to results or lists.
@@ -95,28 +95,35 @@ class Frontier:
         from bsmilp.report.figures.frontier import plot_frontier
 
         return plot_frontier(
-            self.table, self.k, self.complete, results, ax, Terms.of(self._workspace.problem.instance)
+            self.table, self.k, self.complete, results, ax, Terms.of(self._proof.problem.instance)
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The frontier as JSON values."""
         points = [
-            {"cost": None, **row, "items": [json_label(item) for item in row["items"]]}
+            {**row, "items": [json_label(item) for item in row["items"]]}
             for row in self.table.to_dict("records")
         ]
         return {
             "format_version": FORMAT_VERSION,
             "k": self.k,
             "budget": self.budget,
-            "quotas": quota_records(self._workspace.problem.constraints),
+            "quotas": quota_records(self._proof.problem.constraints),
             "complete": self.complete,
             "proven_up_to_g": self.proven_up_to_g,
             "seconds": self.seconds,
             "points": points,
         }
 
+    def __getstate__(self) -> State:
+        return vars(self) | {"_proof": stored_frontier(self._proof)}
+
+    def __setstate__(self, state: State) -> None:
+        proof = restored_frontier(state.get("_proof") or state["_stairs"])  # its name up to 0.2.0
+        vars(self).update(k=state["k"], seconds=state["seconds"], _proof=proof)
+
     def _section(self) -> Section:
-        return frontier_section(self._workspace.problem.instance, self.table)
+        return frontier_section(self._proof.problem.instance, self.table)
 
     def __repr__(self) -> str:
         return for_stdout(f"{headline(self._proof)}\n{self._section().as_text()}")
@@ -149,7 +156,6 @@ def frontier(
     with deadline.stopping_on_interrupt():
         workspace = Workspace(instance, rules, deadline.threads, deadline)
         frontier_proof = workspace.frontier(solver, deadline)
-    workspace.lift_limits()
-    found = Frontier(workspace.problem.constraints.k, clock.now() - start, workspace, frontier_proof)
+    found = Frontier(workspace.problem.constraints.k, clock.now() - start, frontier_proof)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

@@ -1,4 +1,4 @@
-"""`load_pickle`: opening what an earlier release pickled, whose inner classes have since moved."""
+"""`load_pickle`: opening what an earlier release pickled, whose inner classes have since moved or gone."""
 
 import os
 import pickle
@@ -7,35 +7,44 @@ from typing import Any
 from instances.errors import InputError
 
 _MOVED_MODULES = {
-    **{
-        f"approx.{name}": f"approx.base.{name}"
-        for name in ("goal", "origin", "outcome", "problem", "user_lists")
-    },
-    "bsmilp.approximations": "bsmilp.base.approximations",
-    "bsmilp.enumeration": "bsmilp.exact.enumeration",
     "bsmilp.gap.report": "bsmilp.gap_reports",
     "bsmilp.ilp.formulation": "bsmilp.formulations",
-    "bsmilp.optima": "bsmilp.exact.optima",
-    "bsmilp.proof": "bsmilp.exact.proof",
     "bsmilp.small_cases": "bsmilp.gap.small_cases",
-    "bsmilp.workspace": "bsmilp.methods.workspace",
 }
-_MOVED_NAMES = {
-    ("bsmilp.exact.engine", "prove_exactly"): ("bsmilp.exact.engine", "ExactProver"),
-    ("bsmilp.ilp.prover", "prove_by_ilp"): ("bsmilp.exact.ilp_prover", "prove_by_ilp"),
-    ("bsmilp.service.summary", "Service"): ("bsmilp.services", "Service"),
-}
+_MOVED_NAMES = {("bsmilp.service.summary", "Service"): ("bsmilp.services", "Service")}
+_INNER = (
+    "approx.",
+    *(
+        "bsmilp.exact.",
+        "bsmilp.ilp.",
+        "bsmilp.solvers.",
+        "bsmilp.report.text.lead",
+        "bsmilp.report.text.terms",
+    ),
+    *("bsmilp.base.approximations", "bsmilp.methods.workspace"),
+    *("bsmilp.approximations", "bsmilp.enumeration", "bsmilp.optima", "bsmilp.proof", "bsmilp.workspace"),
+)
+"""How the names begin of modules that only the pickles of 0.1.0 and 0.2.0 name."""
+
+
+class _StandIn:
+    """Only holds an inner object's fields, from which `methods/stored.py` builds what today's code needs."""
+
+    def __init__(self, *_: object) -> None:
+        pass
+
+    def _certificate(self) -> None:
+        """An approximate result names this method of its workspace."""
 
 
 class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
-        return super().find_class(
-            *_MOVED_NAMES.get((module, name), (_MOVED_MODULES.get(module, module), name))
-        )
+        module, name = _MOVED_NAMES.get((module, name), (_MOVED_MODULES.get(module, module), name))
+        return type(name, (_StandIn,), {}) if module.startswith(_INNER) else super().find_class(module, name)
 
 
 def load_pickle(path: str | os.PathLike[str]) -> Any:
-    """Like `pickle.load`, and also for the results and reports that release 0.1.0 pickled.
+    """Like `pickle.load`, and also for the results and reports that releases 0.1.0 and 0.2.0 pickled.
 
     Instances need no such help. A pickle can run any code, so open only those that you trust.
     """

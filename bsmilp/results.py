@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from bsmilp.methods.answers import Answer, Scored
+from bsmilp.methods.stored import State, restored_answer, state_of, stored_answer
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
 from bsmilp.report.text.notes import caveat_notes
 from bsmilp.report.text.results import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
+from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from instances.instance import Instance
 
@@ -78,6 +80,14 @@ class Evaluation(Scored):
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values. Group labels become text, as JSON keys must."""
         return super().to_dict() | {"notes": list(self.notes)}
+
+    def __getstate__(self) -> State:
+        return stored_answer(self) | {"_lead": asdict(self._lead)}
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(restored_answer(state))
+        if lead := state_of(state.get("_lead", {})):
+            vars(self)["_lead"] = Lead(**lead | {"terms": Terms(**state_of(lead["terms"]))})
 
     def _rows(self) -> Rows:
         return evaluation_rows(self, self._lead, self.notes)

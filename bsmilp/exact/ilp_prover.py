@@ -64,7 +64,7 @@ def prove_with_program(
 
         selection = None if outcome.values is None else _rounded(problem, outcome.values)
         if selection is not None and not problem.constraints.admits(selection):
-            too_dear.append(selection)
+            too_dear.append(tuple(item for item in selection if problem.constraints.rows.costs[item]))
             overrated = True
         elif selection is not None:
             score = problem.instance.score(selection)

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from approx.base.goal import Goal
+from approx.constraints.constraints import Constraints
+from bsmilp.ilp.allowed import model_rows
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.names import variable_names
 
@@ -27,9 +29,10 @@ _LATEX = {
 def general(encoding: Encoding, objective: str, floor: str) -> list[str]:
     """The objective and then the constraints, as the appendix has them, with p for the users' weights.
 
-    With head counts, p_ij of user j's people are in group i.
+    With head counts, p_ij of user j's people are in group i. Item l costs c_l, the budget is B, and quota q
+    asks for a_q to z_q of the items Q_q.
     """
-    population = encoding.problem.instance.population
+    population, constraints = encoding.problem.instance.population, encoding.problem.constraints
     weighted = population.counts is not None or bool((population.weights != 1).any())
     weight, size = ("p_j ", "P") if weighted else ("", "m")
     if encoding.items is None:
@@ -44,7 +47,9 @@ def general(encoding: Encoding, objective: str, floor: str) -> list[str]:
         in_group = f"Σ_j {utility.replace('p_j', 'p_{ij}')}"
     return [
         "w" if objective == "fairness" else f"Σ_j {utility} / {size}",
-        "Σ_l x_l ≤ k",
+        *["Σ_l x_l ≤ k"] * (constraints.k is not None),
+        *["Σ_l c_l x_l ≤ B"] * (constraints.budget is not None),
+        *["a_q ≤ Σ_{l ∈ Q_q} x_l ≤ z_q  ∀q"] * bool(constraints.quotas),
         *links,
         *([f"{in_group} / {size}_i ≥ {target}  ∀i"] if target else []),
         *_pins(encoding),
@@ -59,11 +64,12 @@ def written_out(encoding: Encoding, goal: Goal) -> list[str]:
     names = np.array(variable_names(encoding, goal))
     y = names[instance.n_items : model.n_variables]
     lines = ["w" if goal.fairness else _mean(encoding.worth, y, instance.population.total_weight)]
-    for row, limit in enumerate(model.row_upper):
+    lines += _limits(constraints := encoding.problem.constraints)
+    for row in range(len(model_rows(constraints).names), model.n_rows):
         entries = slice(model.matrix.indptr[row], model.matrix.indptr[row + 1])
         signs, variables = model.matrix.data[entries], names[model.matrix.indices[entries]]
         if len(variables):
-            right = " + ".join(variables[signs < 0]) or f"{limit:.0f}"
+            right = " + ".join(variables[signs < 0]) or f"{model.row_upper[row]:.0f}"
             lines.append(f"{' + '.join(variables[signs > 0])} ≤ {right}")
     if goal.counts_groups:
         worth, target = encoding.group_worth, "w" if goal.fairness else f"{goal.floor:.6g}"
@@ -97,6 +103,25 @@ def _latex(line: str) -> str:
 def _mean(worth: Iterable[float], variables: Iterable[str], people: float) -> str:
     terms = [y if a == 1 else f"{a:.6g} {y}" for a, y in zip(worth, variables, strict=True) if a]
     return f"({' + '.join(terms)}) / {people:.10g}" if terms else "0"
+
+
+def _limits(constraints: Constraints) -> list[str]:
+    """The size, the budget in the user's own unit, and the quotas."""
+
+    def total(terms: Iterable[str]) -> str:
+        return " + ".join(terms) or "0"
+
+    lines = []
+    if constraints.k is not None:
+        lines.append(f"{total(f'x{item}' for item in range(constraints.n_items))} ≤ {constraints.k}")
+    if budget := constraints.budget:
+        spent = total(f"{cost:.15g} x{item}" for item, cost in enumerate(budget.costs) if cost)
+        lines.append(f"{spent} ≤ {budget.amount:.15g}")
+    for quota in constraints.quotas:
+        count = total(f"x{item}" for item in quota.items)
+        lines += [f"{count} ≥ {quota.at_least}"] * (quota.at_least > 0)
+        lines += [f"{count} ≤ {quota.at_most}"] * (quota.at_most is not None)
+    return lines
 
 
 def _pins(encoding: Encoding) -> list[str]:

@@ -33,10 +33,13 @@ class ModelRows(NamedTuple):
     upper: Floats
 
 
-def model_rows(constraints: Constraints, items: Ints | None = None, fixed: Selection = ()) -> ModelRows:
+def model_rows(
+    constraints: Constraints, items: Ints | None = None, fixed: Selection = (), *, margin: bool = True
+) -> ModelRows:
     """The rows over these items, or all, once the `fixed` ones are selected beside them.
 
     They admit every allowed selection, and by a solver's tolerance a few that cost too much: see `excluding`.
+    A model whose answer nobody checks should have no `margin`.
     """
     rows, used = constraints.rows, constraints.used(fixed)
     sides = [("size", SIZE, False)] * (constraints.k is not None or constraints.size_only)
@@ -48,7 +51,7 @@ def model_rows(constraints: Constraints, items: Ints | None = None, fixed: Selec
     scales, upper, limit = np.ones(len(used)), rows.upper - used, rows.upper[BUDGET]
     if limit > _MOST_WHOLE_BUDGET or (rows.costs != np.rint(rows.costs)).any():
         scales[BUDGET] = _BUDGET_SIZE / limit
-        upper[BUDGET] = upper[BUDGET] * scales[BUDGET] + _MARGIN * _BUDGET_SIZE
+        upper[BUDGET] = upper[BUDGET] * scales[BUDGET] + margin * _MARGIN * _BUDGET_SIZE
     matrix = constraints.matrix[chosen]
     matrix.data = matrix.data * np.repeat(scales[chosen], np.diff(matrix.indptr))
     matrix.data[matrix.data < _MARGIN] = 0.0

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.problem import Problem
-from bsmilp.ilp.allowed import constrained, pinned
+from bsmilp.ilp.allowed import model_rows, pinned
 from bsmilp.solvers.model import Model
 from instances.base.arrays import Floats, Ints
 from instances.errors import InputError
@@ -35,7 +35,8 @@ class Encoding:
     """The utility that each y gives its user."""
 
     @classmethod
-    def of(cls, problem: Problem) -> Encoding:
+    def of(cls, problem: Problem, *, margin: bool = True) -> Encoding:
+        """`margin` is that of `model_rows`."""
         instance = matrix_instance(problem)
         n, benefits = instance.n_items, instance.columns.tocsr()
         if instance.binary:
@@ -47,7 +48,10 @@ class Encoding:
             rows, utilities = _assignment_rows(benefits), benefits.data
             limits = [np.ones(instance.n_users), np.zeros(benefits.nnz)]
         model = pinned(Model.of(np.zeros(n + len(users))), problem.constraints)
-        model = constrained(model, problem.constraints).with_rows(rows, upper=np.concatenate(limits))
+        _, allowed, lower, upper = model_rows(problem.constraints, margin=margin)
+        model = model.with_rows(allowed, lower=lower, upper=upper).with_rows(
+            rows, upper=np.concatenate(limits)
+        )
         return cls(problem, model, users, items, utilities)
 
     @property

@@ -78,7 +78,7 @@ class Rules:
             raise InputError(f"items both required and forbidden: {some(instance.labels_of(both))}")
         budget = None if self.budget is None else Budget(item_costs(instance, "a budget"), float(self.budget))
         quotas = tuple(own for quota in listed_quotas(self.quotas) for own in _item_quotas(quota, instance))
-        return Constraints(n, k and int(k), required, forbidden, budget, quotas, _by_solver)
+        return Constraints(n, k and int(k), required, forbidden, budget, quotas, by_solver)
 
 
 def item_costs(instance: Instance, use: str) -> Floats:
@@ -113,7 +113,7 @@ def _item_quotas(quota: Quota, instance: Instance) -> list[ItemQuota]:
     return [ItemQuota(repr(own), np.array(members[own], np.int64), *limits) for own in known]
 
 
-def _by_solver(constraints: Constraints, chosen: Selection) -> Selection | None:
+def by_solver(constraints: Constraints, chosen: Selection) -> Selection | None:
     from bsmilp.ilp.allowed import cheapest_extension
 
     return cheapest_extension(constraints, chosen)

@@ -10,6 +10,7 @@ from approx.base.deadline import Deadline
 from approx.base.floors import NO_FLOOR, Floor, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Run
+from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound, upper_bound
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.choices import EXACT_METHODS
@@ -36,17 +37,24 @@ class Workspace:
     `limits` may cut short the drawing of that sample, and the simulations of `solve`.
     """
 
-    _limits: Deadline | None = None  # a workspace that 0.1.0 pickled has none
-
     def __init__(
         self, instance: Instance, rules: Rules, threads: int = 1, limits: Deadline | None = None
     ) -> None:
         start = clock.now()
-        self._limits = limits
-        self.problem = rules.problem(instance, threads, limits or Deadline(threads=threads))
+        self._set_up(rules.problem(instance, threads, limits or Deadline(threads=threads)), limits)
         self.problem.origin  # noqa: B018  (every method needs it, so each one's time counts it)
         self.setup_seconds = clock.now() - start
-        self._approximations = Approximations(self.problem)
+
+    @classmethod
+    def of(cls, problem: Problem) -> Workspace:
+        """With no limits, and nothing computed yet."""
+        workspace = cls.__new__(cls)
+        workspace._set_up(problem, None)
+        return workspace
+
+    def _set_up(self, problem: Problem, limits: Deadline | None) -> None:
+        self.problem, self._limits, self.setup_seconds = problem, limits, 0.0
+        self._approximations = Approximations(problem)
         self._optima: dict[tuple[str, str], Optima] = {}
 
     def optima(self, method: str = "exact", solver: str = "highs") -> Optima:
@@ -152,14 +160,6 @@ class Workspace:
     def _for_simulating(self) -> Deadline:
         return (self._limits or Deadline(threads=self.problem.threads)).at_least(LEAST_SECONDS_TO_SIMULATE)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A result carries its workspace, for `bound`. Limits and open proofs belong to this process."""
-        return vars(self) | {"_limits": None, "_optima": {}}
-
-    def lift_limits(self) -> None:
-        """Answers that are asked for from now on get all their simulations."""
-        self._limits = None
-
     def _shared_fields(
         self,
         selection: Selection,
@@ -188,13 +188,12 @@ class Workspace:
             "_floor": floor if objective == "bsm" and not isinstance(floor, Tau) else None,
         }
 
-    def _certificate(
-        self, selection: Selection, objective: str, floor: Floor | float, hurried: bool
-    ) -> float:
-        """A result that release 0.1.0 pickled gives τ as a number."""
-        problem, floor = self.problem, floor if isinstance(floor, Floor) else Tau(floor)
+    def _certificate(self, selection: Selection, objective: str, floor: Floor, hurried: bool) -> float:
+        problem = self.problem
         deadline = Deadline(threads=problem.threads).limited(0 if hurried else None)
-        goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection[: problem.k]
+        goal, start = FAIRNESS if objective == "fairness" else UTILITY, selection
+        if not problem.constraints.admits(start):  # at its theorem's size, BSM-Saturate takes too many
+            start = problem.constraints.completed(start)
         if objective == "bsm" and floor != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower floor only raises the bound.
             fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, deadline).outcome

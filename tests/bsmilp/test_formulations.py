@@ -87,6 +87,8 @@ def test_labels_reach_the_map_and_never_the_model(tmp_path):
         "format_version": 1,
         "objective": "bsm",
         "k": 1,
+        "budget": None,
+        "quotas": [],
         "tau": 0.5,
         "opt_g": 2,
         "objective_scale": -0.5,

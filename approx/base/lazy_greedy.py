@@ -30,7 +30,7 @@ _RIVALS_A_BATCH = 1000
 """Larger batches use threads better, and refresh more gains in vain. By estimate."""
 _FIRST_STEPS = 64
 """To make room for. Room for every item would take a row of levels each."""
-_LEAST_COST = 1e-100
+LEAST_COST = 1e-100
 """What costs nothing is ranked by its gain, ahead of all else."""
 _TAKEN, _ALWAYS = -1.0, 2**31 - 1
 _DONE, _TIRED = -1, -2
@@ -58,7 +58,7 @@ class LazyGreedy:
         self._path = Path(origin.state.copy(), np.empty(0, np.int64), origin.levels[None])
         self._reach = reach_of(problem.constraints)
         self._scales = (
-            1 / np.maximum(problem.constraints.rows.costs, _LEAST_COST) if per_cost else np.empty(0)
+            1 / np.maximum(problem.constraints.rows.costs, LEAST_COST) if per_cost else np.empty(0)
         )
 
     @property

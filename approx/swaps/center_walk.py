@@ -11,7 +11,8 @@ from scipy import sparse
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
-from approx.swaps.record import Record
+from approx.swaps.record import Record, selection_of
+from approx.swaps.trading import CoverLimits, seek_allowed_cover
 from approx.swaps.weighting import CoverLists, CoverState, keep_above, seek_cover
 from instances.base.arrays import Bools, Ints
 from instances.kernels.dense import DenseLayout
@@ -38,12 +39,13 @@ class CenterWalk:
         self._grouped = grouped_users(problem)
         self._level, self._level_of = self._least_benefit(), record.value[0]
         covers = benefits_above(problem, self._level, np.flatnonzero(self._grouped))
-        self._rows, self._columns = _lists(covers.tocsr()), _lists(covers)
+        self._limits = None if problem.constraints.size_only else CoverLimits.of(problem)
+        self._rows, self._columns = _lists(covers.tocsr()), _lists(covers, empty=1)  # the last is "no item"
         self._is_best = keep_above(self._rows, self._level) == 0
         counts, slot_sums = np.zeros((2, covers.shape[0]), np.int64)
         chosen, moved = (
             np.array([*record.items, *problem.required], np.int64),
-            np.zeros(covers.shape[1], np.int64),
+            np.zeros(covers.shape[1] + 1, np.int64),
         )
         stream = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         self._cover = CoverState(chosen, counts, slot_sums, counts + 1, np.zeros_like(chosen), moved, stream)
@@ -55,10 +57,10 @@ class CenterWalk:
 
     def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
         self._cover.chosen[: len(items)] = items
-        work, level = 0, -1.0
+        work, level, filled = 0, -1.0, max(int((items < self._problem.instance.n_items).sum()), 1)
         while level < self._level:
             level = self._level
-            work += self._walk(_STEPS_A_SLOT * len(items), most_work - work, deadline)
+            work += self._walk(_STEPS_A_SLOT * filled, most_work - work, deadline)
         return work
 
     def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
@@ -71,8 +73,11 @@ class CenterWalk:
         work = self._raise_level(self._least_benefit()) if record.value[0] != self._level_of else 0
         while not self._is_best and self._step < last_step and work < most_work and not deadline.expired:
             a_slice = math.ceil(min(most_work - work, _WORK_A_SLICE))
-            least, self._step, spent = seek_cover(
-                self._rows, self._columns, self._cover, slots, self._step, last_step, a_slice
+            state, effort = (self._rows, self._columns, self._cover), (slots, self._step, last_step, a_slice)
+            least, self._step, spent = (
+                seek_allowed_cover(*state, self._limits, *effort)
+                if self._limits
+                else seek_cover(*state, *effort)
             )
             work += _CALL + spent
             if least > 0:
@@ -86,11 +91,13 @@ class CenterWalk:
         keep_above(self._columns, level)
         self._is_best = keep_above(self._rows, level) == 0
         self._cover.weights[:] = 1
+        if self._limits:
+            self._limits.weights[:] = 1
         return 3 * int(self._rows.starts[-1])
 
     def _least_benefit(self) -> float:
         """Unlike the record's value, this is not rounded by a group's weight."""
-        served = self._problem.instance.utilities(self._problem.constraints.completed(self._record.items))
+        served = self._problem.instance.utilities(selection_of(self._problem, self._record.items))
         return float(served[self._grouped].min())
 
 
@@ -119,5 +126,6 @@ def benefits_above(problem: Problem, level: float, users: Ints) -> sparse.csc_ar
     return sparse.vstack(parts, "csr").T
 
 
-def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any]) -> CoverLists:
-    return CoverLists(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data)
+def _lists(matrix: sparse.csr_array[Any] | sparse.csc_array[Any], empty: int = 0) -> CoverLists:
+    starts = np.pad(matrix.indptr.astype(np.int64), (0, empty), "edge")
+    return CoverLists(starts, matrix.indices.astype(np.uint32), matrix.data)

@@ -8,7 +8,7 @@ from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from approx.swaps.record import Record
+from approx.swaps.record import Record, selection_of, slots_of
 from approx.swaps.refill import descend
 from instances.base.arrays import Floats, Ints
 
@@ -40,35 +40,61 @@ class RefillWalk:
         return self._descend(items, 0, most_work, deadline)
 
     def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
-        slots, free, work = self._problem.open_slots, np.flatnonzero(self._problem.free), 0
+        free, work = np.flatnonzero(self._problem.free), 0
+        shake = self._swap_some if self._problem.constraints.size_only else self._trade_some
         for _ in range(rounds):
             if deadline.expired or work >= most_work:
                 break
             back, count = self._random.random(2)
             items = self._record.items.copy() if back < _BACK_TO_THE_BEST else self._current
-            shaken = 1 + int(count * min(slots, _MOST_ITEMS_SHAKEN))
-            self._shake(items, shaken, free)
-            # The new items get their turn last.
-            work += self._descend(items, shaken % slots, most_work - work, deadline)
+            first_slot = shake(items, 1 + int(count * min(len(items), _MOST_ITEMS_SHAKEN)), free)
+            work += self._descend(items, first_slot % len(items), most_work - work, deadline)
             deadline.report(float(self._record.value[0]))
         return work
 
-    def _shake(self, items: Ints, count: int, free: Ints) -> None:
-        """Shuffle, and put the most useful of a few random items into each of the first slots."""
+    def _swap_some(self, items: Ints, count: int, free: Ints) -> int:
+        """Shuffle, and put a random item into each of the first slots. Those get their turn last."""
         self._random.shuffle(items)
-        gains = self._problem.origin.gains
-        for slot, drawn in enumerate(free[self._random.integers(len(free), size=(count, _DRAWS_AN_ITEM))]):
-            item = drawn[gains[-1, drawn].argmax()] if len(gains) else drawn[0]
+        for slot, item in enumerate(self._draw(count, free)):
             if item not in items.tolist():
                 items[slot] = item
+        return count
+
+    def _trade_some(self, items: Ints, count: int, free: Ints) -> int:
+        """Drop items, bring in up to as many, and keep what then has room. The first empty slot is next."""
+        problem = self._problem
+        kept = self._random.permutation(items[items < problem.instance.n_items])[count:].tolist()
+        draws = int(self._random.choice((1, _DRAWS_AN_ITEM)))  # the most useful items tend to be the dearest
+        new = self._draw(int(self._random.integers(count)) + 1, free, draws)
+        traded = problem.constraints.completed([*new, *kept])
+        items[:] = slots_of(problem, traded)
+        return len(traded) - len(problem.required)
+
+    def _draw(self, count: int, free: Ints, draws: int = _DRAWS_AN_ITEM) -> list[int]:
+        """Each is the most useful of a few random items."""
+        gains, drawn = self._problem.origin.gains, free[self._random.integers(len(free), size=(count, draws))]
+        return [own[gains[-1, own].argmax()] if len(gains) else own[0] for own in drawn]
 
     def _descend(self, items: Ints, first_slot: int, most_work: float, deadline: Deadline) -> int:
         problem, record, objective = self._problem, self._record, self._objective()
         layout, origin, a_slice = problem.instance.layout, problem.origin, problem.slice_of(_WORK_A_SLICE)
         levels, place, work = np.empty(len(record.floors)), np.array([first_slot, 0]), 0
+        rows, used = None, np.empty(0)
+        if not problem.constraints.size_only:
+            rows, used = problem.constraints.rows, problem.constraints.used(selection_of(problem, items))
         while place[1] < len(items) and work < most_work and not deadline.expired:
             work += descend(
-                layout, origin, objective, items, levels, record, place, a_slice, problem.gain_work
+                layout,
+                origin,
+                objective,
+                rows,
+                used,
+                items,
+                levels,
+                record,
+                place,
+                a_slice,
+                problem.gain_work,
             )
         self._current = items
         if place[1] == len(items):

@@ -64,7 +64,7 @@ def seek_cover(
     """Swap until all are covered. Return the least benefit then (or else 0), the step, and the work done."""
     m = len(cover.counts)
     uncovered, spared = np.empty(m, np.int64), np.empty(len(cover.chosen), np.int64)
-    count, work = 0, _recount(columns, cover)
+    count, work = 0, recount(columns, cover)
     for user in range(m):
         if cover.counts[user] == 0:
             uncovered[count], count = user, count + 1
@@ -74,18 +74,18 @@ def seek_cover(
         slot, item, spent = _best_swap(rows, columns, cover, slots, user, step, spared)
         cover.moved[item] = cover.moved[cover.chosen[slot]] = step
         leaving, cover.chosen[slot] = cover.chosen[slot], item
-        _shift(columns, cover, leaving, slot, -1)
+        shift(columns, cover, leaving, slot, -1)
         for entry in range(columns.starts[leaving], columns.starts[leaving + 1]):
             if cover.counts[columns.others[entry]] == 0:
                 uncovered[count], count = columns.others[entry], count + 1
-        _shift(columns, cover, item, slot, 1)
+        shift(columns, cover, item, slot, 1)
         listed, count = count, 0
         for user in uncovered[:listed]:
             if cover.counts[user] == 0:
                 uncovered[count], count = user, count + 1
                 cover.weights[user] += 1
         work += 100 + spent + 10 * listed
-    return (0.0 if count else _least_benefit(columns, cover, np.zeros(m))), step, work
+    return (0.0 if count else least_benefit(columns, cover, np.zeros(m))), step, work
 
 
 @portable
@@ -119,19 +119,19 @@ def _best_swap(
 
 
 @portable
-def _recount(columns: CoverLists, cover: CoverState) -> int:
+def recount(columns: CoverLists, cover: CoverState) -> int:
     for user in range(len(cover.counts)):
         cover.counts[user] = cover.slot_sums[user] = 0
     work = len(cover.counts)
     for slot, item in enumerate(cover.chosen):
         cover.losses[slot] = 0
-        _shift(columns, cover, item, slot, 1)
+        shift(columns, cover, item, slot, 1)
         work += 3 * (columns.starts[item + 1] - columns.starts[item])
     return work
 
 
 @portable
-def _shift(columns: CoverLists, cover: CoverState, item: int, slot: int, sign: int) -> None:
+def shift(columns: CoverLists, cover: CoverState, item: int, slot: int, sign: int) -> None:
     """Put the item into the slot, or with a negative sign take it out."""
     for entry in range(columns.starts[item], columns.starts[item + 1]):
         user = columns.others[entry]
@@ -144,7 +144,7 @@ def _shift(columns: CoverLists, cover: CoverState, item: int, slot: int, sign: i
 
 
 @portable
-def _least_benefit(columns: CoverLists, cover: CoverState, served: Floats) -> float:
+def least_benefit(columns: CoverLists, cover: CoverState, served: Floats) -> float:
     for item in cover.chosen:
         for entry in range(columns.starts[item], columns.starts[item + 1]):
             served[columns.others[entry]] = max(served[columns.others[entry]], columns.benefits[entry])

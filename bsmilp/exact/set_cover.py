@@ -1,4 +1,4 @@
-"""Can so many items cover every user? Dominance shrinks the question, and it falls into independent parts."""
+"""Does an allowed selection cover every user? Dominance shrinks the question, and may cut it into parts."""
 
 from __future__ import annotations
 
@@ -10,39 +10,78 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.base.deadline import Deadline
+from approx.constraints.constraints import Constraints
 from bsmilp.exact.reduction import both_ways, count_members, drop_nested, undominated
+from bsmilp.ilp.allowed import constrained, excluding
 from bsmilp.solvers import Model, Termination, run_model
-from instances.base.arrays import Bools, Ints
+from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.kernels.jit import compiled
+
+Part = tuple["sparse.csr_array[Any]", Ints]
 
 
 def find_cover(
-    covers: sparse.csc_array[Any], most: int, solver: str, deadline: Deadline
-) -> Ints | Termination:
-    """At most so many columns that cover every row, or why there are none: INFEASIBLE or STOPPED."""
+    covers: sparse.csc_array[Any], constraints: Constraints, solver: str, deadline: Deadline
+) -> Selection | Termination:
+    """An allowed selection that covers every row, or why there is none: INFEASIBLE or STOPPED.
+
+    Only free items may cover a row.
+    """
     if not _is_coverable(covers):
         return Termination.INFEASIBLE
-    sure, parts = independent_parts(covers)
-    chosen = sure.tolist()
-    if len(chosen) + len(parts) > most:
+    sure, parts = independent_parts(covers, _ranks(constraints))
+    fixed = (*constraints.required, *sure.tolist())
+    if len(fixed) + len(parts) > constraints.most_items:
         return Termination.INFEASIBLE
+    deadline = replace(deadline, threads=1)  # which of several covers a solver finds depends on its threads
+    solve = _part_by_part if constraints.size_only else _all_at_once
+    return solve(parts, constraints, fixed, solver, deadline)
+
+
+def _part_by_part(
+    parts: list[Part], constraints: Constraints, chosen: Selection, solver: str, deadline: Deadline
+) -> Selection | Termination:
     for place, (block, items) in enumerate(parts, 1):
-        later = len(parts) - place  # each takes an item at least
-        # Which of several covers a solver finds depends on its threads.
-        outcome = run_model(_model(block, most - len(chosen) - later), solver, replace(deadline, threads=1))
+        later, ones = len(parts) - place, np.ones(len(items))  # each later part takes an item at least
+        model = Model.of(-ones).with_rows(block, lower=1)
+        most = constraints.most_items - len(chosen) - later
+        outcome = run_model(model.with_rows(ones[None], upper=most), solver, deadline)
         if outcome.values is None or (later and outcome.termination is not Termination.OPTIMAL):
             return outcome.termination
-        chosen += items[outcome.values > 0.5].tolist()
-    return np.array(chosen, np.int64)
+        chosen += tuple(items[outcome.values > 0.5].tolist())
+    return constraints.completed(chosen)
 
 
-def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[sparse.csr_array[Any], Ints]]]:
-    """Columns that some smallest cover holds, and the rest of the question as blocks with their columns.
+def _all_at_once(
+    parts: list[Part], constraints: Constraints, fixed: Selection, solver: str, deadline: Deadline
+) -> Selection | Termination:
+    """A budget and quotas tie the parts together."""
+    if (constraints.used(fixed) > constraints.rows.upper).any():
+        return Termination.INFEASIBLE
+    if not parts:
+        whole = constraints.extended(fixed)
+        return Termination.INFEASIBLE if whole is None else whole
+    blocks, covering = sparse.block_diag([block for block, _ in parts]), np.hstack([own for _, own in parts])
+    model, items = _model(blocks, covering, constraints, fixed)
+    while (outcome := run_model(model, solver, deadline)).values is not None:
+        taken = np.flatnonzero(outcome.values > 0.5)
+        if constraints.admits(found := (*fixed, *items[taken].tolist())):
+            return found
+        model = excluding(model, taken[constraints.rows.costs[items[taken]] > 0].tolist())
+    return outcome.termination
+
+
+def independent_parts(
+    covers: sparse.csc_array[Any], ranks: tuple[Ints, Floats] | None = None
+) -> tuple[Ints, list[Part]]:
+    """Columns that some best cover holds, and the rest of the question as blocks with their columns.
 
     The blocks share no row or column, and the smallest comes first. Each row must have a column.
+    With `ranks`, a column gives way only to one of its kind that costs no more.
     """
-    rows = covers.tocsr()
-    sure, users, items = (np.flatnonzero(kept) for kept in _core(*both_ways(covers, rows)))
+    rows, n = covers.tocsr(), covers.shape[1]
+    kinds, costs = ranks or (np.zeros(n, np.int64), np.zeros(n))
+    sure, users, items = (np.flatnonzero(kept) for kept in _core(*both_ways(covers, rows), kinds, costs))
     parts = []
     if len(users):
         rows = rows[users][:, items]
@@ -56,13 +95,16 @@ def independent_parts(covers: sparse.csc_array[Any]) -> tuple[Ints, list[tuple[s
     return sure, parts
 
 
-def lacks_fractional_cover(covers: sparse.csc_array[Any], most: int, deadline: Deadline) -> bool:
+def lacks_fractional_cover(
+    covers: sparse.csc_array[Any], constraints: Constraints, deadline: Deadline
+) -> bool:
     """A quick proof that `find_cover` would find none. It takes HiGHS, since CP-SAT is slow on an LP."""
     if not _is_coverable(covers):
         return True
-    if covers.shape[0] <= most:
+    if covers.shape[0] <= (constraints.most_items - len(constraints.required)) * constraints.size_only:
         return False
-    model = _model(covers[:, undominated(covers)], most).relaxed()
+    kept = np.flatnonzero(undominated(covers, _ranks(constraints)))
+    model = _model(covers[:, kept], kept, constraints, constraints.required)[0].relaxed()
     return run_model(model, "highs", replace(deadline, threads=1)).termination is Termination.INFEASIBLE
 
 
@@ -70,19 +112,45 @@ def _is_coverable(covers: sparse.csc_array[Any]) -> bool:
     return bool(np.bincount(covers.indices, minlength=covers.shape[0]).all())
 
 
-def _model(covers: Any, most: int) -> Model:
-    ones = np.ones(covers.shape[1])
-    return Model.of(-ones).with_rows(covers, lower=1).with_rows(ones[None], upper=most)
+def _ranks(constraints: Constraints) -> tuple[Ints, Floats] | None:
+    """Bolder than `Constraints.ranks`, since `_fillers` make up for what the lower quotas lose."""
+    return None if constraints.size_only else (constraints.rows.classes[:-1], constraints.rows.costs[:-1])
+
+
+def _fillers(constraints: Constraints) -> Ints:
+    """The cheapest free items of each class, as many as a quota of that class lacks.
+
+    An item that covers nobody anew can go, or else give way to one of these.
+    """
+    rows, free = constraints.rows, np.flatnonzero(constraints.free)
+    lacking = rows.lower - constraints.used(constraints.required)
+    wanted = np.zeros(len(rows.class_starts) - 1)
+    np.maximum.at(
+        wanted, np.repeat(np.arange(len(wanted)), np.diff(rows.class_starts)), lacking[rows.class_rows]
+    )
+    ordered = free[np.lexsort((rows.costs[free], rows.classes[free]))]
+    classes = rows.classes[ordered]
+    fillers: Ints = ordered[np.arange(len(ordered)) - np.searchsorted(classes, classes) < wanted[classes]]
+    return fillers
+
+
+def _model(covers: Any, covering: Ints, constraints: Constraints, fixed: Selection) -> tuple[Model, Ints]:
+    """The cheapest cover beside the fixed items, and its variables: the `covering` items, then fillers."""
+    items = np.append(covering, np.setdiff1d(_fillers(constraints), [*covering, *fixed]))
+    costs = constraints.rows.costs[items] if constraints.budget else np.ones(len(items))
+    return constrained(Model.of(-costs).with_rows(covers, lower=1), constraints, items, fixed), items
 
 
 @compiled
-def _core(item_starts: Ints, users: Ints, user_starts: Ints, items: Ints) -> tuple[Bools, Bools, Bools]:
+def _core(
+    item_starts: Ints, users: Ints, user_starts: Ints, items: Ints, kinds: Ints, costs: Floats
+) -> tuple[Bools, Bools, Bools]:
     """Drop implied users and dominated items until there are none.
 
     Gives the items that are then someone's only one, and the users and items that are still in question.
     """
     open_items, open_users = np.ones(len(item_starts) - 1, np.bool_), np.ones(len(user_starts) - 1, np.bool_)
-    kinds, costs, dropped = np.zeros(len(open_items), np.int64), np.zeros(len(open_items)), True
+    dropped = True
     while dropped:
         drop_nested(user_starts, items, item_starts, users, open_users, open_items, True, kinds, costs)
         dominators = drop_nested(

@@ -73,3 +73,12 @@ def limited_case(seed, **options):
         case = LimitedCase(plain, plain.k if rng.random() < 0.4 else None, costs, budget, quotas)
         if (budget is not None or quotas) and case.allowed:
             return case
+
+
+def as_a_function(case):
+    return bsmilp.CustomUtility(
+        lambda items: case.benefits[:, list(items)].max(axis=1, initial=0),
+        case.benefits.shape[1],
+        case.groups,
+        weights=case.weights,
+    )

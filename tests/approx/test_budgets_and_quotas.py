@@ -12,7 +12,7 @@ from bsmilp.base.approximations import Approximations
 from bsmilp.base.options import Options
 from bsmilp.methods.rules import Rules
 from tests.approx import pseudocode
-from tests.approx.limited import limited_case
+from tests.approx.limited import as_a_function, limited_case
 from tests.approx.test_algorithms import PLAIN
 
 
@@ -21,15 +21,6 @@ def run(problem, method, tau=0.8, deadline=None, **options):
         Approximations(problem)
         .run(Options(method, **options), "bsm", Tau(tau), deadline or Deadline())
         .outcome
-    )
-
-
-def as_a_function(case):
-    return bsmilp.CustomUtility(
-        lambda items: case.benefits[:, list(items)].max(axis=1, initial=0),
-        case.benefits.shape[1],
-        case.groups,
-        weights=case.weights,
     )
 
 

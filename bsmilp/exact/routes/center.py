@@ -100,8 +100,7 @@ class Center:
             return swaps.best
         if not self._relaxed:
             self._relax(level, deadline)
-        answer = find_cover(covers, problem.open_slots, self._state.solver, deadline)
-        return answer if isinstance(answer, Termination) else problem.constraints.completed(answer)
+        return find_cover(covers, problem.constraints, self._state.solver, deadline)
 
     def _relax(self, level: float, deadline: Deadline) -> None:
         """Bisect for a low level above which not even fractions of items cover the asked users."""
@@ -112,7 +111,7 @@ class Center:
                 break
             middle = (low + high) // 2
             covers = self._covers(levels[middle])
-            if lacks_fractional_cover(covers, self._problem.open_slots, deadline):
+            if lacks_fractional_cover(covers, self._problem.constraints, deadline):
                 self._highest, high = float(levels[middle]), middle
                 deadline.report(self._state.incumbent.value, self.bound)
             else:

@@ -20,7 +20,7 @@ from bsmilp.methods.rules import Rules
 from bsmilp.methods.stored import State, restored_frontier, stored_frontier
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
-from bsmilp.report.text.frontier import frontier_section, headline
+from bsmilp.report.text.frontier import frontier_limits, frontier_section, headline
 from bsmilp.report.text.sections import Section, in_notebook
 from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.report.text.terms import Terms
@@ -95,7 +95,12 @@ class Frontier:
         from bsmilp.report.figures.frontier import plot_frontier
 
         return plot_frontier(
-            self.table, self.k, self.complete, results, ax, Terms.of(self._proof.problem.instance)
+            self.table,
+            frontier_limits(self._proof),
+            self.complete,
+            results,
+            ax,
+            Terms.of(self._proof.problem.instance),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -123,7 +128,7 @@ class Frontier:
         vars(self).update(k=state["k"], seconds=state["seconds"], _proof=proof)
 
     def _section(self) -> Section:
-        return frontier_section(self._proof.problem.instance, self.table)
+        return frontier_section(self._proof, self.table)
 
     def __repr__(self) -> str:
         return for_stdout(f"{headline(self._proof)}\n{self._section().as_text()}")

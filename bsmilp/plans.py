@@ -11,8 +11,10 @@ from approx.base.problem import checked_instance
 from bsmilp.base.files import write_files
 from bsmilp.base.options import DEFAULT_TAU
 from bsmilp.frontiers import Frontier
+from bsmilp.methods.answers import scored
 from bsmilp.report.plan import geojson, sentences
 from bsmilp.report.plan.page import Plan, plan_html
+from bsmilp.report.text.rules import rule_rows
 from bsmilp.results import Evaluation
 from bsmilp.service.summary import Served
 from instances.errors import InputError
@@ -75,10 +77,15 @@ class Plans:
             service = Served.of(
                 instance, instance.indices_of(answer.items), getattr(answer, "estimate", None)
             )
-            return [Plan(service, sentences.verdict(rows := answer._rows()), rows)]
+            return [Plan(service, sentences.verdict(rows := answer._rows()), rows, answer.quotas)]
         points, verdict = answer.table, sentences.frontier_verdict(answer._proof)
         shown = points[points["proven"]] if points["proven"].any() else points
-        return [Plan(Served.of(instance, instance.indices_of(items)), verdict) for items in shown["items"]]
+        plans, constraints = [], answer._proof.problem.constraints
+        for selection in map(instance.indices_of, shown["items"]):
+            service = Served.of(instance, selection)
+            found = scored(instance, selection, None, service._assignment.estimate, constraints)
+            plans.append(Plan(service, [*sentences.verdict(rule_rows(found)), *verdict], [], found.quotas))
+        return plans
 
     @cached_property
     def _first(self) -> int:

@@ -12,7 +12,7 @@ from bsmilp.methods.answers import Answer, Scored
 from bsmilp.methods.stored import State, restored_answer, state_of, stored_answer
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
-from bsmilp.report.text.notes import caveat_notes
+from bsmilp.report.text.notes import caveat_notes, why_empty
 from bsmilp.report.text.results import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
@@ -145,10 +145,13 @@ class Result(Evaluation, Answer):
 def worded(kind: type[_Public], found: Scored, instance: Instance) -> _Public:
     """The public form of an answer, ready to print in the instance's people and distances."""
     assignment = Assignment(instance, instance.indices_of(found.items))
+    notes = caveat_notes(found._caveats, assignment)
+    if isinstance(found, Answer) and not found.items:
+        notes = why_empty(instance, found.budget, found.status == "optimal"), *notes
     public: dict[str, Any] = {
         "group_values": ByGroup(found.group_values),
         "group_intervals": found.group_intervals and ByGroup(found.group_intervals),
-        "notes": caveat_notes(found._caveats, assignment),
+        "notes": notes,
         "_lead": Lead.of(assignment),
     }
     return kind(**{own.name: getattr(found, own.name) for own in fields(found)} | public)

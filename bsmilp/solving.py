@@ -147,10 +147,8 @@ def evaluate(
         if floor.fixed:
             feasible, caveats = judged(instance, floor, selection, found.g >= floor.at(0))
         else:
-            if k is None and rules.size_only:
-                rules = replace(rules, k=len(selection))
             with deadline.stopping_on_interrupt():
-                workspace = Workspace(instance, rules, deadline.threads)
+                workspace = Workspace(instance, rules.sized(len(selection)), deadline.threads)
                 feasible, caveats = verdict_on(workspace.optima(), floor, selection, deadline)
         found = replace(found, feasible=feasible, _caveats=caveats, _floor=floor)
     return worded(Evaluation, found, instance)

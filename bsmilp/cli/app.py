@@ -17,8 +17,14 @@ from instances.errors import InputError
 BAD_INPUT = 2
 
 COMMANDS = {
-    "solve": ("solve", "Choose k items, and say how well they serve each group."),
-    "fewest": ("fewest", "Choose as few items as meet targets. With none, everyone gets all that they can."),
+    "solve": (
+        "solve",
+        "Choose k items, or within a budget and quotas, and say how well they serve each group.",
+    ),
+    "fewest": (
+        "fewest",
+        "Choose the fewest or cheapest items that meet targets. With none, all get what they can.",
+    ),
     "frontier": ("frontier", "List every best trade-off between utility and fairness."),
     "gap": ("gap", "Say how far each method is from the proven optimum."),
     "evaluate": ("evaluate", "Set your own selection beside the best possible ones."),
@@ -64,7 +70,7 @@ def _options(
 ) -> None:
     """How far a selection is from the best possible one, provably.
 
-    Choose k items so that everyone is served well on average (f), and the worst-off group fairly (g).
+    Choose items so that everyone is served well on average (f), and the worst-off group fairly (g).
 
     Try: bsmilp solve --example karate -k 2
     """

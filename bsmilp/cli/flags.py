@@ -24,7 +24,10 @@ def fairness(tau: float | None, *floors: float | None) -> Fairness:
     return Fairness(DEFAULT_TAU if tau is None else tau, *floors)
 
 
-K = Annotated[int, Option("-k", "--k", metavar="K", help="How many items to choose.")]
+K = Annotated[
+    int | None,
+    Option("-k", "--k", metavar="K", help="How many items to choose; with a budget or quotas, the most."),
+]
 Tau = Annotated[
     float | None,
     Option(
@@ -58,10 +61,6 @@ Solver = Annotated[str, Option("--solver", metavar="NAME", help=f"For ILPs: {', 
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", help="The most threads to use. Default: one a core.")
 ]
-Required = Annotated[
-    list[str] | None, items_flag("--required", "Items that must be chosen; they count in k.")
-]
-Forbidden = Annotated[list[str] | None, items_flag("--forbidden", "Items that must not be chosen.")]
 Epsilon = Annotated[float, Option("--epsilon", metavar="E", help="The accuracy of bsm-saturate.")]
 TheoremSize = Annotated[
     bool, Option("--theorem-size", help="Let bsm-saturate take the larger size that its guarantee needs.")

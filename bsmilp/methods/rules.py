@@ -45,6 +45,10 @@ class Rules:
     def size_only(self) -> bool:
         return self.budget is None and not self.quotas
 
+    def sized(self, size: int) -> Rules:
+        """What a given selection is held against: others of its size, if nothing else limits them."""
+        return replace(self, k=size) if self.k is None and self.size_only else self
+
     def problem(self, instance: Instance, threads: int = 1, limits: Limits = UNLIMITED) -> Problem:
         """`limits` are for drawing a sample."""
         if self.k is None and self.size_only:

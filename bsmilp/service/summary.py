@@ -51,7 +51,10 @@ class Served:
 
     @cached_property
     def sites(self) -> pd.DataFrame | None:
-        """The figures over the users of each selected site. None for influence and custom utilities."""
+        """The figures over the users of each selected site. None for influence and custom utilities.
+
+        `category` and `cost` come first, where the items have them.
+        """
         return tables.by_site(self._assignment)
 
     @property
@@ -75,7 +78,7 @@ class Served:
 
 
 def _figures(row: dict[Any, Any]) -> dict[str, Any]:
-    return {name: None if pd.isna(value) else value for name, value in row.items()}
+    return {name: None if pd.isna(value) else json_label(value) for name, value in row.items()}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -47,9 +47,20 @@ def by_site(assignment: Assignment) -> pd.DataFrame | None:
     entries = instance.population.weights[served], (served, assignment.sites[served])
     people_at = sparse.csr_array(entries, (instance.n_users, instance.n_items))[:, chosen]
     table = totals(assignment, people_at, instance.items[chosen].rename("site"))
-    if names := instance.marks.names:
-        table.insert(0, "name", [names[site] for site in chosen])
-    return table.drop(columns="unreachable", errors="ignore")
+    return pd.concat([by_item(assignment), table.drop(columns="unreachable", errors="ignore")], axis=1)
+
+
+def by_item(assignment: Assignment) -> pd.DataFrame:
+    """Each selected item's name, category and cost, as far as the instance has them."""
+    marks, chosen = assignment.instance.marks, list(assignment.selection)
+    table = pd.DataFrame(index=assignment.instance.items[chosen].rename("site"))
+    if marks.names:
+        table["name"] = [marks.names[item] for item in chosen]
+    if marks.categories:
+        table["category"] = pd.Series([marks.categories[item] for item in chosen], table.index, object)
+    if marks.costs is not None:
+        table["cost"] = np.array([marks.costs[item] for item in chosen], np.float64)
+    return table
 
 
 def by_user(assignment: Assignment) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """`bsmilp evaluate`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -10,6 +10,7 @@ from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.errors import InputError
@@ -18,13 +19,21 @@ from instances.sources.source import Source
 
 
 @with_source
+@with_rules
 def evaluate(
     source: Source,
+    *,
     items: Annotated[list[str], flags.items_flag("--items", "Your selection, such as the present sites.")],
     k: Annotated[
         int | None,
-        Option("-k", "--k", metavar="K", help="Another size to compare with; yours then has no loss."),
+        Option(
+            "-k",
+            "--k",
+            metavar="K",
+            help="The size to compare with. Default: yours, or any under a budget or quotas.",
+        ),
     ] = None,
+    rules: RuleFlags,
     tau: flags.Tau = None,
     min_g: flags.MinG = None,
     max_group_distance: flags.MaxGroupDistance = None,
@@ -33,8 +42,6 @@ def evaluate(
     solver: flags.Solver = "highs",
     time_limit: Annotated[float, flags.time_limit_flag("For the whole comparison.")] = 60,
     threads: flags.Threads = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
 ) -> None:
@@ -46,30 +53,22 @@ def evaluate(
     from bsmilp.report.text.comparison import comparison_record, comparison_text
 
     fairness, solver = flags.fairness(tau, min_g, max_group_distance, stretch), checked_solver(solver)
-    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, rules.inputs(source))
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
         if not (labels := item_labels(instance, items)):
             raise InputError("--items names no item")
-        floor, pins = (
-            fairness.floor(instance.kmedian_cutoff),
-            {"required": required, "forbidden": forbidden},
-        )
-        pinned: dict[str, Any] = {kind: item_labels(instance, given) for kind, given in pins.items()}
-        keywords = (
-            {} if compare else {name: getattr(fairness, name) for name in fairness.given if name != "tau"}
-        )
-        evaluation = bsmilp.evaluate(instance, labels, time_limit=time_limit, **keywords, **pinned)
+        floor, allowed = fairness.floor(instance.kmedian_cutoff), rules.keywords(instance)
+        floors = {name: getattr(fairness, name) for name in fairness.given if not compare and name != "tau"}
+        evaluation = bsmilp.evaluate(instance, labels, k=k, time_limit=time_limit, **floors, **allowed)
         service = bsmilp.describe_service(instance, labels)
         record, beside = evaluation.to_dict(), ""
         if compare:
             deadline = Deadline.start(time_limit, threads, status)
             with deadline.stopping_on_interrupt():
-                workspace = Workspace(
-                    instance, Rules(len(labels) if k is None else k, **pinned), deadline.threads
-                )
+                workspace = Workspace(instance, Rules(k, **allowed).sized(len(labels)), deadline.threads)
                 comparison = Comparison.of(instance, service, workspace, floor, solver, deadline)
             record |= comparison_record(comparison)
-            beside = comparison_text(comparison)
+            beside = comparison_text(comparison, evaluation.breaches)
     selection_output(instance, evaluation, service, record, beside).deliver(json, destination)

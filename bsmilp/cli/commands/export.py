@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
-from bsmilp.base.lists import item_labels
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import Output
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.source_flags import with_source
 from instances.errors import InputError
 from instances.sources.loading import read
@@ -19,9 +19,12 @@ _MODELS = (".mps", ".lp")
 
 
 @with_source
+@with_rules
 def export(
     source: Source,
-    k: flags.K,
+    *,
+    k: flags.K = None,
+    rules: RuleFlags,
     tau: flags.Tau = None,
     min_g: flags.MinG = None,
     max_group_distance: flags.MaxGroupDistance = None,
@@ -31,8 +34,6 @@ def export(
         float | None, Option("--opt-g", metavar="G", help="OPT_g, for bsm. Without it, it is solved for.")
     ] = None,
     time_limit: Annotated[float | None, flags.time_limit_flag("For finding OPT_g.")] = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     general: Annotated[bool, Option("--general", help="Print the algebra in symbols, not numbers.")] = False,
     latex: Annotated[bool, Option("--latex", help="Print the algebra as LaTeX.")] = False,
     json: flags.Json = False,
@@ -40,8 +41,12 @@ def export(
 ) -> None:
     import bsmilp
     from bsmilp.base.version import FORMAT_VERSION
+    from bsmilp.methods.answers import quota_records
 
-    if out is not None and not (out.lower().endswith(_MODELS) and Destination.checked(out, _MODELS).suffix):
+    rules.check_limit(k, source)
+    if out is not None and not (
+        out.lower().endswith(_MODELS) and Destination.checked(out, _MODELS, rules.inputs(source)).suffix
+    ):
         raise InputError(f"--out takes a file ending in .mps or .lp, not {out!r}")
     fairness = flags.fairness(tau, min_g, max_group_distance, stretch)
     with working("building the model"):
@@ -52,13 +57,14 @@ def export(
             **vars(fairness),
             objective=objective,
             opt_g=opt_g,
-            required=item_labels(instance, required),
-            forbidden=item_labels(instance, forbidden),
+            **rules.keywords(instance),
             time_limit=time_limit,
         )
         names = ["objective", "tau", "opt_g", "floor", "n_variables", "n_constraints", "n_nonzeros"]
         names += ["objective_scale"]
-        record = {"format_version": FORMAT_VERSION, "k": k} | {name: getattr(model, name) for name in names}
+        quotas = quota_records(model._encoding.problem.constraints)
+        record = {"format_version": FORMAT_VERSION, "k": k, "budget": rules.budget, "quotas": quotas}
+        record |= {name: getattr(model, name) for name in names}
         texts: list[str] = []
         if out is None or general or latex:
             record["algebra"] = (

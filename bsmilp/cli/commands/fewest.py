@@ -4,13 +4,13 @@ from typing import Annotated
 
 from typer import Option
 
-from bsmilp.base.choices import FEWEST_METHODS, checked_choice, checked_solver
-from bsmilp.base.lists import item_labels
+from bsmilp.base.choices import FEWEST_BY, FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.base.options import Demands
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
@@ -18,8 +18,10 @@ from instances.sources.source import Source
 
 
 @with_source
+@with_rules
 def fewest(
     source: Source,
+    *,
     min_f: Annotated[
         float | None,
         Option("--min-f", metavar="F", help="The least mean utility of everyone; with a radius, a share."),
@@ -30,16 +32,18 @@ def fewest(
         Option("--max-mean-distance", metavar="D", help="The longest mean distance of everyone."),
     ] = None,
     max_group_distance: flags.MaxGroupDistance = None,
+    by: Annotated[
+        str, Option("--by", metavar="NAME", help=f"What to minimise: {' or '.join(FEWEST_BY)}.")
+    ] = "count",
+    rules: RuleFlags,
     method: Annotated[
         str, Option("--method", metavar="NAME", help=f"{', '.join(FEWEST_METHODS)}.")
     ] = "exact",
     solver: flags.Solver = "highs",
     time_limit: Annotated[
-        float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the smallest so far and a least size.")
+        float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the best so far and a bound.")
     ] = None,
     threads: flags.Threads = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(OUT_HELP)] = None,
 ) -> None:
@@ -47,20 +51,21 @@ def fewest(
 
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
     checked_choice("method", method, FEWEST_METHODS)
+    checked_choice("measure", by, FEWEST_BY)
     checked_solver(solver)
-    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, rules.inputs(source))
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
         found = bsmilp.fewest(
             instance,
             **vars(demands),
+            by=by,
             method=method,
             solver=solver,
             time_limit=time_limit,
             threads=threads,
-            required=item_labels(instance, required),
-            forbidden=item_labels(instance, forbidden),
+            **rules.keywords(instance),
             progress=status,
         )
         service = bsmilp.Service.of(instance, instance.indices_of(found.items), found.estimate)

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Option
 
-from bsmilp.base.lists import item_labels
 from bsmilp.base.options import DEFAULT_TAU, checked_tau
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES, Output
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.selection import check_drawable, plans_of
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
@@ -22,9 +22,12 @@ _OUT = (
 
 
 @with_source
+@with_rules
 def frontier(
     source: Source,
-    k: flags.K,
+    *,
+    k: flags.K = None,
+    rules: RuleFlags,
     tau: Annotated[
         float | None, Option("--tau", metavar="T", help="Also give the best selection at this tau.")
     ] = None,
@@ -33,15 +36,14 @@ def frontier(
         float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the part that is proven.")
     ] = None,
     threads: flags.Threads = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(_OUT)] = None,
 ) -> None:
     import bsmilp
 
+    rules.check_limit(k, source)
     tau = None if tau is None else checked_tau(tau)
-    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, rules.inputs(source))
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination, figures=())
@@ -51,8 +53,7 @@ def frontier(
             solver=solver,
             time_limit=time_limit,
             threads=threads,
-            required=item_labels(instance, required),
-            forbidden=item_labels(instance, forbidden),
+            **rules.keywords(instance),
             progress=status,
         )
         record, texts = front.to_dict(), [repr(front)]

@@ -1,16 +1,18 @@
 """`bsmilp gap`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from bsmilp.base.choices import EXACT_METHODS
-from bsmilp.base.lists import item_labels, shares, sizes
+from bsmilp.base.lists import shares, sizes
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import SUFFIXES, Output, tell_written
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.source_flags import with_source
 from bsmilp.cli.terminal import stray_output_diverted
 from instances.sources.loading import read
@@ -25,9 +27,17 @@ _OUT = "A folder for the page, tables and figures, or one file such as gap.html,
 
 
 @with_source
+@with_rules
 def gap(
     source: Source,
-    k: Annotated[list[str], Option("-k", "--k", metavar="LIST", help="Sizes, such as 5,10 or 5:50:5.")],
+    *,
+    k: Annotated[
+        list[str] | None,
+        Option(
+            "-k", "--k", metavar="LIST", help="Sizes, as 5,10 or 5:50:5; with a budget or quotas, the most."
+        ),
+    ] = None,
+    rules: RuleFlags,
     tau: Annotated[
         list[str] | None,
         Option("--tau", metavar="LIST", help="Such as 0.2,0.8 or 0.1:0.9:0.1. Default: 0.8."),
@@ -48,8 +58,6 @@ def gap(
         float, flags.time_limit_flag("For each solve of the reference; inf for none.")
     ] = 60,
     threads: flags.Threads = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     epsilon: flags.Epsilon = 0.05,
     theorem_size: flags.TheoremSize = False,
     seed: flags.Seed = 0,
@@ -60,9 +68,13 @@ def gap(
     json: flags.Json = False,
     out: Annotated[str | None, flags.out_flag(_OUT)] = None,
 ) -> None:
-    ks, taus = sizes(k), shares(tau or ["0.8"])
-    inputs = [*source.files(), *map(Path, selections or ())]
+    rules.check_limit(k or None, source)
+    ks, taus = sizes(k) if k else None, shares(tau or ["0.8"])
+    inputs = [*rules.inputs(source), *map(Path, selections or ())]
     destination = None if out is None else Destination.checked(out, (".html", *SUFFIXES), inputs)
+    if destination is not None:
+        tables = destination.path / "gap.csv", destination.path / "summary.csv"
+        replace(destination, inputs=tuple(rules.inputs(source))).spare_inputs(tables)
 
     import bsmilp
     from approx.base.deadline import Deadline
@@ -80,8 +92,7 @@ def gap(
             solver=solver,
             time_limit=time_limit,
             threads=threads,
-            required=item_labels(instance, required),
-            forbidden=item_labels(instance, forbidden),
+            **rules.keywords(instance),
             epsilon=epsilon,
             theorem_size=theorem_size,
             seed=seed,

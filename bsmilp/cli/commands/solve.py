@@ -5,12 +5,12 @@ from typing import Annotated
 from typer import Option
 
 from bsmilp.base.choices import METHODS, OBJECTIVES, checked_choice
-from bsmilp.base.lists import item_labels
 from bsmilp.base.options import Options, check_mip_gap
 from bsmilp.cli import flags
 from bsmilp.cli.destination import Destination
 from bsmilp.cli.output import PLAN_SUFFIXES
 from bsmilp.cli.progress import working
+from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.selection import OUT_HELP, check_drawable, selection_output
 from bsmilp.cli.source_flags import with_source
 from instances.sources.loading import read
@@ -18,9 +18,12 @@ from instances.sources.source import Source
 
 
 @with_source
+@with_rules
 def solve(
     source: Source,
-    k: flags.K,
+    *,
+    k: flags.K = None,
+    rules: RuleFlags,
     tau: flags.Tau = None,
     min_g: flags.MinG = None,
     max_group_distance: flags.MaxGroupDistance = None,
@@ -36,8 +39,6 @@ def solve(
         Option("--mip-gap", metavar="SHARE", help="Stop once the answer is certified within this, as 0.01."),
     ] = None,
     threads: flags.Threads = None,
-    required: flags.Required = None,
-    forbidden: flags.Forbidden = None,
     epsilon: flags.Epsilon = 0.05,
     theorem_size: flags.TheoremSize = False,
     seed: flags.Seed = 0,
@@ -49,15 +50,16 @@ def solve(
     # A mistyped name should not wait for a large file to be read.
     Options(method, solver, epsilon, theorem_size, seed)
     check_mip_gap(mip_gap)
+    rules.check_limit(k, source)
     fairness = flags.fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
-    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, source.files())
+    destination = None if out is None else Destination.checked(out, PLAN_SUFFIXES, rules.inputs(source))
     with working("reading") as status:
         instance = status.about(read(source).instance)
         check_drawable(instance, destination)
-        pins = item_labels(instance, required), item_labels(instance, forbidden)
         result = bsmilp.solve(
-            *(instance, k, fairness.tau, objective, method, solver, time_limit, threads, *pins),
+            *(instance, k, fairness.tau, objective, method, solver, time_limit, threads),
+            **rules.keywords(instance),
             min_g=min_g,
             max_group_distance=max_group_distance,
             stretch=stretch,

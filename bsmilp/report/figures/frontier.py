@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def plot_frontier(
     table: pd.DataFrame,
-    k: int,
+    title: str,
     complete: bool,
     results: Iterable[Scored] | Mapping[str, Any],
     ax: Axes | None,
@@ -39,7 +39,7 @@ def plot_frontier(
         style: dict[str, Any] = series_style(number) | {"linestyle": "none", "markersize": 8}
         g, f = zip(*map(_place, found), strict=True)
         ax.plot(g, f, label=plot_text(name), **style)
-    style_tradeoff(ax, terms, f"k = {k}")
+    style_tradeoff(ax, terms, title)
     ax.legend(fontsize=8, frameon=False)
     return ax
 

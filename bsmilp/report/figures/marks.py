@@ -14,9 +14,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
+from bsmilp.methods.answers import cost_of
 from bsmilp.report.figures.canvas import Canvas
 from bsmilp.report.figures.style import COLOURS, style_axes
-from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.amounts import amount, money, share
 from bsmilp.report.text.escaping import plot_text
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import NO_SITE, Assignment
@@ -186,7 +187,9 @@ def _title(assignment: Assignment, ax: Axes) -> str:
         finding = f"{amount(covered)} of {amount(total)} people {verb} ({share(part)})"
     letters = max(_LEAST_TITLE_LETTERS, int(ax.bbox.width * 72 / ax.figure.dpi / _TITLE_LETTER_POINTS))
     values = f"f = {score.f:.6g}, g = {score.g:.6g}"
-    lines = textwrap.wrap(f"{len(assignment.selection)} selected: {finding}", letters)
+    cost = cost_of(instance, assignment.selection)
+    selected = f"{len(assignment.selection)} selected" + ("" if cost is None else f", for {money(cost)}")
+    lines = textwrap.wrap(f"{selected}: {finding}", letters)
     return "\n".join([*lines, *([values] if len(values) <= letters else values.split(", "))])
 
 

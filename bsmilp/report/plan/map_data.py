@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bsmilp.report.figures.canvas import Canvas, canvas_of
+from bsmilp.report.text.amounts import money
 from bsmilp.report.text.escaping import printable, shortened
 from bsmilp.report.text.lead import named_items
 from bsmilp.report.text.terms import Terms
@@ -57,6 +58,7 @@ def map_data(plans: Sequence[Assignment]) -> dict[str, Any]:
             **grid.columns(canvas.sites[sites]),
             "name": named_items(instance.labels_of(sites), [names[site] for site in sites if names]),
             "label": [shortened((names and names[v]) or instance.items[v], _LONGEST_LABEL) for v in sites],
+            "about": [_about(instance, site) for site in sites],
             "reach": [grid.flat(canvas.outlines[site]) if site in canvas.outlines else [] for site in sites],
         },
         "lines": lines,
@@ -64,6 +66,14 @@ def map_data(plans: Sequence[Assignment]) -> dict[str, Any]:
         "kinds": _kinds(plans[0], ends, terms),
         "plans": _differences(plans, sites, ends, terms),
     }
+
+
+def _about(instance: Instance, site: int) -> str:
+    """Further lines of a site's tip."""
+    marks = instance.marks
+    category = marks.categories[site] if marks.categories else None
+    text = "" if category is None else f"\nin the category {printable(category)}"
+    return text if marks.costs is None else f"{text}\ncosts {money(marks.costs[site])}"
 
 
 class _Grid:

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bsmilp.methods.answers import QuotaUse
 from bsmilp.report.figures.selection import obstacle
 from bsmilp.report.plan import sentences
 from bsmilp.report.plan.map_data import map_data
 from bsmilp.report.rendering import rendered
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.results import Rows
-from bsmilp.report.text.sections import Section, group_section, item_section, site_section
+from bsmilp.report.text.sections import Section, group_section, item_section, quota_section, site_section
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.summary import Served
+from bsmilp.service.tables import by_item
 
 _MOST_ROWS = 40_000
 """Of each kind of table, over all plans."""
@@ -29,6 +31,7 @@ class Plan:
     service: Served
     verdict: Sequence[str] = ()
     rows: Rows = field(default_factory=list)
+    quotas: Sequence[QuotaUse] = ()
 
 
 def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
@@ -64,7 +67,7 @@ def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
     if plan is not first:
         said += sentences.against_first(own, base)
         changes = {"against plan 1": sentences.changes_by_group(own, base)}
-    sites: Section = item_section(service.items, service.names)
+    sites: Section = item_section(by_item(own), max(most_rows, len(service.items)))
     if service.sites is not None and len(service.sites):
         sites = site_section(own, service.sites, most_rows)
     by_group = group_section(own, groups, service.overall, most_rows, changes)
@@ -75,5 +78,6 @@ def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
         "sentences": [*said, *plan.verdict],
         "groups": by_group,
         "sites": sites,
+        "quotas": quota_section(plan.quotas, most_rows),
         "rows": plan.rows,
     }

@@ -6,7 +6,7 @@ import numpy as np
 
 from bsmilp.exact.frontier import FrontierProof
 from bsmilp.report.text import frontier
-from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.amounts import amount, counted, share
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.results import Rows
 from bsmilp.report.text.terms import Terms
@@ -14,6 +14,9 @@ from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Floats
 
 _SAID_IN_WORDS = {
+    "cost": "It costs {}.",
+    "quotas": "Quotas: {}.",
+    "not allowed": "It is not allowed: {}.",
     "floor": "The floor: {}.",
     "targets": "The targets: {}.",
     "status": "Status: {}.",
@@ -27,7 +30,9 @@ def noun(plan: Assignment) -> str:
 
 def headline(plan: Assignment) -> str:
     instance, terms, count = plan.instance, Terms.of(plan.instance), len(plan.selection)
-    opening = f"With {count:,} {noun(plan)}{'s' * (count != 1)},"
+    if not count:
+        return f"No {noun(plan)} is selected."
+    opening = f"With {counted(count, noun(plan))},"
     people, weights = instance.population.total_weight, instance.population.weights
     if instance.geometry is not None and terms.radius is None:
         if lost := float(weights[np.isinf(plan.trips)].sum()):
@@ -43,7 +48,7 @@ def headline(plan: Assignment) -> str:
 
 def worst_group(plan: Assignment) -> list[str]:
     instance, terms = plan.instance, Terms.of(plan.instance)
-    if instance.n_groups == 1:
+    if instance.n_groups == 1 or not plan.selection:
         return []
     if instance.geometry is not None and terms.radius is None:
         worst = int((means := plan.mean_distances[:-1]).argmax())
@@ -102,7 +107,8 @@ def verdict(rows: Rows) -> list[str]:
 
 
 def frontier_verdict(frontier_proof: FrontierProof) -> list[str]:
-    proven = "It is proven that no plan is better both on average and for the worst-off group."
-    return [proven] * (frontier_proof.proven_up_to_g is not None) + [frontier.headline(frontier_proof)] * (
-        not frontier_proof.complete
-    )
+    plan = "plan" if frontier_proof.problem.constraints.size_only else "allowed plan"
+    proven = f"It is proven that no {plan} is better both on average and for the worst-off group."
+    said = [proven] * (frontier_proof.proven_up_to_g is not None)
+    said += [frontier.headline(frontier_proof)] * (not frontier_proof.complete)
+    return said + frontier.frontier_notes(frontier_proof)

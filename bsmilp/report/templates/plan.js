@@ -212,7 +212,7 @@ function planMap(data) {
     const nearest = (places, among) => among.reduce((best, at) => (away(places, at) < away(places, best) ? at : best), among[0]);
     const [site, near] = [nearest(sites, [...chosen, ...data.plans[0].sites]), nearest(users, heaviestFirst)];
     const onSite = site !== undefined && away(sites, site) <= Math.min(9, away(users, near) + 2);
-    if (onSite) return `${sites.name[site]}\n${chosen.includes(site) ? "selected" : "only in plan 1"}`;
+    if (onSite) return `${sites.name[site]}\n${chosen.includes(site) ? "selected" : "only in plan 1"}${sites.about[site]}`;
     pen.resetTransform();
     const inside = shapes.findIndex((shape) => shape && pen.isPointInPath(shape, (x - view.x) / view.scale, (y - view.y) / view.scale));
     if (inside < 0 && away(users, near) > Math.max(12, radiusOf(near))) return "";

@@ -14,6 +14,15 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 999.95 else f"{value:.4g}"
 
 
+def money(value: float) -> str:
+    """A cost in full, since its last digit can decide what a budget allows."""
+    return f"{value:,.0f}" if 1e11 <= value < 1e21 else f"{value:,.12g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def share(value: float) -> str:
     """A percentage that shows 100% only for all, and 0% only for none."""
     if math.isnan(value):

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from approx.base.floors import Tau
 from bsmilp.gap.comparison import Comparison, Loss
-from bsmilp.methods.answers import Caveat
-from bsmilp.report.text.amounts import amount
-from bsmilp.report.text.lead import demand, named_items
-from bsmilp.report.text.notes import caveat_notes
+from bsmilp.methods.answers import Caveat, cost_of
+from bsmilp.report.text.amounts import amount, money
+from bsmilp.report.text.lead import demand, items_text
+from bsmilp.report.text.notes import caveat_notes, why_empty
+from bsmilp.report.text.rules import breaches_text, limits_text
 from bsmilp.report.text.sections import Section, figure_columns
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
@@ -34,15 +36,21 @@ def comparison_record(found: Comparison) -> dict[str, Any]:
     return floor | verdict | {"best": {name: entry(name) for name in found.best}}
 
 
-def comparison_text(found: Comparison) -> str:
+def comparison_text(found: Comparison, breaches: Sequence[str] = ()) -> str:
+    """`breaches` are those of the given selection."""
     goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at {found.floor}"}
     names = ["yours", *(goals[name] for name in found.best)]
     services = [found.given, *found.services.values()]
     figures = figure_columns(Assignment(found.instance, ()), pd.DataFrame([s.overall for s in services]))
     terms = Terms.of(found.instance)
     worst = [terms.figure(service.g, fairness=True) for service in services if terms.known]
+    asked, sized = found.best["utility"], _size_only(found)
+    limits = limits_text(asked.k, asked.budget, asked.quotas)
+    costs = [cost_of(found.instance, service._assignment.selection) for service in services]
     columns = {
-        f"k = {found.best['utility'].k}": names,
+        limits if sized else "selection": names,
+        **({} if sized else {"size": [f"{len(service.items):,}" for service in services]}),
+        **({} if asked.cost is None else {"cost": [money(cost or 0) for cost in costs]}),
         **(figures if found.instance.geometry else {}),
         **({"worst group": worst} if worst else {}),
         "f": [f"{service.f:.6g}" for service in services],
@@ -51,22 +59,27 @@ def comparison_text(found: Comparison) -> str:
         "status": ["", *(result.status for result in found.best.values())],
     }
     chosen = [
-        f"{name}: {', '.join(named_items(service.items, service.names))}"
+        f"{name}: {items_text(service.items, service.names)}"
         for name, service in zip(names, services, strict=True)
     ]
-    return "\n\n".join([Section(columns, []).as_text(), "\n".join(chosen[1:]), "\n".join(_verdict(found))])
+    table = Section(columns, [] if sized else [f"The best ones keep to the same limits: {limits}."]).as_text()
+    return "\n\n".join([table, "\n".join(chosen[1:]), "\n".join(_verdict(found, breaches))])
 
 
-def _verdict(found: Comparison) -> list[str]:
+def _size_only(found: Comparison) -> bool:
+    return found.best["utility"].budget is None and not found.best["utility"].quotas
+
+
+def _verdict(found: Comparison, breaches: Sequence[str]) -> list[str]:
     terms, lines = Terms.of(found.instance), list[str]()
     f, g = ("mean distance", "worst group's mean distance") if terms.cutoff is not None else ("f", "g")
     if found.losses:
         losses = [_loss_text(found.losses[name]) for name in ("utility", "fairness")]
         lines.append(f"Your {f} {losses[0]}. Your {g} {losses[1]}.")
+    elif breaches:
+        lines.append(f"Your selection is not allowed, so it has no loss: {breaches_text(breaches)}.")
     else:
-        lines.append(
-            "Your selection has another size, or breaks --required or --forbidden, so it has no loss."
-        )
+        lines.append("Your selection has another size, so it has no loss.")
     floor = demand(found.floor, terms)
     floor = floor if isinstance(found.floor, Tau) else f"the floor: {floor}"
     if found.losses or found.floor.fixed:
@@ -78,9 +91,12 @@ def _verdict(found: Comparison) -> list[str]:
         )
         lines.append(f"{verdict} {floor}.{loss}")
     notes = _notes(found.caveats, found.given) + _notes(found.best["bsm"]._caveats, found.services["bsm"])
+    if not (best := found.best["utility"]).items:
+        notes.append(why_empty(found.instance, best.budget, best.status == "optimal"))
     lines += [f"Note: {note}." for note in dict.fromkeys(notes)]
     if found.best["bsm"].status == "infeasible":
-        lines.append("No selection of this size meets the floor, so its row shows the fairest one.")
+        which = "selection of this size" if _size_only(found) else "allowed selection"
+        lines.append(f"No {which} meets the floor, so its row shows the fairest one.")
     if any(result.status == "stopped" and not result._caveats for result in found.best.values()):
         lines.append(
             "A stopped row is the best found so far, not the optimum. Raise --time-limit for a proof."

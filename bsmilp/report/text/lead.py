@@ -38,6 +38,10 @@ def named_items(items: Sequence[Hashable], names: Sequence[str]) -> list[str]:
     return [item if name in ("", item) else f"{name} ({item})" for name, item in pairs]
 
 
+def items_text(items: Sequence[Hashable], names: Sequence[str]) -> str:
+    return ", ".join(named_items(items, names)) if items else "none"
+
+
 def demand(floor: Floor, terms: Terms, opt_g: float | None = None) -> str:
     """What a floor asks for."""
     if isinstance(floor, MaxGroupDistance):

@@ -9,11 +9,14 @@ import numpy as np
 
 from approx.base.floors import Floor, MaxGroupDistance, Targets, Tau
 from approx.base.problem import Problem
+from approx.constraints.limits import BUDGET_SLACK
 from bsmilp.methods.answers import Caveat
+from bsmilp.report.text.amounts import money
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from instances.base.labels import some
 from instances.benefits import REACH_EVERYONE
+from instances.instance import Instance
 
 _CAVEATS = {
     Caveat.SAMPLE_CUT_SHORT: "the sample was cut short, so it certifies nothing; allow more time",
@@ -37,6 +40,15 @@ def caveat_notes(caveats: Sequence[Caveat], assignment: Assignment) -> tuple[str
         _shortened_trips(assignment) if caveat is Caveat.SHORTENED_TRIPS else _CAVEATS[caveat]
         for caveat in caveats
     )
+
+
+def why_empty(instance: Instance, budget: float | None, proven: bool) -> str:
+    """For an answer with no item, which a budget or quotas allow."""
+    costs = instance.marks.costs
+    if budget is not None and costs is not None and (cheapest := min(costs)) > budget * (1 + BUDGET_SLACK):
+        return f"the budget of {money(budget)} buys nothing: the cheapest item costs {money(cheapest)}"
+    better = "does better" if proven else "was found to do better"
+    return f"nothing is selected, since no allowed selection {better}"
 
 
 def idle_floor(floor: Floor, terms: Terms, g: float, fairest_g: float, proven: bool) -> str:
@@ -75,6 +87,8 @@ def _shortened_trips(assignment: Assignment) -> str:
     instance, trips = assignment.instance, assignment.trips[assignment.shortened]
     geometry, terms = instance.geometry, Terms.of(instance)
     assert geometry is not None
+    if not assignment.selection:
+        return "with no site, nobody's trip has a length, so this selection is not called feasible"
     if np.isfinite(trips).all():
         who, cutoff = some(instance.users[assignment.shortened]), terms.distance(geometry.cutoff or 0.0)
         cause = f"the cutoff of {cutoff} shortens the trips of some users ({who})"

@@ -5,10 +5,13 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Sequence
+from decimal import ROUND_FLOOR, Decimal
 
 from bsmilp.methods.answers import Answer, FewestAnswer, Interval, Scored
+from bsmilp.report.text.amounts import counted, money
 from bsmilp.report.text.escaping import for_stdout, printable
-from bsmilp.report.text.lead import Lead, demand, named_items, targets_text
+from bsmilp.report.text.lead import Lead, demand, items_text, targets_text
+from bsmilp.report.text.rules import breaches_text, limits_text, rule_rows
 from bsmilp.report.text.terms import Terms
 from instances.base.labels import some
 
@@ -29,6 +32,8 @@ def rows_as_html(rows: Rows) -> str:
 
 def evaluation_rows(found: Scored, lead: Lead, notes: Sequence[str]) -> Rows:
     rows = selection_rows(found, lead)
+    if found.breaches:
+        rows.append(("not allowed", breaches_text(found.breaches)))
     if found._floor is not None:
         verdict = {True: "met", False: "missed", None: "not proven"}[found.feasible]
         rows.append(("floor", f"{verdict}: {demand(found._floor, lead.terms)}"))
@@ -43,7 +48,8 @@ def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Row
     rows = [
         *lead.rows,
         *([("problem", problem)] if problem else []),
-        ("items", ", ".join(named_items(found.items, lead.names))),
+        ("items", items_text(found.items, lead.names)),
+        *rule_rows(found),
         ("f", f"{_with_interval(found.f, found.f_interval)}  (mean utility)"),
         ("g", f"{_with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
         ("groups", groups),
@@ -69,7 +75,8 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
         "fairness": "fairness (g)",
     }
     how = f"{result.method} ({result.route})" if result.route not in (None, result.method) else result.method
-    rows = selection_rows(result, lead, f"{goal[result.objective]}, k = {result.k}")
+    limits = limits_text(result.k, result.budget, result.quotas)
+    rows = selection_rows(result, lead, f"{goal[result.objective]}, {limits}")
     rows += sample_rows(result.sample_f, result.sample_g)
     if result.sample_cut_short:
         rows.append(("accuracy", _accuracy_text(result)))
@@ -87,23 +94,44 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
 
 
 def fewest_rows(found: FewestAnswer, lead: Lead, notes: Sequence[str]) -> Rows:
-    count, least = (
-        f"{found.k} item{'s' * (found.k != 1)}",
-        f"no fewer than {found.k_bound} can meet the targets",
-    )
-    verdict = {
-        "optimal": "optimal (proven): no smaller selection meets the targets",
-        "infeasible": "infeasible (proven): the targets are out of reach, and this selection comes nearest",
-    }.get(found.status, f"{found.status}; {least}" if found.k_bound is not None else found.status)
+    best = "cheapest" if found.by == "cost" else "fewest"
+    size = counted(found.k, "item") + (f", for {money(found.cost or 0)}" if found.by == "cost" else "")
     return [
-        ("fewest" if found.status == "optimal" else "size", count),
+        (best if found.status == "optimal" else "size", size),
         *selection_rows(found, lead),
         *sample_rows(found.sample_f, found.sample_g),
         ("targets", targets_text(found._demands, lead.terms)),
-        ("status", verdict),
+        ("status", _fewest_verdict(found)),
         *note_rows(notes),
         ("method", f"{found.method}, {found.seconds:.3g} s"),
     ]
+
+
+def _fewest_verdict(found: FewestAnswer) -> str:
+    limits = ["the budget"] * (found.budget is not None) + ["the quotas"] * bool(found.quotas)
+    within = f" within {' and '.join(limits)}" * bool(limits)
+    if found.status == "optimal":
+        better = "cheaper" if found.by == "cost" else "smaller"
+        return f"optimal (proven): no {better} selection meets the targets{within}"
+    if found.status == "infeasible":
+        nearest = "is the nearest found" if limits else "comes nearest"
+        return f"infeasible (proven): the targets are out of reach{within}, and this selection {nearest}"
+    parts = [found.status, *["this selection misses the targets"] * (found.feasible is False)]
+    if found.cost_bound is not None:
+        parts.append(f"meeting the targets{within} costs at least {money(_rounded_down(found.cost_bound))}")
+    elif found.k_bound is not None:
+        parts.append(f"no fewer than {found.k_bound} can meet the targets{within}")
+    return "; ".join(parts)
+
+
+def _rounded_down(bound: float) -> float:
+    """To six digits, or to the cent if that has more."""
+    exact = Decimal(f"{bound:.14g}")
+    return (
+        float(exact.quantize(Decimal(10) ** min(exact.adjusted() - 5, -2), ROUND_FLOOR))
+        if bound < 1e12
+        else bound
+    )
 
 
 def _beats_bound(result: Answer) -> bool:
@@ -138,7 +166,8 @@ def _verdict(result: Answer, terms: Terms) -> str:
         return "optimal (proven)"
     fairness = result.objective == "fairness"
     if result.status == "infeasible":
-        return "infeasible (proven): no selection meets the floor; this is the fairest one found"
+        allowed = "allowed " * (result.budget is not None or bool(result.quotas))
+        return f"infeasible (proven): no {allowed}selection meets the floor; this is the fairest one found"
     if result.feasible is False:
         return f"{result.status}; this selection misses the floor, but another may meet it"
     if result.settled and result.simulations_cut_at:
@@ -148,8 +177,10 @@ def _verdict(result: Answer, terms: Terms) -> str:
     verdict = f"{result.status}; {'in the optimum ' * terms.known}{terms.bound(result.bound, fairness)}"
     if result.sample_cut_short:
         return f"{verdict} on the part of the sample that was drawn"
-    if len(result.items) > result.k:
+    if result.k is not None and len(result.items) > result.k:
         return f"{verdict}; this selection has {len(result.items)} items, more than k"
+    if result.breaches:
+        return f"{verdict}; this selection is not allowed: {breaches_text(result.breaches)}"
     if _beats_bound(result):
         return f"{verdict}, so this selection breaks the fairness constraint"
     name = "g" if fairness else "f"

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bsmilp.report.text.amounts import aligned, amount, share
+from bsmilp.methods.answers import QuotaUse
+from bsmilp.report.text.amounts import aligned, amount, money, share
 from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.rules import standing
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from bsmilp.service.summary import Served
+from bsmilp.service.tables import by_item
 from instances.instance import Instance
 
 _MOST_ROWS = 12
@@ -28,7 +32,9 @@ class Section:
     notes: list[str]
 
     def as_text(self) -> str:
-        left = [place == 0 or name in ("name", "items") for place, name in enumerate(self.columns)]
+        left = [
+            place == 0 or name in ("name", "category", "items") for place, name in enumerate(self.columns)
+        ]
         return "\n".join([aligned([list(self.columns), *self.rows], left), *self.notes])
 
     def as_html(self) -> str:
@@ -92,8 +98,11 @@ def service_sections(service: Served) -> list[Section]:
     sections = [group_section(assignment, service.groups, service.overall)]
     if assignment.distances is not None and sites is not None and len(sites):
         sections.append(site_section(assignment, sites))
-    if names and (len(sections) == 1 or len(sections[1].columns["site"]) < len(names)):
-        sections.append(item_section(service.items, names))
+    items, listed = by_item(assignment), len(sections[1].columns["site"]) if len(sections) > 1 else 0
+    if names and listed < len(names):
+        sections.append(item_section(items, len(items)))
+    elif not (listed or items.empty):
+        sections.append(item_section(items))
     return sections
 
 
@@ -129,7 +138,7 @@ def site_section(assignment: Assignment, sites: pd.DataFrame, most_rows: int = _
     shown = sites.sort_values("people", ascending=False, kind="stable").head(most_rows)
     columns = {
         "site": [printable(site) for site in shown.index],
-        **({"name": [printable(name) for name in shown["name"]]} if "name" in shown else {}),
+        **_mark_columns(shown),
         "serves" if assignment.distances is None else "nearest for": [
             amount(people) for people in shown["people"]
         ],
@@ -139,6 +148,30 @@ def site_section(assignment: Assignment, sites: pd.DataFrame, most_rows: int = _
     return Section(columns, cut)
 
 
-def item_section(items: Sequence[Hashable], names: Sequence[str]) -> Section:
-    named = {"name": [*map(printable, names)]} if names else {}
-    return Section({"item": [*map(printable, items)], **named}, [])
+def item_section(items: pd.DataFrame, most_rows: int = _MOST_SITES) -> Section:
+    shown = items.head(most_rows)
+    cut = [f"These are the first {most_rows:,} of {len(items):,} items."] * (len(items) > most_rows)
+    return Section({"item": [*map(printable, shown.index)], **_mark_columns(shown)}, cut)
+
+
+def quota_section(quotas: Sequence[QuotaUse], most_rows: int) -> Section:
+    """Those that are broken come first, and then those that bind."""
+    shown = sorted(quotas, key=lambda quota: (standing(quota) != "broken", not quota.binds))[:most_rows]
+    columns = {
+        "quota": [printable(quota.name) for quota in shown],
+        "at least": [f"{quota.at_least:,}" if quota.at_least else "-" for quota in shown],
+        "at most": ["-" if quota.at_most is None else f"{quota.at_most:,}" for quota in shown],
+        "selected": [f"{quota.count:,}" for quota in shown],
+        "binds": [standing(quota) or "no" for quota in shown],
+    }
+    cut = [f"These are {most_rows:,} of {len(quotas):,} quotas."] * (len(quotas) > most_rows)
+    return Section(columns, [*cut, "A quota binds where the selection is at its limit."])
+
+
+def _mark_columns(items: pd.DataFrame) -> dict[str, list[str]]:
+    texts: dict[str, Callable[[Any], str]] = {
+        "name": printable,
+        "category": lambda category: "-" if category is None else printable(category),
+        "cost": money,
+    }
+    return {name: [*map(text, items[name])] for name, text in texts.items() if name in items}

@@ -16,13 +16,14 @@ def warn_if_stranded(instance: Instance, selections: Callable[[], Iterable[Itera
     if geometry is None or geometry.cutoff_rule is None or geometry.user_points is not None:
         return
     for items in selections():
-        stranded = instance.users[geometry.stranded(instance.indices_of(items)) & instance.population.counted]
-        if len(stranded):
+        selection = instance.indices_of(items)
+        stranded = instance.users[geometry.stranded(selection) & instance.population.counted]
+        if len(stranded) and selection:
             advice = (
                 f"that costs only as much as the longest trip, {geometry.cutoff:,.6g}. To reach everyone "
                 "first, use --reach-everyone (reach_everyone=True); --cutoff sets another cost"
                 if geometry.cutoff_rule == LARGEST
-                else "reaching everyone may take a larger k"
+                else "reaching everyone may take more sites than are allowed"
             )
             warn(
                 f"the answer leaves out of reach users whom another site reaches ({some(stranded)}); {advice}"

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from bsmilp.report.text.amounts import amount, share
+from bsmilp.report.text.amounts import amount, money, share
 
 if TYPE_CHECKING:
     from approx.base.deadline import Progress
@@ -81,6 +81,11 @@ class Terms:
             texts = [
                 value and f"{value:.0f} suffice",
                 bound and f"at least {math.ceil(bound - 1e-6)} are needed",
+            ]
+        elif news.measure == "cost":
+            texts = [
+                value and f"{money(value)} suffices",
+                bound and f"about {amount(bound)} or more is needed",
             ]
         elif self.known:
             texts = [

@@ -163,3 +163,21 @@ def test_what_cannot_be_written_says_why(towns, tmp_path):
         bsmilp.save_plan(karate, bsmilp.fewest(karate), tmp_path / "plan.pdf")
     with pytest.raises(bsmilp.InputError, match="what solve"):
         bsmilp.save_plan(karate, [0, 33], tmp_path / "plan.html")
+
+
+def test_the_page_shows_costs_and_quotas(browser, towns, tmp_path):
+    sites = towns.with_costs([10, 25.5, 20, 40]).with_categories(["near", "near", GROUP, GROUP])
+    limits = {"budget": 30, "quotas": [bsmilp.Quota(GROUP, at_least=1), bsmilp.Quota("near", at_most=2)]}
+    for answer in (bsmilp.solve(sites, **limits), bsmilp.frontier(sites, **limits)):
+        bsmilp.save_plan(sites, answer, page := tmp_path / "plan.html")
+        opened(browser, page)
+        assert "It costs 30 of 30, which leaves nothing. Quotas: 1 of 2 binds" in shown(browser, ".finding")
+        assert f"{GROUP} 20" in shown(browser, ".sites")
+        assert shown(browser, ".quotas td:last-child") == "at the least no"
+        assert tip_at_the_centre(browser).splitlines()[2:] == [f"in the category {GROUP}", "costs 20"]
+
+    bsmilp.save_plan(sites, bsmilp.solve(sites, budget=9), page)
+    assert "the budget of 9 buys nothing" in opened(browser, page)
+    assert shown(browser, ".headline") == "No site is selected."
+    assert "out of reach" in tip_at_the_centre(browser)
+    assert browser.get_log("browser") == []

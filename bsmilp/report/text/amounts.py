@@ -16,7 +16,8 @@ def amount(value: float) -> str:
 
 def money(value: float) -> str:
     """A cost in full, since its last digit can decide what a budget allows."""
-    return f"{value:,.0f}" if 1e11 <= value < 1e21 else f"{value:,.12g}"
+    text = f"{value:,.0f}" if 1e11 <= value < 1e21 else f"{value:,.12g}"
+    return text + "0" * (text[-2:-1] == ".")
 
 
 def counted(count: int, noun: str) -> str:

@@ -52,8 +52,9 @@ def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Row
         *rule_rows(found),
         ("f", f"{_with_interval(found.f, found.f_interval)}  (mean utility)"),
         ("g", f"{_with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
-        ("groups", groups),
     ]
+    if found.items or lead.terms.cutoff is None:  # else the cutoff would pass for their distance
+        rows.append(("groups", groups))
     if found.unserved_groups:
         rows.append(("unserved", f"nothing reaches the groups {some(found.unserved_groups)}"))
     return rows
@@ -82,7 +83,7 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
         rows.append(("accuracy", _accuracy_text(result)))
     if cut := result.simulations_cut_at:
         rows.append(("simulations", f"cut short at {cut:,}, so the intervals are wider"))
-    if result.opt_g is not None:
+    if result.opt_g is not None and (result.items or result.opt_g):
         rows.append(("OPT_g", _opt_g_text(result, terms, result.opt_g)))
     if floor:
         rows.append(("floor", demand(floor, terms, result.opt_g if _knows_opt_g(result, terms) else None)))

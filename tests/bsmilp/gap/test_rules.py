@@ -131,7 +131,7 @@ def test_a_budget_that_buys_nothing():
 def saved(tmp_path_factory):
     rules = {"budget": 7.5, "quotas": [Quota(at_least=1), Quota("<b>&_", at_most=1)], "reference": REFERENCE}
     report = bsmilp.gap_report(club(), None, [0.5, 0.9], ["greedy", giving("hubs", [0, 33])], **rules)
-    report.save(folder := tmp_path_factory.mktemp("report"))
+    report.save(folder := tmp_path_factory.mktemp("report"), frontier_time_limit=0)
     return report, folder, rules
 
 

@@ -182,9 +182,7 @@ def gap_report(
     deadline.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
     if isinstance(budget, list | tuple | range) or getattr(budget, "ndim", 0):
-        raise InputError(
-            "a report has one budget, since its rows go by k and τ; a study takes a list of them"
-        )
+        raise InputError("a report has one budget, since its rows go by k and τ; a study takes several")
     rules = with_all_pins(Rules(None, required, forbidden, budget, quotas), instance)
     sizes, taus = checked_sizes(instance, k, rules), checked_taus(tau)
     ks = [constraints.k for constraints in sizes]
@@ -226,7 +224,8 @@ def gap_report(
         if not references:
             raise
         deadline.interrupt.set()
-    warn_if_stranded(instance, lambda: (best.attempt.items for at_k in references for best in at_k.by_tau))
+    best = [at.attempt.items for at_k in references for at in at_k.by_tau]
+    warn_if_stranded(instance, lambda: filter(None, best))  # the finding tells of an empty one
     records = Records(
         subject=describe_subject(instance, rules),
         references=tuple(references),

@@ -66,9 +66,9 @@ def instance_figures(
         PendingFigure(
             f"{prefix}values",
             "Utility and fairness",
-            "A selection is feasible when its g reaches the solid grey line. The dashed line is the "
-            "weaker floor that the paper's algorithms aim at. Only a selection that breaks a constraint "
-            "can beat the optimum's f."
+            f"{'A' if records.subject.size_only else 'An allowed'} selection is feasible when its g reaches "
+            "the solid grey line. The dashed line is the weaker floor that the paper's algorithms aim at. "
+            "Only a selection that breaks a constraint can beat the optimum's f."
             + " A grey band holds an optimum, or a floor, that is not proven." * stopped
             + f" Only {MOST_ROWS} of the sweeps are drawn."
             * (min(table[["k", "tau"]].nunique()) > MOST_ROWS),

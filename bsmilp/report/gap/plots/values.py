@@ -42,6 +42,7 @@ _BREAKS: dict[str, Any] = {
 _BREAKS |= {"label": "breaks a constraint", "zorder": 3}
 _OPTIMA = r"OPT$_\mathregular{f}$ and OPT$_\mathregular{g}$"
 _WEAK_FLOOR = r"τ·OPT′$_\mathregular{g}$ (Saturate's)"
+_CROSSED = {"f": BROKEN, "g": ("disallowed",)}
 
 
 def plot_values(
@@ -88,7 +89,7 @@ def _guides(optima: pd.DataFrame, value: str) -> list[tuple[str, str, pd.Series[
 def _draw_sweep(ax: Axes, rows: pd.DataFrame, against: str, value: str, looks: Looks) -> None:
     for name, own in rows.groupby("method", sort=False):
         ax.plot(own[against], own[value], **looks[str(name)])
-    if value == "f" and len(broken := rows[rows["mark"].isin(BROKEN)]):
+    if len(broken := rows[rows["mark"].isin(_CROSSED[value])]):
         ax.plot(broken[against], broken[value], **_BREAKS)
     optima = rows[rows["is_reference"]]
     x = optima[against]
@@ -112,7 +113,7 @@ def _draw_case(ax: Axes, rows: pd.DataFrame, value: str, looks: Looks) -> None:
         zip(rows["method"], rows[value], rows["mark"], strict=True)
     ):
         ax.plot(reached, place, **as_points(looks[name]))
-        if value == "f" and mark in BROKEN:
+        if mark in _CROSSED[value]:
             ax.plot(reached, place, **_BREAKS)
     optima = rows[rows["is_reference"]]
     for label, dashes, lo, hi in _guides(optima, value):

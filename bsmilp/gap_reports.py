@@ -181,7 +181,7 @@ def gap_report(
     deadline = Deadline.start(None, threads, progress)
     deadline.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
-    if isinstance(budget, list | tuple | range) or getattr(budget, "ndim", 0):
+    if isinstance(budget, Iterable) and not isinstance(budget, str):
         raise InputError("a report has one budget, since its rows go by k and τ; a study takes several")
     rules = with_all_pins(Rules(None, required, forbidden, budget, quotas), instance)
     sizes, taus = checked_sizes(instance, k, rules), checked_taus(tau)

@@ -71,4 +71,6 @@ def _records(file: FileReading, value: object) -> Records:
         file.refuse(f"not a gap report, or a damaged one: {error}")
     if not records.references or not all(references.by_tau for references in records.references):
         file.refuse("a damaged gap report: it has no references")
+    if records.subject.size_only and any(references.k is None for references in records.references):
+        file.refuse("a damaged gap report: it has no k, budget or quotas")
     return records

@@ -8,13 +8,10 @@ from typing import Any
 import pandas as pd
 
 from bsmilp.gap.records import Records
+from bsmilp.report.text.amounts import money
 from bsmilp.report.text.escaping import printable
 
 _MOST_QUOTAS_TOLD = 6
-
-
-def money(amount: float) -> str:
-    return f"{amount:,.12g}"
 
 
 def k_sign(row: Any) -> str:

@@ -11,9 +11,10 @@ from bsmilp.gap.records import Records
 from bsmilp.gap.summary import has_rules, summarise
 from bsmilp.report.gap.figures import PendingFigure
 from bsmilp.report.gap.finding import finding
-from bsmilp.report.gap.limits import k_sign, money
+from bsmilp.report.gap.limits import k_sign
 from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.rendering import rendered
+from bsmilp.report.text.amounts import money
 from bsmilp.report.text.escaping import printable
 from instances.base.labels import some
 

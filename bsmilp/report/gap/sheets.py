@@ -10,8 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bsmilp.gap.summary import BROKEN, FAILURES
-from bsmilp.report.gap.limits import money
-from bsmilp.report.text.amounts import aligned
+from bsmilp.report.text.amounts import aligned, money
 from bsmilp.report.text.escaping import printable
 
 

@@ -137,9 +137,9 @@ def saved(tmp_path_factory):
 
 def test_the_files_state_the_rules_and_open_again(saved):
     report, folder, rules = saved
-    assert "a cost of at most 7.5; at least 1 of each category; at most 1 of '<b>&_'." in report.finding
+    assert "a cost of at most 7.50; at least 1 of each category; at most 1 of '<b>&_'." in report.finding
     for name in ("gap.tex", "summary.tex"):
-        assert r"7.5; at least 1 of each category; at most 1 of '\textless{}b" in (folder / name).read_text()
+        assert r"7.50; at least 1 of each category; at most 1 of '\textless{}b" in (folder / name).read_text()
     written = pd.read_csv(folder / "gap.csv")
     assert written["k"].isna().all()
     assert written.loc[2, ["method", "cost", "budget"]].tolist() == ["hubs", 10, 7.5]

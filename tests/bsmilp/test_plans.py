@@ -171,7 +171,7 @@ def test_the_page_shows_costs_and_quotas(browser, towns, tmp_path):
     for answer in (bsmilp.solve(sites, **limits), bsmilp.frontier(sites, **limits)):
         bsmilp.save_plan(sites, answer, page := tmp_path / "plan.html")
         opened(browser, page)
-        assert "It costs 30 of 30, which leaves nothing. Quotas: 1 of 2 binds" in shown(browser, ".finding")
+        assert "plan costs 30 of 30, which leaves nothing. Quotas: 1 of 2 binds" in shown(browser, ".finding")
         assert f"{GROUP} 20" in shown(browser, ".sites")
         assert shown(browser, ".quotas td:last-child") == "at the least no"
         assert tip_at_the_centre(browser).splitlines()[2:] == [f"in the category {GROUP}", "costs 20"]

@@ -63,8 +63,8 @@ def export(
         names = ["objective", "tau", "opt_g", "floor", "n_variables", "n_constraints", "n_nonzeros"]
         names += ["objective_scale"]
         quotas = quota_records(model._encoding.problem.constraints)
-        record = {"format_version": FORMAT_VERSION, "k": k, "budget": rules.budget, "quotas": quotas}
-        record |= {name: getattr(model, name) for name in names}
+        record: dict[str, object] = {"format_version": FORMAT_VERSION, "k": k, "budget": rules.budget}
+        record |= {"quotas": quotas} | {name: getattr(model, name) for name in names}
         texts: list[str] = []
         if out is None or general or latex:
             record["algebra"] = (

@@ -188,7 +188,7 @@ def _title(assignment: Assignment, ax: Axes) -> str:
     letters = max(_LEAST_TITLE_LETTERS, int(ax.bbox.width * 72 / ax.figure.dpi / _TITLE_LETTER_POINTS))
     values = f"f = {score.f:.6g}, g = {score.g:.6g}"
     cost = cost_of(instance, assignment.selection)
-    selected = f"{len(assignment.selection)} selected" + ("" if cost is None else f", for {money(cost)}")
+    selected = f"{len(assignment.selection)} selected" + ("" if cost is None else f" (cost {money(cost)})")
     lines = textwrap.wrap(f"{selected}: {finding}", letters)
     return "\n".join([*lines, *([values] if len(values) <= letters else values.split(", "))])
 

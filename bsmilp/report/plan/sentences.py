@@ -14,9 +14,9 @@ from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Floats
 
 _SAID_IN_WORDS = {
-    "cost": "It costs {}.",
+    "cost": "The plan costs {}.",
     "quotas": "Quotas: {}.",
-    "not allowed": "It is not allowed: {}.",
+    "not allowed": "The plan is not allowed: {}.",
     "floor": "The floor: {}.",
     "targets": "The targets: {}.",
     "status": "Status: {}.",

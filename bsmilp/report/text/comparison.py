@@ -43,7 +43,7 @@ def comparison_text(found: Comparison, breaches: Sequence[str] = ()) -> str:
     services = [found.given, *found.services.values()]
     figures = figure_columns(Assignment(found.instance, ()), pd.DataFrame([s.overall for s in services]))
     terms = Terms.of(found.instance)
-    worst = [terms.figure(service.g, fairness=True) for service in services if terms.known]
+    worst = [terms.figure(s.g, fairness=True) if s.items else "-" for s in services if terms.known]
     asked, sized = found.best["utility"], _size_only(found)
     limits = limits_text(asked.k, asked.budget, asked.quotas)
     costs = [cost_of(found.instance, service._assignment.selection) for service in services]

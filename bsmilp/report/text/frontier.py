@@ -53,7 +53,8 @@ def frontier_section(frontier_proof: FrontierProof, points: pd.DataFrame) -> Sec
     terms, names, hidden = Terms.of(instance), instance.marks.names, len(points) - _MOST_ROWS
     shown = pd.concat([points.head(_MOST_ROWS // 2), points.tail(_MOST_ROWS // 2)]) if hidden > 0 else points
     columns = {"plan": [str(place + 1) for place in shown.index]}
-    for name, fairness in (("f", False), ("g", True)) if terms.known else ():
+    any_site = any(shown["items"])  # else the cutoff would pass for a distance
+    for name, fairness in (("f", False), ("g", True)) if terms.known and any_site else ():
         heading = terms.axis(fairness)[0].partition(" (")[0]
         columns[heading] = [terms.figure(value, fairness) for value in shown[name]]
     columns |= {name: [f"{value:.7g}" for value in shown[name]] for name in "fg"}

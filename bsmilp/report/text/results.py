@@ -83,10 +83,11 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
         rows.append(("accuracy", _accuracy_text(result)))
     if cut := result.simulations_cut_at:
         rows.append(("simulations", f"cut short at {cut:,}, so the intervals are wider"))
-    if result.opt_g is not None and (result.items or result.opt_g):
-        rows.append(("OPT_g", _opt_g_text(result, terms, result.opt_g)))
+    opt_g = result.opt_g if result.items or result.opt_g else None
+    if opt_g is not None:
+        rows.append(("OPT_g", _opt_g_text(result, terms, opt_g)))
     if floor:
-        rows.append(("floor", demand(floor, terms, result.opt_g if _knows_opt_g(result, terms) else None)))
+        rows.append(("floor", demand(floor, terms, opt_g if _knows_opt_g(result, terms) else None)))
     rows.append(("status", _verdict(result, terms)))
     if result.objective == "bsm" and result.feasible is None and not (notes or _beats_bound(result)):
         needed = "the floor rests on OPT_g, which" if floor else "g must reach τ·OPT_g, and OPT_g"

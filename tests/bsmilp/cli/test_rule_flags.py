@@ -64,7 +64,7 @@ def test_a_plan_shows_its_cost_and_quotas(cli, sites):
     ran = cli(f"solve {sites} --budget 2,600 --quota 1..3 --tau 0.9 --out plan/")
     said = rows(ran.out)
     assert said["problem"] == "BSM, τ = 0.9, budget 2,600, 3 quotas"
-    assert said["cost"] == "2,500.50 of 2,600, which leaves 99.50" or said["cost"].startswith("2,550.50 of")
+    assert said["cost"] in ("2,500.50 of 2,600, which leaves 99.50", "2,550.50 of 2,600, which leaves 49.50")
     assert said["quotas"].startswith("3 of 3 bind; at the least: ")
     saved = json.loads(Path("plan/result.json").read_text())
     assert saved["cost"] + saved["budget_left"] == 2600
@@ -127,6 +127,8 @@ def test_a_budget_that_buys_nothing(cli, sites, command, kernel):
     assert ran.code == 0, ran.err
     assert "the budget of 399 buys nothing: the cheapest item costs 400" in ran.out
     assert "None" not in ran.out
+    if command != "evaluate --items t1":
+        assert "21" not in ran.out.partition("method")[0]  # the cutoff is nobody's distance
     if out:
         assert "buys nothing" in Path("plan/plan.html").read_text("utf-8")
         assert json.loads(Path("plan/sites.geojson").read_text())["features"] == []

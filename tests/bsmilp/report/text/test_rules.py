@@ -42,7 +42,7 @@ def test_a_budget_met_exactly_leaves_nothing(hundred):
 def test_k_is_only_the_most_beside_a_budget(hundred):
     found = bsmilp.solve(hundred, 5, budget=0.2, objective="utility", method="greedy")
     assert row(found, "problem") == "utility (f), at most 5 items, budget 0.20"
-    assert "2 selected, for 0.20" in bsmilp.plot_selection(on_a_line(), [0, 1]).get_title("left")
+    assert "2 selected (cost 0.20)" in bsmilp.plot_selection(on_a_line(), [0, 1]).get_title("left")
     front = bsmilp.frontier(on_a_line(), budget=0.2)
     assert repr(front).startswith("Frontier (budget 0.20): 1 point")
     assert front.plot().get_title("left") == "budget 0.20"

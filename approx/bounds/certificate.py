@@ -9,7 +9,7 @@ from approx.base.goal import Goal
 from approx.base.origin import add_items, gain_table
 from approx.base.problem import Problem
 from approx.bounds.relaxation import LagrangianRelaxation
-from approx.bounds.subgradient import ROUNDING
+from approx.constraints.knapsack import ROUNDING
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
@@ -42,7 +42,7 @@ def upper_bound(problem: Problem, goal: Goal, selection: Selection, deadline: De
 
 
 def submodular_bound(problem: Problem, goal: Goal, selection: Selection, deadline: Deadline) -> float:
-    """No selection exceeds the levels of a set plus its largest gains. Try some beginnings of `selection`."""
+    """No selection exceeds the levels of a set plus its items' gains. Try some beginnings of `selection`."""
     bound = goal.ceiling(problem)
     layout, origin, items = problem.instance.layout, problem.origin, problem.open_part(selection)
     if len(origin.gains):
@@ -65,14 +65,13 @@ def _priced_bound(problem: Problem, goal: Goal, levels: Floats, table: Floats, s
         goal.counted_weights(problem),
         goal.floor_levels(problem),
     )
-    shares, slots, bound = np.where(counted > 0, 1.0, 0.0), problem.open_slots, np.inf
+    shares, bound = np.where(counted > 0, 1.0, 0.0), np.inf
     for step in range(steps):
         prices = shares / weights
-        leaders = np.argpartition(prices @ table, -slots)[table.shape[1] - slots :]
-        reached = levels + table[:, leaders].sum(axis=1)
-        bound = min(
-            bound, (prices @ reached * (1 + ROUNDING) - prices @ floors * (1 - ROUNDING)) / (prices @ counted)
-        )
+        profit, leaders, parts = problem.constraints.most_profit(prices @ table)
+        reached = levels + (table[:, leaders] * parts).sum(axis=1)
+        most = (prices @ levels + profit) * (1 + ROUNDING)
+        bound = min(bound, (most - prices @ floors * (1 - ROUNDING)) / (prices @ counted))
         means, step_size = (reached / weights)[:-1], 1 / np.sqrt(1 + step)
         if bound <= 0:
             break

@@ -11,8 +11,10 @@ from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
 from approx.bounds.equal_users import merged
 from approx.bounds.subgradient import Aim, Multipliers, descend_dual
+from approx.constraints.rows import ItemRows, are_met, fits, tally
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
+from instances.kernels.jit import compiled
 from instances.matrix import MatrixInstance
 
 # Set on the paper's instances and TSPLIB's p-median problems.
@@ -45,7 +47,7 @@ class LagrangianRelaxation:
 
     def __init__(self, incumbent: LocalSearch) -> None:
         self.incumbent, self.problem = incumbent, incumbent.problem
-        self._aimed_at = -1.0
+        self._aimed_at, self._rows = -1.0, self.problem.constraints.kernel_rows
         self._use(self.problem.lists_of(np.ones(self.problem.instance.n_items, bool), incumbent.best))
         self.root = self._first_node()
 
@@ -84,7 +86,8 @@ class LagrangianRelaxation:
 
     def tighten(self, node: Node, steps: int, seconds_left: float = math.inf) -> None:
         """Lower the node's bound, fix items, and note a selection that seems to reach the targets."""
-        if self._settle(node):
+        used = self._settle(node)
+        if node.closed:
             return
         fixed = np.flatnonzero(node.fixings == IN)
         short = self.shortened(node.fixings, node.point.theta)
@@ -94,12 +97,12 @@ class LagrangianRelaxation:
         entries, found = len(short.item_users), np.full(self.problem.k - len(fixed), -1)
         most_work = _WORK_A_SLICE * int(min(max(seconds_left, 1), _MOST_SLICES_AT_ONCE))
         steps = min(steps, most_work // (entries + 20 * len(short.users) + 1) + 4)
-        bound, node.step_size, work = descend_dual(
-            short, self._aim, node.point, node.fixings, found, steps, node.step_size
+        bound, node.step_size, work, count = descend_dual(
+            short, self._aim, node.point, node.fixings, self._rows, used, found, steps, node.step_size
         )
         node.bound, node.work = min(node.bound, bound), node.work + work + 10 * entries + 30_000
-        if found[0] >= 0:
-            node.found = (*fixed.tolist(), *found.tolist())
+        if count >= 0:
+            node.found = (*fixed.tolist(), *found[:count].tolist())
         elif not node.closed:
             self._settle(node)
 
@@ -116,15 +119,18 @@ class LagrangianRelaxation:
             self._use(self.lists.only(kept))
 
     def take_find(self, node: Node, deadline: Deadline) -> None:
-        if node.found is not None and self.incumbent.offer(node.found):
-            self.incumbent.descend_from([node.found], _WORK_A_SLICE, deadline)
+        if node.found is not None:
+            selection = node.found if self._rows is None else self.problem.constraints.completed(node.found)
+            if self.incumbent.offer(selection):
+                self.incumbent.descend_from([selection], _WORK_A_SLICE, deadline)
         node.found = None
 
     def round(self, node: Node, most_work: int, deadline: Deadline) -> None:
         """Start swap search from the items that the node used most."""
         usage = np.where(node.fixings == FREE, node.point.usage, np.where(node.fixings == IN, 2.0, -1.0))
         usage[list(self.problem.required)], usage[list(self.problem.constraints.barred)] = 3.0, -2.0
-        selection = tuple(np.argsort(-usage, kind="stable")[: self.problem.k].tolist())
+        size = self.problem.k if self._rows is None else math.ceil(usage.clip(0, 1).sum())
+        selection = self.problem.constraints.completed(np.argsort(-usage, kind="stable")[:size])
         self.incumbent.offer(selection)
         self.incumbent.descend_from([selection], most_work, deadline)
 
@@ -150,13 +156,38 @@ class LagrangianRelaxation:
         prices = counted / counted.sum() / problem.level_weights
         return Node(fixings, Multipliers((best + second) / 2, prices, np.zeros(len(fixings))))
 
-    def _settle(self, node: Node) -> bool:
-        """Close a node that has one selection left, or none. That selection is its find."""
-        free, fixed, _ = np.bincount(node.fixings, minlength=3)
-        if fixed < self.problem.k < fixed + free:
-            return False
-        if self.problem.k in (fixed, fixed + free):
-            chosen = node.fixings == IN if fixed == self.problem.k else node.fixings != OUT
-            node.found = tuple(np.flatnonzero(chosen).tolist())
-        node.bound = -math.inf
-        return True
+    def _settle(self, node: Node) -> Floats:
+        """Close a node with no selection, or with one that holds all the others, which is its find.
+
+        Gives what the fixed items take of the rows.
+        """
+        if self._rows is None:
+            free, fixed, _ = np.bincount(node.fixings, minlength=3)
+            if fixed == self.problem.k:
+                node.fixings[node.fixings == FREE] = OUT
+            used, hopeless = np.empty(0), not fixed <= self.problem.k <= fixed + free
+            whole = self.problem.k in (fixed, fixed + free)
+        else:
+            used, hopeless, whole = _narrow(self._rows, node.fixings)
+        if whole:
+            node.found = tuple(np.flatnonzero(node.fixings != OUT).tolist())
+        if whole or hopeless:
+            node.bound = -math.inf
+        return used
+
+
+@compiled
+def _narrow(rows: ItemRows, fixings: Fixings) -> tuple[Floats, bool, bool]:
+    """Rule out the items that have no room. Gives `used`, whether nothing is allowed, and whether all is."""
+    used, most, hopeless = np.zeros(len(rows.lower)), np.zeros(len(rows.lower)), False
+    for item in range(len(fixings)):
+        if fixings[item] == IN:
+            tally(rows, used, item, 1.0)
+    for item in range(len(fixings)):
+        if fixings[item] == FREE and not fits(rows, used, item):
+            fixings[item] = OUT
+        if fixings[item] != OUT:
+            tally(rows, most, item, 1.0)
+    for row in range(len(used)):
+        hopeless |= used[row] > rows.upper[row] or most[row] < rows.lower[row]
+    return used, hopeless, are_met(rows, most)

@@ -1,9 +1,9 @@
 """The kernel of the Lagrangian relaxation.
 
 For any θ_u, a user's utility is at most θ_u + Σ_{v in S} max(b_uv − θ_u, 0). Weigh the levels with any prices
-p ≥ 0, and the right-hand side becomes a constant plus a profit for each item, which the most profitable items
-maximise. If even that is below p·targets, no selection reaches the targets. Deflected subgradient steps on θ
-and p lower the bound toward that of the linear program. The constants below affect only how fast.
+p ≥ 0, and the right-hand side becomes a constant plus a profit for each item, which `most_profit` bounds over
+the allowed selections. If even that is below p·targets, none reaches the targets. Deflected subgradient steps
+on θ and p lower the bound toward that of the linear program. The constants below affect only how fast.
 """
 
 from __future__ import annotations
@@ -13,11 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from approx.base.user_lists import FREE, IN, OUT, Fixings, ShortLists
+from approx.constraints.knapsack import ROUNDING, Choice, basis_for, most_profit
+from approx.constraints.rows import ItemRows
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
-
-ROUNDING = 1e-11
-"""A bound is raised by this share of its terms, which is more than their sum can lose to rounding."""
 
 _ROUNDING_A_USER = 3e-16  # the errors of equal terms add up, and pass ROUNDING at about a million users
 
@@ -61,31 +60,39 @@ def descend_dual(
     aim: Aim,
     point: Multipliers,
     fixings: Fixings,
+    rows: ItemRows | None,
+    used: Floats,
     found: Ints,
     steps: int,
     step_size: float,
-) -> tuple[float, float, int]:
+) -> tuple[float, float, int, int]:
     """Move `point` to the best of `steps` steps, and fix the items that it decides.
 
-    `found` has a place for each open slot, and is filled if free items turn up that reach the targets.
-    Returns the least bound (minus infinity if the targets are out of reach), the step size to go on with,
-    and the work done.
+    `used` is what the fixed items take of the rows. `found` has a place for each open slot, and gets any free
+    items that turn up to reach the targets. Returns the least bound (minus infinity if the targets are out of
+    reach), the step size to go on with, the work done, and how many items were found, or -1.
     """
     m, n, levels, slots = len(short.users), len(short.free_items), len(aim.targets), len(found)
     theta, theta_way, slope, served = np.empty(m), np.zeros(m), np.empty(m), np.empty(m)
     prices, price_way, price_step = point.prices.copy(), np.zeros(levels), np.empty(levels)
-    reached, attained, profits, order = np.empty(levels), np.empty(levels), np.empty(n), np.arange(n)
+    reached, attained, profits = np.empty(levels), np.empty(levels), np.empty(n)
+    basis, choice = basis_for(rows, used, short.free_items), Choice(np.arange(n), np.empty(n), np.empty(n))
     worth, relaxed = np.empty(m), np.empty(m)
     spread = _start(short, point.theta, theta, worth)
     bound, best_excess, stalled, work = np.inf, np.inf, 0, 0
 
     for step in range(steps):
         _price_users(short, prices, worth)
-        total, entries = _profits(short, theta, prices, worth, profits, order, slots)
-        work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n
+        total, size, entries = _profits(short, theta, prices, worth, profits)
+        profit, count, spent = most_profit(basis, profits, slots, choice)
+        work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n + spent
+        margin = ROUNDING + _ROUNDING_A_USER * max(m, len(short.member_rows))
+        total += profit + margin * (size + max(profit, 0.0))
         excess = total - dot(prices, aim.targets) * (1 - ROUNDING)
-        if excess < 0 or not _fix(short, profits, order, slots, excess, fixings):
-            return -np.inf, step_size, work
+        if excess < 0 or not _fix(short, choice.margins, excess, fixings):
+            return -np.inf, step_size, work, -1
+        if excess == np.inf:
+            break
         owed = dot(prices, aim.floors) * (1 - ROUNDING)
         bound = min(bound, (total - owed) / dot(prices, aim.counted))
 
@@ -98,21 +105,23 @@ def descend_dual(
         else:
             stalled += 1
             step_size *= 0.7 if stalled % _PATIENCE == 0 else 1.0
-        for rank in range(n):
-            item = short.free_items[order[rank]]
-            point.usage[item] += max(_NEW_USAGE, 1 / (step + 1)) * ((rank < slots) - point.usage[item])
+        for index, item in enumerate(short.free_items):
+            point.usage[item] += max(_NEW_USAGE, 1 / (step + 1)) * (choice.shares[index] - point.usage[item])
 
-        if _slopes(short, aim, theta, order[:slots], slope, served, relaxed, reached, attained):
-            for rank in range(slots):
-                found[rank] = short.free_items[order[rank]]
-            break
+        chosen = choice.order[:count]
+        if _slopes(short, aim, theta, chosen, choice.shares, slope, served, relaxed, reached, attained):
+            count = 0
+            for index in chosen:
+                if choice.shares[index] == 1 and count < slots:
+                    found[count], count = short.free_items[index], count + 1
+            return bound, step_size, work, count
         blend = max(min(_NEW_SLOPE, max(2 * step_size, _LEAST_NEW_SLOPE)), 1 / (step + 1))
         norm = _turn_theta(short, theta, worth, slope, blend, theta_way)
         norm += _turn_prices(aim, prices, reached, spread, blend, price_way, price_step)
         if norm > 1e-14:
             length = step_size * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * abs(total)) / norm
             _move(short, aim, theta, theta_way, prices, price_step, min(length, spread), spread)
-    return bound, step_size, work
+    return bound, step_size, work, -1
 
 
 @portable
@@ -142,9 +151,9 @@ def _price_users(short: ShortLists, prices: Floats, worth: Floats) -> None:
 
 @portable
 def _profits(
-    short: ShortLists, theta: Floats, prices: Floats, worths: Floats, profits: Floats, order: Ints, slots: int
-) -> tuple[float, int]:
-    """Put the most profitable items first in `order`. Returns the bound on p·levels, and the entries used."""
+    short: ShortLists, theta: Floats, prices: Floats, worths: Floats, profits: Floats
+) -> tuple[float, float, int]:
+    """Set the profits. Returns the constant beside them, the size of its terms, and the entries used."""
     total = size = dot(prices, short.settled)
     entries = 0
     for item in range(len(profits)):
@@ -160,29 +169,15 @@ def _profits(
                     break
                 profits[short.items[entry]] += worth * surplus
                 entries += 1
-    _put_first(profits, order, slots)
-    for rank in range(slots):
-        total += profits[order[rank]]
-        size += profits[order[rank]]
-    terms = max(len(theta), len(short.member_rows))
-    return total + (ROUNDING + _ROUNDING_A_USER * terms) * size, entries
+    return total, size, entries
 
 
 @portable
-def _fix(
-    short: ShortLists, profits: Floats, order: Ints, slots: int, excess: float, fixings: Fixings
-) -> bool:
-    """Fix each item whose swap would cost more than the excess. False if that undoes an earlier fixing."""
-    weakest, runner_up = np.inf, 0.0
-    for rank in range(len(order)):
-        if rank < slots:
-            weakest = min(weakest, profits[order[rank]])
-        else:
-            runner_up = max(runner_up, profits[order[rank]])
-    for rank in range(len(order)):
-        profit, item = profits[order[rank]], short.free_items[order[rank]]
-        verdict, loss = (IN, profit - runner_up) if rank < slots else (OUT, weakest - profit)
-        if loss > excess:
+def _fix(short: ShortLists, margins: Floats, excess: float, fixings: Fixings) -> bool:
+    """Fix each item whose margin is more than the excess. False if that undoes an earlier fixing."""
+    for index, item in enumerate(short.free_items):
+        if abs(margins[index]) > excess:
+            verdict = IN if margins[index] > 0 else OUT
             if fixings[item] != FREE and fixings[item] != verdict:
                 return False
             fixings[item] = verdict
@@ -195,23 +190,25 @@ def _slopes(
     aim: Aim,
     theta: Floats,
     chosen: Ints,
+    shares: Floats,
     slope: Floats,
     served: Floats,
     relaxed: Floats,
     reached: Floats,
     attained: Floats,
 ) -> bool:
-    """Find the slope in each θ and each group's relaxed level. Whether the chosen items meet the targets."""
+    """Find the slope in each θ and each group's relaxed level. Whether the whole items meet the targets."""
     for row in range(len(theta)):
         slope[row], served[row], relaxed[row] = 1.0, short.sure[row], theta[row]
     for level in range(len(reached)):
         reached[level] = attained[level] = short.settled[level]
     for item in chosen:
+        share = shares[item]
         for entry in range(short.item_starts[item], short.item_starts[item + 1]):
             row, benefit = short.item_users[entry], short.item_benefits[entry]
-            served[row] = max(served[row], benefit)
-            slope[row] -= benefit >= theta[row]
-            relaxed[row] += max(benefit - theta[row], 0.0)
+            served[row] = max(served[row], benefit if share == 1 else 0.0)
+            slope[row] -= share * (benefit >= theta[row])
+            relaxed[row] += share * max(benefit - theta[row], 0.0)
     for member in range(len(short.member_rows)):
         row, group = short.member_rows[member], short.member_groups[member]
         reached[group] += short.member_people[member] * relaxed[row]
@@ -290,23 +287,3 @@ def dot(left: Floats, right: Floats) -> float:
     for index in range(len(left)):
         total += left[index] * right[index]
     return total
-
-
-@portable
-def _put_first(values: Floats, order: Ints, count: int) -> None:
-    """Rearrange `order` so that it starts with the `count` largest values (Hoare's selection)."""
-    low, high = 0, len(order) - 1
-    while low < high:
-        pivot, left, right = values[order[count - 1]], low, high
-        while left <= right:
-            while values[order[left]] > pivot:
-                left += 1
-            while values[order[right]] < pivot:
-                right -= 1
-            if left <= right:
-                order[left], order[right] = order[right], order[left]
-                left, right = left + 1, right - 1
-        if right < count - 1:
-            low = left
-        if count - 1 < left:
-            high = right

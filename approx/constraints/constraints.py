@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from approx.constraints.knapsack import best_choice
 from approx.constraints.limits import Budget, ItemQuota
 from approx.constraints.rows import BUDGET, FIRST_QUOTA, SIZE, ItemRows, meet_lower_limits
 from instances.base.arrays import Bools, Floats, Ints, Selection
@@ -86,6 +87,11 @@ class Constraints:
             np.array(upper, np.float64),
         )
 
+    @property
+    def kernel_rows(self) -> ItemRows | None:
+        """None with k alone, for which kernels compile a shorter way."""
+        return None if self.size_only else self.rows
+
     @cached_property
     def matrix(self) -> sparse.csr_array[Any]:
         """The A of `rows`."""
@@ -158,6 +164,16 @@ class Constraints:
             if (found := best if item in best else self._extended_greedily((*kept, item))) is not None:
                 kept, best = (*kept, item), found
         return self._after_required((*kept, *best))
+
+    def most_profit(self, profits: Floats) -> tuple[float, Ints, Floats]:
+        """A bound on what the free items of a selection earn, and items with shares that earn that much."""
+        if self.size_only:
+            slots = self.most_items - len(self.required)
+            leaders = np.argpartition(profits, -slots)[len(profits) - slots :]
+            return float(profits[leaders].sum()), leaders, np.ones(slots)
+        items = np.flatnonzero(self.free)
+        bound, choice = best_choice(self.rows, self.used(self.required), items, profits[items])
+        return bound, items[choice.shares > 0], choice.shares[choice.shares > 0]
 
     def can_spare(self, selection: Selection, item: int) -> bool:
         """Whether an allowed selection stays so without this item of it."""

@@ -46,6 +46,15 @@ def fits(rows: ItemRows, used: Floats, item: int) -> bool:
 
 
 @portable
+def join(rows: ItemRows, stack: Floats, depth: int, item: int) -> bool:
+    """In a stack of `used`, make the next depth this one with the item. Whether that fits."""
+    for row in range(stack.shape[1]):
+        stack[depth + 1, row] = stack[depth, row]
+    tally(rows, stack[depth + 1], item, 1.0)
+    return fits(rows, stack[depth], item)
+
+
+@portable
 def are_met(rows: ItemRows, used: Floats) -> bool:
     met = True
     for row in range(len(used)):  # a sum of costs can end a rounding below 0

@@ -11,16 +11,20 @@ from approx.swaps.links import Links, Shares, span
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, list_users, spread, swap
+from approx.swaps.tolls import PRICE, WIDTH, Tolls, charge, excess, is_allowed
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
 NOISE = 1e-11
 """A swap must gain this share of the weighted levels, which is well above the tables' rounding errors."""
 
+_NARROWING, _STEEPENING, _MOST_STAGES = 0.4, 1.2, 10
+"""Gentler steps back to the budget lose less, and take longer."""
+
 
 class Scratch(NamedTuple):
     barred: Floats
-    """0 for a free item, and minus infinity for the others."""
+    """0 for a free item or an allowed "no item", and minus infinity for the others."""
     worth: Floats
     regains: Floats
     """Levels × items, left at zero: what an item would win back of the loss from dropping another."""
@@ -30,8 +34,8 @@ class Scratch(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, levels: int) -> Scratch:
         n, users = problem.instance.n_items, np.empty(problem.instance.n_users, np.uint32)
-        barred = np.where(problem.free, 0.0, -np.inf)
-        return cls(barred, barred.copy(), np.zeros((levels, n)), np.empty(levels), users)
+        barred = np.where(np.append(problem.free, not problem.constraints.size_only), 0.0, -np.inf)
+        return cls(barred, barred.copy(), np.zeros((levels, n + 1)), np.empty(levels), users)
 
 
 @compiled
@@ -41,6 +45,7 @@ def descend(
     tables: Tables,
     scratch: Scratch,
     penalty: Penalty,
+    tolls: Tolls | None,
     record: Record,
     slot: int,
     held: int,
@@ -48,23 +53,57 @@ def descend(
 ) -> int:
     """From `slot` on, give each unsettled slot but `held` its best item, while the work lasts."""
     slots, idle, work = len(record.items), 0, 0
-    note(record, tables)
+    note(record, tables, tolls)
     while idle < slots and work < most_work:
         idle, work = idle + 1, work + 2
         if tables.unsettled[tables.chosen[slot]] and slot != held:
-            item, spent = best_swap(links, shares, tables, scratch, penalty, tables.chosen[slot])
+            item, spent = best_swap(links, shares, tables, scratch, penalty, tolls, tables.chosen[slot])
             work += spent
             if item != tables.chosen[slot]:
                 idle, work = 0, work + swap(links, shares, tables, slot, item)
-                note(record, tables)
+                note(record, tables, tolls)
             tables.unsettled[item] = False
         slot = slot + 1 if slot + 1 < slots else 0
     return work
 
 
+@compiled
+def land(
+    links: Links,
+    shares: Shares,
+    tables: Tables,
+    scratch: Scratch,
+    penalty: Penalty,
+    tolls: Tolls,
+    record: Record,
+    slot: int,
+    most_work: int,
+) -> int:
+    """Descend under ever steeper tolls until the budget is met, and then within it."""
+    work, no_slot, stage = 0, int(np.int64(-1)), 0
+    while work < most_work:
+        stage, before = stage + 1, excess(tolls, tables.chosen)
+        tolls.terms[WIDTH] *= _NARROWING if before > 0 and stage < _MOST_STAGES else 0.0
+        tolls.terms[PRICE] *= _STEEPENING
+        for item in tables.chosen:  # the budget ties all slots together
+            tables.unsettled[item] = True
+        work += descend(
+            links, shares, tables, scratch, penalty, tolls, record, slot, no_slot, most_work - work
+        )
+        if not tolls.terms[WIDTH] and (excess(tolls, tables.chosen) == before or stage > 2 * _MOST_STAGES):
+            break
+    return work
+
+
 @portable
 def best_swap(
-    links: Links, shares: Shares, tables: Tables, scratch: Scratch, penalty: Penalty, leaving: int
+    links: Links,
+    shares: Shares,
+    tables: Tables,
+    scratch: Scratch,
+    penalty: Penalty,
+    tolls: Tolls | None,
+    leaving: int,
 ) -> tuple[int, int]:
     """The best item for the place of `leaving`, which may be itself, and the work done."""
     losses, worth, n = scratch.losses, scratch.worth, len(scratch.worth)
@@ -95,6 +134,12 @@ def best_swap(
             to_beat += relief(short, linear, square, losses[level])
             to_beat += NOISE * penalty.caps[level] * (linear + square * short)
             sums, work = worth, work + n // 2
+    if tolls is not None:
+        to_beat -= charge(tolls, tables, leaving, sums, worth) * (1 - NOISE)
+        sums, work = (
+            worth,
+            work + n + 3 * len(tables.chosen) + 5 * len(tolls.used) + len(tolls.rows.class_rows),
+        )
     best = leaving
     for item in range(n):
         if sums[item] > to_beat and not tables.selected[item]:
@@ -117,7 +162,7 @@ def _add_reliefs(
 
 
 @portable
-def note(record: Record, tables: Tables) -> None:
+def note(record: Record, tables: Tables, tolls: Tolls | None) -> None:
     """Keep the selection if it is allowed and better than the record."""
     value = np.inf
     for level in range(len(tables.levels)):
@@ -125,7 +170,7 @@ def note(record: Record, tables: Tables) -> None:
             return
         if record.scales[level] > 0:
             value = min(value, tables.levels[level] * record.scales[level])
-    if value > record.value[0] * (1 + NOISE):
+    if value > record.value[0] * (1 + NOISE) and is_allowed(tolls, tables.chosen):
         record.value[0] = value
         for slot in range(len(record.items)):
             record.items[slot] = tables.chosen[slot]

@@ -23,7 +23,8 @@ class Links(NamedTuple):
     """Each user's items from best to worst, and each item's users.
 
     Of a dense matrix the rows hold only the top, and the columns need no `users`. Coverage has no
-    `column_benefits`. The columns are always whole, so a selection's levels are exact.
+    `column_benefits`. The columns are always whole, so a selection's levels are exact. An empty one comes
+    last, for "no item".
     """
 
     row_starts: Ints
@@ -46,10 +47,14 @@ class Links(NamedTuple):
         if isinstance(layout, DenseLayout):
             n, m = layout.benefits.shape
             rows = _top_rows(problem, layout.benefits)
-            columns = np.arange(n + 1) * m, np.empty(0, np.int32), layout.benefits.ravel()
+            columns = np.append(np.arange(n + 1), n) * m, np.empty(0, np.int32), layout.benefits.ravel()
         else:
             held, rows = instance.columns, problem.user_lists[:3]
-            columns = held.indptr, held.indices, np.empty(0) if instance.binary else held.data
+            columns = (
+                np.append(held.indptr, held.nnz),
+                held.indices,
+                np.empty(0) if instance.binary else held.data,
+            )
         # One type for every matrix, so one compilation. Unsigned indices spare a check for wrap-around.
         return cls(*_unsigned(*rows), *_unsigned(*columns))
 

@@ -11,6 +11,7 @@ from approx.swaps.links import Links, Shares
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, list_users, swap
+from approx.swaps.tolls import Tolls, adapt
 from instances.base.arrays import Bools, Floats, Ints
 from instances.influence.streams import uniform
 from instances.kernels.jit import portable
@@ -24,6 +25,10 @@ _DRAWS_FOR_A_FAR_KICK = 4
 """More draws give a more useful item, and less variety."""
 _LEAST_LOG_ODDS = -8
 """Annealing spends no time on a move that is this much less likely than the best."""
+_DROPS = 0.15
+"""The share of kicks that empty a slot, where that is allowed."""
+_PRICE_STEP = 1.02
+"""For each step of annealing. A faster price keeps nearer to the budget, and swings more."""
 
 
 class Chance(NamedTuple):
@@ -47,6 +52,7 @@ def jiggle(
     tables: Tables,
     scratch: Scratch,
     penalty: Penalty,
+    tolls: Tolls | None,
     record: Record,
     chance: Chance,
     heat: float,
@@ -57,8 +63,12 @@ def jiggle(
     """
     slots, worth, loss = len(record.items), scratch.worth, 0.0
     slot, chance.jiggles[0] = chance.jiggles[0] % slots, chance.jiggles[0] + 1
+    if tolls is not None:
+        adapt(tolls, tables.chosen, _PRICE_STEP)
+        slots = slots_in_play(tables, tolls, slots)
+        slot = _slot_at(tables, tolls, chance.jiggles[0] % slots)
     leaving = tables.chosen[slot]
-    item, work = best_swap(links, shares, tables, scratch, penalty, leaving)
+    item, work = best_swap(links, shares, tables, scratch, penalty, tolls, leaving)
     for level in range(len(record.scales)):
         loss += scratch.losses[level] * record.scales[level]
     chance.mean_loss[0] += (loss - chance.mean_loss[0]) / min(chance.jiggles[0], 4 * slots)
@@ -72,7 +82,7 @@ def jiggle(
                 item = other
     if item != leaving:
         work += swap(links, shares, tables, slot, item)
-        note(record, tables)
+        note(record, tables, tolls)
     return work + len(worth) // 2
 
 
@@ -83,6 +93,7 @@ def kick(
     tables: Tables,
     scratch: Scratch,
     penalty: Penalty,
+    tolls: Tolls | None,
     chance: Chance,
     slot: int,
     slots: int,
@@ -95,14 +106,47 @@ def kick(
             item = _near(links, tables, scratch, chance, item)
         if tables.selected[item] or scratch.barred[item] < 0:
             item = _far(tables, penalty, chance)
+        if tolls is not None:
+            if item == len(tables.selected) - 1:  # the slot is empty
+                item = _far(tables, penalty, chance)
+            elif draw(chance) < _DROPS:
+                item = len(tables.selected) - 1
         if not tables.selected[item]:
             work += swap(links, shares, tables, slot, item)
-        slot = below(chance, slots)
+        slot = any_slot(tables, tolls, chance, slots)
         for _ in range(slots):
             if tables.unsettled[tables.chosen[slot]]:
                 break
             slot = slot + 1 if slot + 1 < slots else 0
     return work
+
+
+@portable
+def any_slot(tables: Tables, tolls: Tolls | None, chance: Chance, slots: int) -> int:
+    return _slot_at(tables, tolls, below(chance, slots_in_play(tables, tolls, slots)))
+
+
+@portable
+def slots_in_play(tables: Tables, tolls: Tolls | None, slots: int) -> int:
+    """Empty slots are all alike, so only the first counts."""
+    if tolls is None:
+        return slots
+    filled = 0
+    for item in tables.chosen[:slots]:
+        filled += tables.selected[item]
+    return min(filled + 1, slots)
+
+
+@portable
+def _slot_at(tables: Tables, tolls: Tolls | None, rank: int) -> int:
+    if tolls is None:
+        return rank
+    slot, empties = -1, 0
+    while rank >= 0:
+        slot += 1
+        empties += not tables.selected[tables.chosen[slot]]
+        rank -= tables.selected[tables.chosen[slot]] or empties == 1
+    return slot
 
 
 @portable

@@ -9,13 +9,15 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal
 from approx.base.problem import Problem
-from approx.swaps.descent import NOISE, Scratch, descend
+from approx.constraints.rows import BUDGET
+from approx.swaps.descent import NOISE, Scratch, descend, land
 from approx.swaps.links import Links, Shares, is_dense
 from approx.swaps.penalty import Penalty, aim, is_for_g, reprice
 from approx.swaps.random_moves import Chance
 from approx.swaps.record import Record
 from approx.swaps.rounds import run_rounds
 from approx.swaps.tables import Tables, fill
+from approx.swaps.tolls import FAIR_PRICE, Tolls, soften
 from instances.base.arrays import Ints
 from instances.matrix import MatrixInstance
 
@@ -46,6 +48,11 @@ class TableWalk:
         for tables in (self._tables, self._home):
             tables.chosen[problem.open_slots :] = problem.required
         self._chance, self._round, self._passed = Chance.of(problem.free, seed), 0, record.value[0]
+        rows = problem.constraints.kernel_rows
+        self._tolls, self._size = (
+            rows and Tolls.of(rows),
+            min(int((record.items < n).sum()) + 1, problem.open_slots),
+        )
         scattered = 0 if is_dense(self._links) else instance.n_users
         self._slowness = 1 + min(2, scattered / _USERS_IN_CACHE)
 
@@ -63,6 +70,7 @@ class TableWalk:
 
     def descend(self, items: Ints, most_work: float, deadline: Deadline) -> int:
         tables, record, for_g = self._tables, self._record, is_for_g(self._record)
+        state, tolls = (self._links, self._shares, tables, self._scratch, self._penalty), self._tolls
         slots = tables.chosen[: len(items)]
         slots[:] = items
         work = self._work_of(fill(self._links, self._shares, tables))
@@ -72,23 +80,39 @@ class TableWalk:
                 aimed_from = record.value[0] if for_g else np.inf
                 aim(self._penalty, record, reach)
                 tables.unsettled[slots] = True
+                if tolls:
+                    self._set_first_price(tolls)
+                    soften(tolls, tables.chosen, 1.0)
                 while tables.unsettled[slots].any() and work < most_work and not deadline.expired:
-                    state = tables, self._scratch, self._penalty, record
                     slot, a_slice = int(tables.unsettled[slots].argmax()), self._slice(most_work - work)
-                    work += self._work_of(descend(self._links, self._shares, *state, slot, -1, a_slice))
+                    work += self._work_of(descend(*state, tolls, record, slot, -1, a_slice))
+                if tolls and not deadline.expired:
+                    work += self._work_of(land(*state, tolls, record, 0, 10 * _WORK_A_SLICE))
         reprice(self._penalty, record, tables.levels)
         return work
 
     def perturb(self, rounds: int, most_work: float, deadline: Deadline) -> int:
         record, work, last_round = self._record, 0, self._round + rounds
-        state = self._tables, self._scratch, self._penalty, record, self._home, self._chance
+        if self._tolls and not self._tolls.first_price[0]:
+            work += self.descend(record.items.copy(), most_work, deadline)
+        state = self._tables, self._scratch, self._penalty, self._tolls, record, self._home, self._chance
         while self._round < last_round and work < most_work and not deadline.expired:
             from_record = bool(record.value[0] > self._passed * (1 + NOISE))
             limits = self._round, last_round, self._slice(most_work - work)
-            self._round, spent = run_rounds(self._links, self._shares, *state, from_record, *limits)
+            self._round, spent = run_rounds(
+                self._links, self._shares, *state, self._size, from_record, *limits
+            )
             work, self._passed = work + self._work_of(spent), record.value[0]
             deadline.report(float(record.value[0]))
         return work
+
+    def _set_first_price(self, tolls: Tolls) -> None:
+        """What the items that add most would add for their cost. Later, the walk adapts it."""
+        if not tolls.first_price[0]:
+            gains = (self._penalty.linear[:, None] * self._tables.gains).sum(axis=0)
+            best = np.argsort(np.where(self._scratch.barred < 0, 0.0, -gains), kind="stable")[: self._size]
+            cost = tolls.rows.costs[best].sum() or max(tolls.rows.upper[BUDGET], 1.0)
+            tolls.first_price[0] = tolls.terms[FAIR_PRICE] = max(gains[best].sum(), 1e-200) / cost
 
     def _slice(self, work: float) -> int:
         return math.ceil(min(work, _WORK_A_SLICE) / self._slowness)

@@ -17,10 +17,11 @@ from instances.kernels.jit import compiled, portable
 
 class Tables(NamedTuple):
     chosen: Ints
-    """The items in the open slots, then the required ones."""
+    """The items in the open slots, then the required ones. "No item", one past the last, fills a slot."""
     selected: Bools
+    """Never "no item", which may fill any number of slots."""
     first: Ints
-    """Each user's best selected item. One past the last item stands for none."""
+    """Each user's best selected item, or "no item"."""
     second: Ints
     first_benefit: Floats
     second_benefit: Floats
@@ -36,7 +37,7 @@ class Tables(NamedTuple):
             np.zeros((2, items + 1), bool),
             np.zeros((2, users), np.uint32),
         )
-        (best, next_best), sums = np.zeros((2, users)), (np.zeros(levels), np.zeros((levels, items)))
+        (best, next_best), sums = np.zeros((2, users)), (np.zeros(levels), np.zeros((levels, items + 1)))
         return cls(np.zeros(k, np.int64), selected, first, second, best, next_best, *sums, unsettled)
 
 
@@ -77,7 +78,7 @@ def copy(source: Tables, target: Tables) -> int:
         target.selected[target.chosen[slot]] = False
     for slot in range(len(source.chosen)):
         item = target.chosen[slot] = source.chosen[slot]
-        target.selected[item], target.unsettled[item] = True, source.unsettled[item]
+        target.selected[item], target.unsettled[item] = source.selected[item], source.unsettled[item]
     _copy(source.first, target.first)
     _copy(source.second, target.second)
     _copy(source.first_benefit, target.first_benefit)
@@ -119,7 +120,7 @@ def spread(links: Links, user: int, low: float, high: float, people: float, tabl
 
 @portable
 def _add(links: Links, shares: Shares, tables: Tables, item: int, with_sums: bool) -> int:
-    tables.selected[item] = tables.unsettled[item] = True
+    tables.selected[item], tables.unsettled[item] = item < len(tables.selected) - 1, True
     dense, start, end = is_dense(links), links.column_starts[item], links.column_starts[item + 1]
     work = span(start, end)
     for place in range(start, end):
@@ -174,9 +175,10 @@ def _find_second(links: Links, tables: Tables, user: int) -> int:
     if not is_dense(links):
         return 25 + span(start, end)
     for other in tables.chosen:
-        benefit = links.column_benefits[links.column_starts[other] + np.uint64(user)]
-        if benefit > tables.second_benefit[user] and other != first:
-            tables.second[user], tables.second_benefit[user] = other, benefit
+        if other != first and tables.selected[other]:
+            benefit = links.column_benefits[links.column_starts[other] + np.uint64(user)]
+            if benefit > tables.second_benefit[user]:
+                tables.second[user], tables.second_benefit[user] = other, benefit
     return 10 + span(start, end) + 3 * len(tables.chosen)
 
 

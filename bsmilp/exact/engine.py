@@ -15,7 +15,6 @@ from approx.swaps.search import LocalSearch
 from bsmilp.base.approximations import Approximations
 from bsmilp.base.options import Options
 from bsmilp.exact import schedule
-from bsmilp.exact.enumeration import selection_count
 from bsmilp.exact.proof import Proof
 from bsmilp.exact.reduction import Reduction
 from bsmilp.exact.routes.route import Route, SearchState, Turn
@@ -90,7 +89,7 @@ class _Proving:
         ruled_out_up_to = incumbent.goal.to_beat(problem, incumbent.value)
         incumbent.goal = goal
         incumbent.offer(start)
-        if selection_count(problem) == 1:
+        if problem.constraints.selections() == 1:
             self.bound, self.route = incumbent.value, "single selection"
             return
         # What the routes have closed holds only above the value that they had to beat.

@@ -45,7 +45,7 @@ def race(
     coverage = isinstance(instance, MatrixInstance) and instance.binary
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), FIRST_TURN)
     clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
-    idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * state.problem.open_slots**2)
+    idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * state.size**2)
     while True:
         if enumeration.work <= sum(spent.values()):
             yield Turn(enumeration)

@@ -97,9 +97,7 @@ class Core:
         relaxation.aim(trial_cutoff)
         relaxation.tighten(node, 1)
         relaxation.aim()
-        if (
-            trial_cutoff
-        ):  # keep the incumbent within reach, so that its good parts can be combined with new ones
+        if trial_cutoff:  # keep the incumbent within reach, to combine its good parts with new ones
             held = np.isin(np.arange(len(root.fixings)), self._state.incumbent.best)
             node.fixings = np.where(held == (node.fixings == IN), node.fixings, root.fixings)
         people = relaxation.lists.people(level, len(problem.level_weights))
@@ -108,7 +106,7 @@ class Core:
         theta, fixed = root.point.theta, np.flatnonzero(node.fixings == IN)
         short = relaxation.shortened(node.fixings, np.where(people > 0, theta - reach, theta))
         window = (theta - reach)[short.users], (theta + reach)[short.users]
-        core = core_model(short, level, people[short.users], window, problem.k - len(fixed))
+        core = core_model(short, level, people[short.users], window, problem.constraints, fixed)
         return _Stage(gap, trial_cutoff, level, fixed, core)
 
     def _solve(self, expected: float, deadline: Deadline) -> None:

@@ -14,6 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from approx.base.user_lists import ShortLists
+from approx.constraints.constraints import Constraints
+from bsmilp.ilp.allowed import constrained
 from bsmilp.solvers import Model
 from instances.base.arrays import Floats, Ints
 from instances.kernels.equal_rows import equal_rows
@@ -32,7 +34,12 @@ class CoreModel:
 
 
 def core_model(
-    short: ShortLists, level: int, people: Floats, window: tuple[Floats, Floats], slots: int
+    short: ShortLists,
+    level: int,
+    people: Floats,
+    window: tuple[Floats, Floats],
+    constraints: Constraints,
+    fixed: Ints,
 ) -> CoreModel | None:
     """`people` and the window's two ends have a value for each user of `short`. None if it is too large."""
     starts = short.starts[: len(people) + 1].astype(np.int64)
@@ -63,7 +70,7 @@ def core_model(
     reaching = sparse.csr_array((np.ones(ends[-1]), items[entries], ends), shape=(len(steps), n))
     rows, gains = _chained(reaching, user[steps], gains[steps])
     model = Model.of(np.append(profits, gains), integer=np.arange(n + len(gains)) < n)
-    model = model.with_rows(rows, upper=0).with_rows(np.ones((1, n)), upper=slots)
+    model = constrained(model.with_rows(rows, upper=0), constraints, short.free_items, tuple(fixed))
     return CoreModel(model, float(short.settled[level] + people @ bottom), short.free_items)
 
 

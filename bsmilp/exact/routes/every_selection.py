@@ -6,7 +6,7 @@ import math
 from typing import ClassVar
 
 from approx.base.deadline import Deadline
-from bsmilp.exact.enumeration import prove_by_enumeration, selection_count
+from bsmilp.exact.enumeration import prove_by_enumeration
 from bsmilp.exact.routes.route import SearchState
 
 _MOST_WORK_TO_ENUMERATE = 1e10
@@ -18,8 +18,10 @@ class Enumeration:
 
     def __init__(self, state: SearchState) -> None:
         problem = state.problem
-        self._state, self.bound, self.selections = state, math.inf, selection_count(problem)
-        beginnings = math.comb(int(problem.free.sum()) + 1, problem.open_slots)
+        self._state, self.bound, self.selections = state, math.inf, problem.constraints.selections()
+        beginnings = self.selections
+        if problem.constraints.size_only:
+            beginnings = math.comb(int(problem.free.sum()) + 1, problem.open_slots)
         work = beginnings * (problem.gain_work + 10 * len(problem.level_weights))
         self.work = work if work <= _MOST_WORK_TO_ENUMERATE else math.inf
 

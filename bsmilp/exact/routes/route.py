@@ -45,6 +45,11 @@ class SearchState:
         return self.incumbent.goal
 
     @property
+    def size(self) -> int:
+        """About how many free items a good selection holds, which a budget leaves to the costs."""
+        return min(len(self.problem.open_part(self.incumbent.best)) + 1, self.problem.open_slots)
+
+    @property
     def to_beat(self) -> float:
         return self.goal.to_beat(self.problem, self.incumbent.value)
 

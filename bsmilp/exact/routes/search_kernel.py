@@ -3,6 +3,9 @@
 Let a_vj = min(gain of item v in level j, need_j) / need_j. By submodularity, items that meet every need have
 Σ_v a_vj ≥ 1 for each j. So for any shares s ≥ 0 that sum to 1, their scores Σ_j s_j·a_vj sum to at least 1.
 A node is ruled out when its r best scores do not. Gains from higher up the tree are larger, so they do too.
+
+A lower quota is one more level, in which each of its items gains 1. With a budget or quotas, a node is also
+ruled out when `most_profit` holds the scores of every allowed selection below 1.
 """
 
 from __future__ import annotations
@@ -12,8 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approx.constraints.knapsack import best_choice
+from approx.constraints.rows import ItemRows, fits, join
 from instances.base.arrays import Floats, Ints
-from instances.kernels.jit import portable
+from instances.kernels.jit import compiled, portable
 from instances.kernels.layout import Layout, State, add_item, item_gains, over_layouts
 
 EXHAUSTED, FOUND, PAUSED, AT_BRANCH = range(4)
@@ -32,6 +37,7 @@ class Stack(NamedTuple):
     """A node for each depth: its state, needs and shares, and its `counts` candidates with their gains.
 
     `place` holds the depth, the work done, and the candidate that the root is about to branch on, or -1.
+    `quota_gains` holds the last levels' gains for every item, and `used` what each depth takes of the rows.
     """
 
     states: State
@@ -45,9 +51,20 @@ class Stack(NamedTuple):
     scores: Floats
     leaders: Ints
     fresh: Floats
+    quota_gains: Floats
+    used: Floats
 
     @classmethod
-    def rooted(cls, state: State, needs: Floats, items: Ints, gains: Floats, slots: int) -> Stack:
+    def rooted(
+        cls,
+        state: State,
+        needs: Floats,
+        items: Ints,
+        gains: Floats,
+        slots: int,
+        quota_gains: Floats,
+        used: Floats,
+    ) -> Stack:
         """`gains` is levels × items."""
         levels, n = gains.shape
         stack = cls(
@@ -62,22 +79,28 @@ class Stack(NamedTuple):
             np.empty(n),
             np.empty(slots, np.int64),
             np.empty(levels),
+            quota_gains,
+            np.tile(used, (slots + 1, 1)),
         )
         stack.items[0], stack.gains[0] = items, gains
         return stack
 
 
 @over_layouts
-def explore(layout: Layout, stack: Stack, cost: int, last_work: int, descend: bool) -> int:
+def explore(
+    layout: Layout, rows: ItemRows | None, stack: Stack, cost: int, last_work: int, descend: bool
+) -> int:
     """Go on until `last_work`, the end, a find (`picks` up to the depth), or the root's next branch.
 
     At a branch of the root, `picks[0]` is its item, and the next call enters it only if told to `descend`.
     """
-    return _explore(layout, stack, cost, last_work, descend)
+    return _explore(layout, rows, stack, cost, last_work, descend)
 
 
 @portable
-def _explore(layout: Layout, stack: Stack, cost: int, last_work: int, descend: bool) -> int:
+def _explore(
+    layout: Layout, rows: ItemRows | None, stack: Stack, cost: int, last_work: int, descend: bool
+) -> int:
     place, slots = stack.place, len(stack.picks)
     if place[HEAD] >= 0 and not descend:
         _remove(stack, 0, place[HEAD])
@@ -86,6 +109,8 @@ def _explore(layout: Layout, stack: Stack, cost: int, last_work: int, descend: b
         depth, head = place[DEPTH], place[HEAD]
         if head < 0:
             head = _next_head(stack, depth, _STEPS_AT_A_NEW_NODE if depth == 0 else 1)
+            if rows is not None and head >= 0:
+                head = _allowed_head(rows, stack, depth)
             if head < 0:
                 if depth == 0:
                     return EXHAUSTED
@@ -105,11 +130,13 @@ def _explore(layout: Layout, stack: Stack, cost: int, last_work: int, descend: b
             return FOUND
         if depth + 1 < slots:
             _inherit(layout, stack, depth + 1)
+            if rows is not None:
+                join(rows, stack.used, depth, stack.picks[depth])
             if depth + 2 == slots:
-                if _find_last(layout, stack, depth + 1, cost):
+                if _find_last(layout, rows, stack, depth + 1, cost):
                     place[DEPTH] += 1
                     return FOUND
-            elif _open(layout, stack, depth + 1, cost):
+            elif _open(layout, rows, stack, depth + 1, cost):
                 place[DEPTH] += 1
     return PAUSED
 
@@ -129,13 +156,14 @@ def _inherit(layout: Layout, stack: Stack, depth: int) -> None:
 
 
 @portable
-def _find_last(layout: Layout, stack: Stack, depth: int, cost: int) -> bool:
+def _find_last(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost: int) -> bool:
     needs, count, stale = stack.needs[depth], stack.counts[depth - 1], stack.gains[depth - 1]
     _score(stack, stale, count, depth)
+    _drop_misfits(rows, stack, depth)
     for index in range(count):
         if stack.scores[index] >= _ENOUGH:
             stack.picks[depth] = stack.items[depth - 1, index]
-            item_gains(layout, stack.states[depth], stack.picks[depth], stack.fresh)
+            _fresh_gains(layout, stack, depth, stack.picks[depth])
             stack.place[WORK] += cost
             met = True
             for level in range(len(needs)):
@@ -146,10 +174,11 @@ def _find_last(layout: Layout, stack: Stack, depth: int, cost: int) -> bool:
 
 
 @portable
-def _open(layout: Layout, stack: Stack, depth: int, cost: int) -> bool:
+def _open(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost: int) -> bool:
     """Give a child its parent's candidates with fresh gains, unless a few of them suffice to rule it out."""
     count, scores, left = stack.counts[depth - 1], stack.scores, len(stack.picks) - depth
     _score(stack, stack.gains[depth - 1], count, depth)
+    _drop_misfits(rows, stack, depth)
     total, weakest = _lead(stack, count, left)
     if total < _ENOUGH:
         return False
@@ -175,7 +204,7 @@ def _open(layout: Layout, stack: Stack, depth: int, cost: int) -> bool:
 def _admit(layout: Layout, stack: Stack, depth: int, index: int) -> float:
     """Make the parent's candidate a child's, and return its fresh score."""
     item, column, score = stack.items[depth - 1, index], stack.counts[depth], 0.0
-    item_gains(layout, stack.states[depth], item, stack.fresh)
+    _fresh_gains(layout, stack, depth, item)
     stack.items[depth, column] = item
     stack.counts[depth] += 1
     for level in range(len(stack.fresh)):
@@ -184,6 +213,40 @@ def _admit(layout: Layout, stack: Stack, depth: int, index: int) -> float:
         if need > 0:
             score += stack.shares[depth, level] * min(gain, need) / need
     return score
+
+
+@portable
+def _fresh_gains(layout: Layout, stack: Stack, depth: int, item: int) -> None:
+    levels = len(stack.fresh) - len(stack.quota_gains)
+    item_gains(layout, stack.states[depth], item, stack.fresh[:levels])
+    for quota in range(len(stack.quota_gains)):
+        stack.fresh[levels + quota] = stack.quota_gains[quota, item]
+
+
+@portable
+def _drop_misfits(rows: ItemRows | None, stack: Stack, depth: int) -> None:
+    """Take the score of each of the parent's candidates that has no room in the child."""
+    if rows is not None:
+        for index in range(stack.counts[depth - 1]):
+            if not fits(rows, stack.used[depth], stack.items[depth - 1, index]):
+                stack.scores[index] = 0.0
+        stack.place[WORK] += 5 * stack.counts[depth - 1]
+
+
+@compiled
+def _allowed_head(rows: ItemRows, stack: Stack, depth: int) -> int:
+    """As `_next_head`, by the bound over the allowed selections. The head is the item of largest margin."""
+    count, head, most = stack.counts[depth], -1, -np.inf
+    _score(stack, stack.gains[depth], count, depth)
+    bound, choice = best_choice(rows, stack.used[depth], stack.items[depth, :count], stack.scores[:count])
+    stack.place[WORK] += 2000 + 40 * count
+    for index in range(count - 1, -1, -1):
+        if bound + min(choice.margins[index], 0.0) < _ENOUGH:
+            _remove(stack, depth, index)
+            head = index if head == stack.counts[depth] else head
+        elif choice.margins[index] + 1e-3 * stack.scores[index] > most:
+            head, most = index, choice.margins[index] + 1e-3 * stack.scores[index]
+    return head
 
 
 @portable

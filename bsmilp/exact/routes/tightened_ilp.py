@@ -80,7 +80,7 @@ def _bound_by_covering(incumbent: LocalSearch, candidates: Bools, solver: str, d
 def _reduced(problem: Problem, candidates: Bools, held: Selection) -> tuple[Problem, Ints]:
     """Keep the candidates and the items `held`, and merge equal users. Also gives the kept items."""
     instance = matrix_instance(problem)
-    items = np.unique(np.concatenate([np.flatnonzero(candidates & problem.free), held]))
+    items = np.union1d(np.flatnonzero(candidates & problem.free), np.array(held, np.int64))
     covers = instance.columns[:, items].tocsr()
     firsts, classes = equal_rows(covers)
     small = Coverage.assemble(

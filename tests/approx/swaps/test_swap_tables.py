@@ -66,6 +66,6 @@ def test_best_swap_is_the_best_of_all(seed):
             short = np.maximum(penalty.caps - plain_levels(case, [*kept, item]), 0)
             penalties[item] = short @ penalty.linear + short**2 @ penalty.square
         scratch = Scratch.of(problem, len(penalty.caps))
-        item, _ = best_swap(links, shares, tables, scratch, penalty, tables.chosen[0])
+        item, _ = best_swap(links, shares, tables, scratch, penalty, None, tables.chosen[0])
         assert penalties[item] == pytest.approx(min(penalties.values()), abs=1e-9)
         assert not scratch.regains.any()

@@ -83,9 +83,10 @@ def fractional_cells(points: Floats, x: Floats, candidates: Ints, most: int) -> 
     for cell, (left, right, height, _) in enumerate(merges, leaves):
         pair = [int(left), int(right)]
         holds[cell], heights[cell], apart[pair] = holds[pair].any(axis=0), height, height - heights[pair]
+    apart[-1] = np.inf  # the number of all items, which only a budget leaves open
     sums = np.where(holds, x[used], 0.0).sum(axis=1)
     fractions = np.abs(sums - sums.round())
-    promise = np.where(fractions > 1e-6, fractions * (apart + 1e-9), 0.0)
+    promise = np.where(fractions > 1e-6, np.maximum(fractions, 1e-6) * (apart + 1e-9), 0.0)
     items = np.union1d(candidates, used)
     leaf_of = cdist(points[items], points[used], "sqeuclidean").argmin(axis=1)
     leaf_of[np.searchsorted(items, used)] = np.arange(leaves)

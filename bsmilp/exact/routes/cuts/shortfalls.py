@@ -29,7 +29,6 @@ from bsmilp.exact.routes.cuts.rows import (
 from bsmilp.exact.routes.cuts.simplex import PERMANENT, Rows
 from instances.base.arrays import Bools, Floats, Ints, Selection
 
-# More pieces, and more rows a round, need fewer rounds but slow each pivot. Set on towns and precincts.
 # Set on towns and precincts.
 _CLUSTERS_A_SLOT = 2
 """More clusters need fewer rounds of cuts, and dearer pivots."""
@@ -44,26 +43,26 @@ _LEAST_UNIT = 1e-4
 """A shortfall's unit is at least this share of what items can add, which keeps the rows well scaled."""
 
 
-def is_small(problem: Problem, goal: Goal, candidates: Bools) -> bool:
+def is_small(problem: Problem, goal: Goal, candidates: Bools, size: int) -> bool:
     """Whether the model has room for whole lists, for enough clusters, and for a piece of each group."""
     if problem.entries(candidates) > MOST_WHOLE_ENTRIES:
         return False
-    population, clusters = problem.instance.population, _clusters(problem, goal)
+    population, clusters = problem.instance.population, _clusters(problem, goal, size)
     groups = len(population.groups) if goal.counts_groups else 0
     return clusters + groups <= _MOST_PIECES and clusters * len(population.users) <= _MOST_DISTANCES
 
 
-def _clusters(problem: Problem, goal: Goal) -> int:
+def _clusters(problem: Problem, goal: Goal, size: int) -> int:
     """Fewer where groups overlap, since each cluster is then a piece of many levels."""
     population = problem.instance.population
     overlap = population.group_matrix.nnz / len(population.users) if goal.counts_groups else 1
-    return math.ceil(_CLUSTERS_A_SLOT * problem.open_slots / math.sqrt(max(overlap, 1)))
+    return math.ceil(_CLUSTERS_A_SLOT * size / math.sqrt(max(overlap, 1)))
 
 
 class Shortfalls:
     """Gives rows that hold for every selection of candidates that the goal allows and that beats `value`."""
 
-    def __init__(self, problem: Problem, goal: Goal, value: float, candidates: Bools) -> None:
+    def __init__(self, problem: Problem, goal: Goal, value: float, candidates: Bools, size: int) -> None:
         self._problem, self._goal, self._candidates = problem, goal, candidates
         population = problem.instance.population
         given = problem.instance.utilities(problem.required)
@@ -88,8 +87,8 @@ class Shortfalls:
         self._leeway = ((self._ceilings - reached) / self._units)[self._levels]
         self._slopes = (self._weights * self._value_unit / self._units)[self._levels]
 
-        users, self.item_points = nearness.coordinates(self.lists, len(candidates), problem.open_slots)
-        clusters = _clusters(problem, goal)
+        users, self.item_points = nearness.coordinates(self.lists, len(candidates), size)
+        clusters = _clusters(problem, goal, size)
         while True:  # groups that live side by side cut each cluster into many pieces
             self._divide(nearness.clusters(users, clusters), self._tops > given)
             if self._parts.shape[1] <= _MOST_PIECES or clusters == 1:
@@ -158,8 +157,7 @@ class Shortfalls:
         """
         instance, lists = self._problem.instance, self.lists
         score = instance.score(selection)
-        if self._goal.fairness or not self._goal.allows(score):
-            group = score.group_values.argmin()
+        if (group := self._goal.lagging_group(score)) is not None:
             users = self._groups.users[self._groups.starts[group] : self._groups.starts[group + 1]]
         else:
             users = np.flatnonzero(instance.population.weights)

@@ -14,6 +14,7 @@ import numpy as np
 
 from approx.base.deadline import Deadline
 from bsmilp.exact.routes.cuts import nearness
+from bsmilp.exact.routes.cuts.limits import LimitRows
 from bsmilp.exact.routes.cuts.program import NodeProgram, Verdict, one_row
 from bsmilp.exact.routes.cuts.shortfalls import Shortfalls, is_small
 from bsmilp.exact.routes.route import SearchState
@@ -43,7 +44,9 @@ class BranchAndCut:
     def __init__(self, state: SearchState) -> None:
         self._state, self._incumbent, self._problem = state, state.incumbent, state.problem
         self._to_beat, self._goal = state.to_beat, state.goal
-        self._model = Shortfalls(self._problem, self._goal, self._to_beat, state.candidates.copy())
+        candidates, constraints = state.candidates.copy(), self._problem.constraints
+        self._model = Shortfalls(self._problem, self._goal, self._to_beat, candidates, state.size)
+        self._limits = None if constraints.size_only else LimitRows(constraints, candidates)
         self._heap: list[tuple[float, int, NodeProgram]] = []
         self._dive = [self._model.first_program()]
         self._order = itertools.count()
@@ -54,7 +57,7 @@ class BranchAndCut:
 
     @staticmethod
     def suits(state: SearchState) -> bool:
-        return is_small(state.problem, state.goal, state.candidates)
+        return is_small(state.problem, state.goal, state.candidates, state.size)
 
     @property
     def finished(self) -> bool:
@@ -81,9 +84,13 @@ class BranchAndCut:
         history, self._history = self._history, []
         if not self._solve(program, deadline):
             return
-        program.count_a_round()
         point = program.point
         x = point[: program.items]
+        if self._limits and len((broken := self._limits.broken_by(x)).needs):
+            self._dive.append(program.with_rows(broken, 2 * _PATIENCE))
+            self._history, self.work = history, self.work + 3 * len(program.rows.columns) + 200_000
+            return
+        program.count_a_round()
         whole = bool((np.abs(x - x.round()) <= 1e-6).all())
         history.append(program.least_z)
         if whole:
@@ -97,7 +104,8 @@ class BranchAndCut:
         self.work += work + 3 * len(program.rows.columns) + 200_000
         self._rounded_rows += rounded
         if whole and (not len(rows.needs) or self._stalled(history)):
-            rows, history = self._model.row_against(selection), []
+            too_dear = self._limits and self._limits.row_against(x)
+            rows, history = too_dear or self._model.row_against(selection), []
             self.work += 4 * len(self._model.lists.items)
         if len(rows.needs):
             self._dive.append(program.with_rows(rows, _PATIENCE if self.nodes else 2 * _PATIENCE))
@@ -178,9 +186,8 @@ class BranchAndCut:
 
     def _swap_from(self, x: Floats, deadline: Deadline) -> None:
         incumbent, before = self._incumbent, self._incumbent.work
-        selection = self._problem.constraints.completed(
-            nearness.gathered(self._model.item_points, x, self._problem.open_slots)
-        )
+        size = self._problem.open_slots if self._limits is None else max(round(x.sum()), 1)
+        selection = self._problem.constraints.completed(nearness.gathered(self._model.item_points, x, size))
         incumbent.offer(selection)
         incumbent.descend_from([selection], max(self.work / 10, 1e7), deadline)
         self._swap_work += incumbent.work - before + 500_000

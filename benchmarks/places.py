@@ -30,20 +30,20 @@ def run(settings: Settings) -> str:
         if gain < -1e-6:
             raise RuntimeError(f"{file} ended at {worst}, worse than the known {known}")
         shown = f"{worst:.2%}" if cutoff is None else f"{worst:,.0f} m"
-        row = [Path(file).stem, f"{kilometres} km" if kilometres else "k-median", k, shown, _outcome(result)]
+        row = [Path(file).stem, f"{kilometres} km" if kilometres else "k-median", k, shown, outcome(result)]
         if bsm:
             by_ilp += [ilp] if ilp else []
             settled.append(bsm)
-            row += [_outcome(ilp) if ilp else "–", _outcome(bsm)]
+            row += [outcome(ilp) if ilp else "–", outcome(bsm)]
         rows.append(row + [""] * (7 - len(row)))
         note(*row)
     covering = [result for result, row in zip(fairest, rows, strict=True) if row[-1]]
     header = ["place", "within", "k", "worst group", "OPT_g: exact", "OPT_g: ilp", "BSM: exact"]
-    against = f", and `ilp` {_tally(by_ilp)}" if by_ilp else ""
+    against = f", and `ilp` {tally(by_ilp)}" if by_ilp else ""
     return (
         f"{table(header, rows)}\n\n"
-        f"`exact` proved OPT_g in {_tally(fairest)}, and no value is worse than the best known before. "
-        f"Of the coverage cases it proved {_tally(covering)}{against}. It settled BSM in {_tally(settled)}."
+        f"`exact` proved OPT_g in {tally(fairest)}, and no value is worse than the best known before. "
+        f"Of the coverage cases it proved {tally(covering)}{against}. It settled BSM in {tally(settled)}."
     )
 
 
@@ -81,12 +81,12 @@ def _solves(
     )
 
 
-def _outcome(result: bsmilp.Result) -> str:
+def outcome(result: bsmilp.Result) -> str:
     if result.settled:
         return f"{result.seconds:.2g} s"
     return "open" if result.gap is None else f"gap {result.gap:.2%}"
 
 
-def _tally(results: list[bsmilp.Result]) -> str:
+def tally(results: list[bsmilp.Result]) -> str:
     seconds = sum(result.seconds for result in results)
     return f"{sum(result.settled for result in results)} of {len(results)} ({seconds:.0f} s in all)"

@@ -1,6 +1,5 @@
 """Small cases of the kinds that have fooled a proof, and an oracle that is exact enough for them."""
 
-import itertools
 import warnings
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -29,23 +28,27 @@ class HardCase(Case):
         groups = pd.DataFrame(self.groups) if self.groups.ndim == 2 else self.groups
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", bsmilp.InputWarning)
-            return bsmilp.FacilityLocation.from_distances(
-                self.distances, groups, weights=self.weights, cutoff=self.cutoff
-            )
-
-    @cached_property
-    def selections(self):
-        choices = itertools.combinations(self.free, self.k - len(self.required))
-        return np.array([self.required + choice for choice in choices])
+            model = bsmilp.FacilityLocation.from_distances
+            return self.priced(model(self.distances, groups, weights=self.weights, cutoff=self.cutoff))
 
     @cached_property
     def scores(self):
         """(f, g) of every selection."""
-        return self._f_and_g(self.benefits[:, self.selections].max(axis=2), np.min)
+        by_user = [self.benefits[:, list(items)].max(axis=1, initial=0) for items in self.selections]
+        return self._f_and_g(np.column_stack(by_user), np.min)
 
     def trips(self, selections):
         """The mean distance, and the worst group's, of each selection. Trips end at the cutoff."""
-        return self._f_and_g(np.minimum(self.distances, self.cutoff)[:, selections].min(axis=2), np.max)
+        by_user = [self.distances[:, list(items)].min(axis=1, initial=self.cutoff) for items in selections]
+        return self._f_and_g(np.column_stack(by_user), np.max)
+
+    @cached_property
+    def _all_trips(self):
+        return self.trips(self.selections)
+
+    @cached_property
+    def _rows(self):
+        return {tuple(sorted(items)): row for row, items in enumerate(self.selections)}
 
     def _f_and_g(self, by_user, worst):
         people = np.column_stack([self.weights, self.counts]).astype(np.longdouble)
@@ -53,19 +56,29 @@ class HardCase(Case):
         return np.column_stack([means[0], worst(means[1:], axis=0)]).astype(float)
 
     def row_of(self, items):
-        (row,) = np.flatnonzero((np.sort(self.selections) == sorted(items)).all(axis=1))
-        return row
+        return self._rows[tuple(sorted(items))]
 
     def allowed(self, objective, tau, doubt=0.0):
         """Which selections meet the threshold, when that is moved by a relative `doubt`."""
         g = self.scores[:, 1]
         return g >= (tau * g.max() * (1 - 1e-9) * (1 + doubt) if objective == "bsm" else 0)
 
+    def _check_no_item_is_idle(self, items):
+        counted = (self.weights > 0) | self.counts.any(axis=1)
+        worth = self.benefits if self.distances is None else -np.minimum(self.distances, self.cutoff)
+        least = 0 if self.distances is None else -self.cutoff
+        served = worth[counted][:, list(items)].max(axis=1, initial=least)
+        for rest in (sorted({*items} - {item}) for item in items):
+            if tuple(rest) in self._rows:
+                assert (worth[counted][:, rest].max(axis=1, initial=least) < served).any()
+
     def check(self, result):
         """Assert that all which a `Result` claims is true, whatever its status."""
         objective, tau, column = result.objective, result.tau, int(result.objective == "fairness")
         row = self.row_of(result.items)
         assert np.allclose([result.f, result.g], self.scores[row], rtol=1e-12, atol=0)
+        if self.budget is not None:
+            self._check_no_item_is_idle(result.items)
         surely, maybe = self.allowed(objective, tau, TIE), self.allowed(objective, tau, -TIE)
         value, best = self.scores[row, column], self.scores[surely, column].max()
         opt_g = self.scores[:, 1].max()
@@ -84,7 +97,7 @@ class HardCase(Case):
         if self.distances is None or proven:
             assert best <= value * (1 + gap + (1e-12 if self.instance.integral else 1e-6))
         if self.distances is not None:
-            trips = self.trips(self.selections)[:, column]
+            trips = self._all_trips[:, column]
             assert trips[surely].min() >= trips[row] * (1 - gap - 1e-6)
 
 

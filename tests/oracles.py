@@ -1,7 +1,8 @@
 """Random small cases and their answers by brute force, computed without the product's code."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -17,18 +18,26 @@ class Case:
     groups: np.ndarray
     """A label for each user, or users × groups head counts."""
     weights: np.ndarray
-    k: int
+    k: int | None
     tau: float = 0.8
     required: tuple = ()
     forbidden: tuple = ()
     kind: str = "dense"
+    costs: tuple | None = None
+    """Exact numbers, such as decimals, and so is the budget."""
+    budget: Fraction | None = None
+    quotas: tuple = ()
+    """Each is (items, at least, at most)."""
 
     @cached_property
     def instance(self):
         model = bsmilp.Coverage if self.kind == "coverage" else bsmilp.FacilityLocation
         matrix = sparse.csr_array(self.benefits) if self.kind == "sparse" else self.benefits
         groups = pd.DataFrame(self.groups) if self.groups.ndim == 2 else self.groups
-        return model(matrix, groups, weights=self.weights)
+        return self.priced(model(matrix, groups, weights=self.weights))
+
+    def priced(self, instance):
+        return instance if self.costs is None else instance.with_costs([float(cost) for cost in self.costs])
 
     @cached_property
     def counts(self):
@@ -40,6 +49,28 @@ class Case:
     @property
     def pins(self):
         return {"required": self.required, "forbidden": self.forbidden}
+
+    @property
+    def rules(self):
+        """The keywords beside k."""
+        quotas = [bsmilp.Quota(items=items, at_least=low, at_most=high) for items, low, high in self.quotas]
+        return self.pins | {"budget": None if self.budget is None else float(self.budget), "quotas": quotas}
+
+    def admits(self, items):
+        if self.budget is not None and sum(self.costs[v] for v in items) > self.budget * (
+            1 + Fraction(1, 10**9)
+        ):
+            return False
+        counts = [(len({*items} & {*own}), low, high) for own, low, high in self.quotas]
+        return all((low or 0) <= count and (high is None or count <= high) for count, low, high in counts)
+
+    @cached_property
+    def selections(self):
+        """Every allowed one."""
+        most = len(self.free) if self.k is None else self.k - len(self.required)
+        sizes = [most] if self.budget is None and not self.quotas else range(most + 1)
+        every = (self.required + rest for size in sizes for rest in itertools.combinations(self.free, size))
+        return [items for items in every if self.admits(items)]
 
     @property
     def free(self):
@@ -63,8 +94,7 @@ class Case:
     @cached_property
     def scores(self):
         """(f, g) of every selection."""
-        choices = itertools.combinations(self.free, self.k - len(self.required))
-        return np.array([self.score(self.required + choice) for choice in choices])
+        return np.array([self.score(items) for items in self.selections])
 
     def optimum(self, objective, tau=None):
         f, g = self.scores.T
@@ -111,6 +141,38 @@ def random_case(seed, kind=None, most_items=10, most_users=16, each=None, counts
     if counts:
         groups, weights = _random_counts(rng, benefits, each)
     return Case(benefits, groups, weights.astype(float), k, tau, required, forbidden, kind)
+
+
+def limited(case, seed):
+    """The case with a budget, quotas or both, and perhaps no k. A few are such that nothing meets them.
+
+    Some items are free, costs often ignore what an item is worth, and most budgets are met to the last digit.
+    """
+    rng, n = np.random.default_rng([7, seed]), case.benefits.shape[1]
+    some = [*case.required, *rng.permutation(case.free)[: case.k - len(case.required)].tolist()]
+    costs = budget = None
+    if seed % 4:
+        unit = (1, Fraction(1, 10), Fraction(1, 100), Fraction(10**7, 3), Fraction(2**0.5) / 10**6)[
+            rng.integers(5)
+        ]
+        sizes = [rng.integers(1, 5, n), rng.integers(10, 300, n), 10 ** rng.integers(0, 10, n)][seed % 4 - 1]
+        costs = tuple(int(size) * unit for size in sizes * (rng.random(n) > rng.choice([0, 0, 0.25])))
+        budget = (
+            sum(costs[v] for v in some) * (1, 1, 1, 1 - Fraction(1, 10**8), Fraction(4, 5))[rng.integers(5)]
+        )
+    sets = []
+    if budget is None or rng.random() < 0.5:
+        categories = rng.integers(0, rng.integers(1, 5), n)
+        sets = [np.flatnonzero(categories == own) for own in np.unique(categories)]
+        sets += [np.flatnonzero(rng.random(n) < 0.4) for _ in range(rng.choice([0, 0, 1, 3]))]
+    quotas = []
+    for items in sets:
+        count = len({*some} & {*items}) + (rng.random() < 0.08)
+        low, high = max(count - int(rng.integers(2)), 0), count + int(rng.integers(2))
+        quotas.append((tuple(items.tolist()), *[(low, high), (low, None), (None, high)][rng.integers(3)]))
+    return replace(
+        case, k=case.k if rng.random() < 0.5 else None, costs=costs, budget=budget, quotas=tuple(quotas)
+    )
 
 
 def _random_counts(rng, benefits, each):

@@ -1,6 +1,7 @@
 """Each route of `exact`, forced and stopped at many points, against brute force on the hard cases.
 
-The tests run a few seeds. `python -m tests.stress 100000` makes that many comparisons.
+Each case comes with k alone, and with a budget or quotas. The tests run a few seeds.
+`python -m tests.stress 100000` makes that many comparisons.
 """
 
 import argparse
@@ -11,10 +12,12 @@ from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 
 import bsmilp
 from bsmilp.exact.engine import ExactProver
-from tests.hard_cases import hard_case
+from tests.hard_cases import KINDS, hard_case
+from tests.oracles import limited
 from tests.routes import ROUTES, one_step_at_the_root
 
 OBJECTIVES = ("utility", "fairness", "bsm")
@@ -56,9 +59,14 @@ def routes_for(case, objective):
     return routes
 
 
-def results(seed):
+def results(seed, limits=False):
     """For each objective and route a finished run and a stopped one, each checked. Gives the route too."""
     case, rng = hard_case(seed), np.random.default_rng(seed)
+    case = limited(case, seed // len(KINDS)) if limits else case
+    if not case.selections:
+        with pytest.raises(bsmilp.InputError, match="no selection meets"):
+            bsmilp.solve(case.instance, case.k, **case.rules)
+        return
     for objective in OBJECTIVES:
         for route in routes_for(case, objective):
             ask = case.instance, case.k, case.tau, objective
@@ -67,9 +75,9 @@ def results(seed):
                 forced(route, rng.integers(3)),
                 patch("instances.kernels.clock.now", itertools.count().__next__),
             ):
-                finished = bsmilp.solve(*ask, threads=1, **case.pins)
+                finished = bsmilp.solve(*ask, threads=1, **case.rules)
                 limit = finished.seconds * rng.random()
-                stopped = bsmilp.solve(*ask, threads=1, time_limit=limit, **case.pins)
+                stopped = bsmilp.solve(*ask, threads=1, time_limit=limit, **case.rules)
             case.check(finished)
             case.check(stopped)
             yield route, finished, stopped
@@ -79,13 +87,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("comparisons", type=int)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--rules", nargs="+", choices=("k", "limits"), default=("k", "limits"))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", bsmilp.InputWarning)
     counts, wrong = Counter(), 0
     for seed in itertools.count(arguments.first_seed):
         try:
-            for route, finished, stopped in results(seed):
-                counts.update([(route, "no limit", finished.status), (route, "a limit", stopped.status)])
+            for rules in arguments.rules:
+                for route, finished, stopped in results(seed, rules == "limits"):
+                    counts[rules, route, "finished", finished.status] += 1
+                    counts[rules, route, "timed", stopped.status] += 1
         except Exception as error:
             wrong += 1
             print(f"seed {seed}: {error!r}", flush=True)

@@ -11,6 +11,7 @@ from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
 from approx.bounds.equal_users import merged
 from approx.bounds.subgradient import Aim, Multipliers, descend_dual
+from approx.constraints.prices import empty_basis
 from approx.constraints.rows import ItemRows, are_met, fits, tally
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Floats, Selection
@@ -97,8 +98,9 @@ class LagrangianRelaxation:
         entries, found = len(short.item_users), np.full(self.problem.k - len(fixed), -1)
         most_work = _WORK_A_SLICE * int(min(max(seconds_left, 1), _MOST_SLICES_AT_ONCE))
         steps = min(steps, most_work // (entries + 20 * len(short.users) + 1) + 4)
+        basis = self._rows and empty_basis(self._rows, used, short.free_items)
         bound, node.step_size, work, count = descend_dual(
-            short, self._aim, node.point, node.fixings, self._rows, used, found, steps, node.step_size
+            short, self._aim, node.point, node.fixings, basis, found, steps, node.step_size
         )
         node.bound, node.work = min(node.bound, bound), node.work + work + 10 * entries + 30_000
         if count >= 0:

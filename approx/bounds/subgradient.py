@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from approx.base.user_lists import FREE, IN, OUT, Fixings, ShortLists
-from approx.constraints.knapsack import ROUNDING, Choice, basis_for, most_profit
-from approx.constraints.rows import ItemRows
+from approx.constraints.knapsack import ROUNDING, Choice, most_profit
+from approx.constraints.prices import Basis
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
@@ -60,23 +60,22 @@ def descend_dual(
     aim: Aim,
     point: Multipliers,
     fixings: Fixings,
-    rows: ItemRows | None,
-    used: Floats,
+    basis: Basis | None,
     found: Ints,
     steps: int,
     step_size: float,
 ) -> tuple[float, float, int, int]:
     """Move `point` to the best of `steps` steps, and fix the items that it decides.
 
-    `used` is what the fixed items take of the rows. `found` has a place for each open slot, and gets any free
-    items that turn up to reach the targets. Returns the least bound (minus infinity if the targets are out of
-    reach), the step size to go on with, the work done, and how many items were found, or -1.
+    `found` has a place for each open slot, and gets any free items that turn up to reach the targets.
+    Returns the least bound (minus infinity if the targets are out of reach), the step size to go on with,
+    the work done, and how many items were found, or -1.
     """
     m, n, levels, slots = len(short.users), len(short.free_items), len(aim.targets), len(found)
     theta, theta_way, slope, served = np.empty(m), np.zeros(m), np.empty(m), np.empty(m)
     prices, price_way, price_step = point.prices.copy(), np.zeros(levels), np.empty(levels)
     reached, attained, profits = np.empty(levels), np.empty(levels), np.empty(n)
-    basis, choice = basis_for(rows, used, short.free_items), Choice(np.arange(n), np.empty(n), np.empty(n))
+    choice = Choice(np.arange(n), np.empty(n), np.empty(n))
     worth, relaxed = np.empty(m), np.empty(m)
     spread = _start(short, point.theta, theta, worth)
     bound, best_excess, stalled, work = np.inf, np.inf, 0, 0

@@ -5,7 +5,7 @@ For any prices λ on the rows, no allowed x earns more than
     Σ_i max(λ_i·lower_i, λ_i·upper_i) + Σ_v max(profit_v − λ·A_v, 0).
 
 That is summed afresh, with a margin for rounding, so an error in `prices.py` can weaken the bound but not
-spoil it. With k alone, the bound is the sum of the k largest profits. Kernels then take None for the rows,
+spoil it. With k alone, the bound is the sum of the k largest profits. Kernels then take None for the basis,
 and numba compiles none of the rest.
 """
 
@@ -36,14 +36,6 @@ class Choice(NamedTuple):
 
 
 @compiled
-def basis_for(rows: ItemRows | None, used: Floats, items: Ints) -> Basis | None:
-    """Where `most_profit` starts, to choose among these items with the room that `used` leaves."""
-    if rows is None:
-        return None
-    return empty_basis(rows, used, items)
-
-
-@compiled
 def best_choice(rows: ItemRows, used: Floats, items: Ints, profits: Floats) -> tuple[float, Choice]:
     """`most_profit` for one set of profits."""
     choice = Choice(np.arange(len(items)), np.empty(len(items)), np.empty(len(items)))
@@ -58,7 +50,7 @@ def most_profit(basis: Basis | None, profits: Floats, slots: int, choice: Choice
     """
     if basis is None:
         return _largest_profits(profits, slots, choice), slots, 0
-    blocked, work = optimise_prices(basis, profits, choice.shares, choice.margins)
+    blocked, work = optimise_prices(basis, profits, choice.shares[: len(profits)], choice.margins)
     if blocked and _bound_at(basis, basis.ray, profits, 0.0, choice.margins) < 0:
         return -np.inf, 0, work
     count = 0

@@ -47,22 +47,33 @@ class Basis(NamedTuple):
 
 @compiled
 def empty_basis(rows: ItemRows, used: Floats, items: Ints) -> Basis:
+    """To choose among these items, with the room that `used` leaves."""
     n, size, most = len(items), len(used), min(len(used), _MOST_TIGHT_ROWS) + 1
-    costs, classes, lower, upper = np.empty(n), np.empty(n, np.int64), np.empty(size), np.empty(size)
-    for row in range(size):
-        lower[row] = max(rows.lower[row] - used[row], 0.0)
-        upper[row] = max(rows.upper[row] - used[row], 0.0)
-    scale = 2.0 ** (4 - max(math.frexp(upper[BUDGET])[1], -100))  # exact, and puts costs near the counts
-    upper[BUDGET] *= scale
-    for place in range(n):
-        costs[place], classes[place] = rows.costs[items[place]] * scale, rows.classes[items[place]]
-    return Basis(
-        ItemRows(costs, classes, rows.class_starts, rows.class_rows, lower, upper), np.zeros(1, np.int64),
-        np.empty(most, np.int64), np.empty(most), np.zeros(size, np.bool_), np.empty(most, np.int64),
-        np.zeros(n, np.bool_), np.empty((most, most)), np.empty(size), np.empty(size), np.empty(size),
-        np.empty(size), np.empty(len(rows.class_starts) - 1), np.empty(most),
+    own = ItemRows(
+        np.empty(n), np.empty(n, np.int64), rows.class_starts, rows.class_rows, np.empty(size), np.empty(size)
+    )
+    basis = Basis(
+        own, np.empty(1, np.int64), np.empty(most, np.int64), np.empty(most), np.empty(size, np.bool_),
+        np.empty(most, np.int64), np.empty(n, np.bool_), np.empty((most, most)), np.empty(size),
+        np.empty(size), np.empty(size), np.empty(size), np.empty(len(rows.class_starts) - 1), np.empty(most),
         np.empty(n + most, np.int64), np.empty(n + most), np.empty(n + most),
     )  # fmt: skip
+    restart(basis, rows, used, items)
+    return basis
+
+
+@portable
+def restart(basis: Basis, rows: ItemRows, used: Floats, items: Ints) -> None:
+    """Make it the `empty_basis` of these items, which are no more than it was made for."""
+    own, basis.count[0] = basis.rows, 0
+    for row in range(len(used)):
+        own.lower[row], basis.is_tight[row] = max(rows.lower[row] - used[row], 0.0), False
+        own.upper[row] = max(rows.upper[row] - used[row], 0.0)
+    scale = 2.0 ** (4 - max(math.frexp(own.upper[BUDGET])[1], -100))  # exact, and puts costs near the counts
+    own.upper[BUDGET] *= scale
+    for place, item in enumerate(items):
+        own.costs[place], own.classes[place] = rows.costs[item] * scale, rows.classes[item]
+        basis.is_basic[place] = False
 
 
 @portable
@@ -186,10 +197,10 @@ def _exchange(basis: Basis, place: int, bound: float, entering: int, shares: Flo
     else:
         basis.is_basic[basis.basic[place]], shares[basis.basic[place]] = False, bound
         tally(rows, basis.whole, basis.basic[place], bound)
-    for other in range(count):
-        column[other] = 0.0 if entering < n else -inverse[other, entering - n]
-    for index in range(count if entering < n else 0):
-        if entry := _entry(rows, basis.tight[index], entering):
+    column[:count] = 0.0
+    for index in range(count):
+        entry = _entry(rows, basis.tight[index], entering) if entering < n else -1.0 * (index == entering - n)
+        if entry != 0:
             for other in range(count):
                 column[other] += entry * inverse[other, index]
     for index in range(count):

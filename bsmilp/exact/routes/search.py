@@ -12,11 +12,10 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK
 from approx.base.origin import gain_table
-from approx.base.problem import Problem
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.routes import search_kernel as kernel
 from bsmilp.exact.routes.route import SearchState
-from bsmilp.exact.routes.search_kernel import Stack
+from bsmilp.exact.routes.search_kernel import Limits, Stack
 from instances.base.arrays import Floats, Ints, Selection
 
 _ROUNDING = 1e-12
@@ -65,16 +64,6 @@ class Search:
             deadline.report(incumbent.value)
 
 
-def _lower_quotas(problem: Problem) -> tuple[Floats, Floats, Floats]:
-    """What the required items take of the rows; and of each quota that they leave short, its lack and row."""
-    constraints = problem.constraints
-    if constraints.size_only:
-        return np.empty(0), np.empty(0), np.empty((0, constraints.n_items))
-    used = constraints.used(problem.required)
-    short = np.flatnonzero(used < constraints.rows.lower)
-    return used, (constraints.rows.lower - used)[short], constraints.matrix[short].toarray()
-
-
 class _Pass:
     """One search at fixed targets, with the root's branches shared among threads.
 
@@ -87,9 +76,10 @@ class _Pass:
     ) -> None:
         self._problem, self._items = incumbent.problem, items
         self._most_work, self._deadline = most_work, deadline
-        self._used, lacking, self._quota_gains = _lower_quotas(self._problem)
-        self._needs = np.append(needs, lacking)
-        self._gains = np.vstack([self._first_gains(len(needs)), self._quota_gains[:, items]])
+        self._needs, self._gains = needs, self._first_gains(len(needs))
+        if limits := Limits.of(self._problem.constraints):
+            self._needs = np.append(needs, limits.needs)
+            self._gains = np.vstack([self._gains, limits.gains[:, items]])
         self._lock = threading.Lock()
         self._heads: list[int] = []
         self._finished: dict[int, tuple[int, Selection | None]] = {}
@@ -122,24 +112,16 @@ class _Pass:
 
     def _walk(self, pool: ThreadPoolExecutor | None = None) -> list[Future[Any]]:
         problem, layout, origin = self._problem, self._problem.instance.layout, self._problem.origin
-        stack = Stack.rooted(
-            origin.state,
-            self._needs,
-            self._items,
-            self._gains,
-            problem.open_slots,
-            self._quota_gains,
-            self._used,
-        )
-        place, cost, rows = (
+        stack = Stack.rooted(origin.state, self._needs, self._items, self._gains, problem.open_slots)
+        place, cost, limits = (
             stack.place,
             problem.gain_work + 2 * len(self._needs),
-            problem.constraints.kernel_rows,
+            Limits.of(problem.constraints),
         )
         helpers: list[Future[Any]] = []
         branch, mine, began, a_slice = -1, False, 0, problem.slice_of(_WORK_A_SLICE)
         while not self._deadline.expired and branch <= self._last_branch:
-            event = kernel.explore(layout, rows, stack, cost, place[kernel.WORK] + a_slice, mine)
+            event = kernel.explore(layout, limits, stack, cost, place[kernel.WORK] + a_slice, mine)
             work = int(place[kernel.WORK])
             if pool and not helpers and work > _WORK_A_SLICE and isinstance(layout, tuple):
                 helpers = [pool.submit(self._walk) for _ in range(self._deadline.threads - 1)]

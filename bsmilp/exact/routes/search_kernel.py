@@ -15,10 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.constraints.knapsack import best_choice
+from approx.constraints.constraints import Constraints
+from approx.constraints.knapsack import Choice, most_profit
+from approx.constraints.prices import Basis, empty_basis, restart
 from approx.constraints.rows import ItemRows, fits, join
 from instances.base.arrays import Floats, Ints
-from instances.kernels.jit import compiled, portable
+from instances.kernels.jit import portable
 from instances.kernels.layout import Layout, State, add_item, item_gains, over_layouts
 
 EXHAUSTED, FOUND, PAUSED, AT_BRANCH = range(4)
@@ -37,7 +39,6 @@ class Stack(NamedTuple):
     """A node for each depth: its state, needs and shares, and its `counts` candidates with their gains.
 
     `place` holds the depth, the work done, and the candidate that the root is about to branch on, or -1.
-    `quota_gains` holds the last levels' gains for every item, and `used` what each depth takes of the rows.
     """
 
     states: State
@@ -51,20 +52,9 @@ class Stack(NamedTuple):
     scores: Floats
     leaders: Ints
     fresh: Floats
-    quota_gains: Floats
-    used: Floats
 
     @classmethod
-    def rooted(
-        cls,
-        state: State,
-        needs: Floats,
-        items: Ints,
-        gains: Floats,
-        slots: int,
-        quota_gains: Floats,
-        used: Floats,
-    ) -> Stack:
+    def rooted(cls, state: State, needs: Floats, items: Ints, gains: Floats, slots: int) -> Stack:
         """`gains` is levels × items."""
         levels, n = gains.shape
         stack = cls(
@@ -79,27 +69,55 @@ class Stack(NamedTuple):
             np.empty(n),
             np.empty(slots, np.int64),
             np.empty(levels),
-            quota_gains,
-            np.tile(used, (slots + 1, 1)),
         )
         stack.items[0], stack.gains[0] = items, gains
         return stack
 
 
+class Limits(NamedTuple):
+    """What each depth takes of the rows, and the `needs` and each item's `gains` of the last levels."""
+
+    rows: ItemRows
+    used: Floats
+    needs: Floats
+    gains: Floats
+    basis: Basis
+    choice: Choice
+
+    @classmethod
+    def of(cls, constraints: Constraints) -> Limits | None:
+        if constraints.size_only:
+            return None
+        rows, used, items = (
+            constraints.rows,
+            constraints.used(constraints.required),
+            np.arange(constraints.n_items),
+        )
+        short = np.flatnonzero(used < rows.lower)
+        return cls(
+            rows,
+            np.tile(used, (constraints.most_items + 1, 1)),
+            (rows.lower - used)[short],
+            constraints.matrix[short].toarray(),
+            empty_basis(rows, used, items),
+            Choice(items, np.empty(len(items)), np.empty(len(items))),
+        )
+
+
 @over_layouts
 def explore(
-    layout: Layout, rows: ItemRows | None, stack: Stack, cost: int, last_work: int, descend: bool
+    layout: Layout, limits: Limits | None, stack: Stack, cost: int, last_work: int, descend: bool
 ) -> int:
     """Go on until `last_work`, the end, a find (`picks` up to the depth), or the root's next branch.
 
     At a branch of the root, `picks[0]` is its item, and the next call enters it only if told to `descend`.
     """
-    return _explore(layout, rows, stack, cost, last_work, descend)
+    return _explore(layout, limits, stack, cost, last_work, descend)
 
 
 @portable
 def _explore(
-    layout: Layout, rows: ItemRows | None, stack: Stack, cost: int, last_work: int, descend: bool
+    layout: Layout, limits: Limits | None, stack: Stack, cost: int, last_work: int, descend: bool
 ) -> int:
     place, slots = stack.place, len(stack.picks)
     if place[HEAD] >= 0 and not descend:
@@ -109,8 +127,8 @@ def _explore(
         depth, head = place[DEPTH], place[HEAD]
         if head < 0:
             head = _next_head(stack, depth, _STEPS_AT_A_NEW_NODE if depth == 0 else 1)
-            if rows is not None and head >= 0:
-                head = _allowed_head(rows, stack, depth)
+            if limits is not None and head >= 0:
+                head = _allowed_head(limits, stack, depth)
             if head < 0:
                 if depth == 0:
                     return EXHAUSTED
@@ -130,13 +148,13 @@ def _explore(
             return FOUND
         if depth + 1 < slots:
             _inherit(layout, stack, depth + 1)
-            if rows is not None:
-                join(rows, stack.used, depth, stack.picks[depth])
+            if limits is not None:
+                join(limits.rows, limits.used, depth, stack.picks[depth])
             if depth + 2 == slots:
-                if _find_last(layout, rows, stack, depth + 1, cost):
+                if _find_last(layout, limits, stack, depth + 1, cost):
                     place[DEPTH] += 1
                     return FOUND
-            elif _open(layout, rows, stack, depth + 1, cost):
+            elif _open(layout, limits, stack, depth + 1, cost):
                 place[DEPTH] += 1
     return PAUSED
 
@@ -156,14 +174,14 @@ def _inherit(layout: Layout, stack: Stack, depth: int) -> None:
 
 
 @portable
-def _find_last(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost: int) -> bool:
+def _find_last(layout: Layout, limits: Limits | None, stack: Stack, depth: int, cost: int) -> bool:
     needs, count, stale = stack.needs[depth], stack.counts[depth - 1], stack.gains[depth - 1]
     _score(stack, stale, count, depth)
-    _drop_misfits(rows, stack, depth)
+    _drop_misfits(limits, stack, depth)
     for index in range(count):
         if stack.scores[index] >= _ENOUGH:
             stack.picks[depth] = stack.items[depth - 1, index]
-            _fresh_gains(layout, stack, depth, stack.picks[depth])
+            _fresh_gains(layout, limits, stack, depth, stack.picks[depth])
             stack.place[WORK] += cost
             met = True
             for level in range(len(needs)):
@@ -174,11 +192,11 @@ def _find_last(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, 
 
 
 @portable
-def _open(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost: int) -> bool:
+def _open(layout: Layout, limits: Limits | None, stack: Stack, depth: int, cost: int) -> bool:
     """Give a child its parent's candidates with fresh gains, unless a few of them suffice to rule it out."""
     count, scores, left = stack.counts[depth - 1], stack.scores, len(stack.picks) - depth
     _score(stack, stack.gains[depth - 1], count, depth)
-    _drop_misfits(rows, stack, depth)
+    _drop_misfits(limits, stack, depth)
     total, weakest = _lead(stack, count, left)
     if total < _ENOUGH:
         return False
@@ -186,14 +204,14 @@ def _open(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost:
     stack.counts[depth], strong, best = 0, max(_ENOUGH - (total - weakest), _ENOUGH / left), 0.0
     for index in range(count):
         if scores[index] >= strong:
-            best, scores[index] = max(best, _admit(layout, stack, depth, index)), 0.0
+            best, scores[index] = max(best, _admit(layout, limits, stack, depth, index)), 0.0
     stack.place[WORK] += stack.counts[depth] * cost
     if best < _ENOUGH / left:
         return False
     before, least = stack.counts[depth], _ENOUGH - (left - 1) * best
     for index in range(count):
         if scores[index] > 0 and scores[index] >= max(least, _ENOUGH - (total - weakest)):
-            _admit(layout, stack, depth, index)
+            _admit(layout, limits, stack, depth, index)
     stack.place[WORK] += (stack.counts[depth] - before) * cost
     if left > 2:
         return _next_head(stack, depth, _STEPS_AT_A_NEW_NODE) >= 0
@@ -201,10 +219,10 @@ def _open(layout: Layout, rows: ItemRows | None, stack: Stack, depth: int, cost:
 
 
 @portable
-def _admit(layout: Layout, stack: Stack, depth: int, index: int) -> float:
+def _admit(layout: Layout, limits: Limits | None, stack: Stack, depth: int, index: int) -> float:
     """Make the parent's candidate a child's, and return its fresh score."""
     item, column, score = stack.items[depth - 1, index], stack.counts[depth], 0.0
-    _fresh_gains(layout, stack, depth, item)
+    _fresh_gains(layout, limits, stack, depth, item)
     stack.items[depth, column] = item
     stack.counts[depth] += 1
     for level in range(len(stack.fresh)):
@@ -216,30 +234,33 @@ def _admit(layout: Layout, stack: Stack, depth: int, index: int) -> float:
 
 
 @portable
-def _fresh_gains(layout: Layout, stack: Stack, depth: int, item: int) -> None:
-    levels = len(stack.fresh) - len(stack.quota_gains)
+def _fresh_gains(layout: Layout, limits: Limits | None, stack: Stack, depth: int, item: int) -> None:
+    levels = len(stack.fresh)
+    if limits is not None:
+        levels -= len(limits.needs)
+        for quota in range(len(limits.needs)):
+            stack.fresh[levels + quota] = limits.gains[quota, item]
     item_gains(layout, stack.states[depth], item, stack.fresh[:levels])
-    for quota in range(len(stack.quota_gains)):
-        stack.fresh[levels + quota] = stack.quota_gains[quota, item]
 
 
 @portable
-def _drop_misfits(rows: ItemRows | None, stack: Stack, depth: int) -> None:
+def _drop_misfits(limits: Limits | None, stack: Stack, depth: int) -> None:
     """Take the score of each of the parent's candidates that has no room in the child."""
-    if rows is not None:
+    if limits is not None:
         for index in range(stack.counts[depth - 1]):
-            if not fits(rows, stack.used[depth], stack.items[depth - 1, index]):
+            if not fits(limits.rows, limits.used[depth], stack.items[depth - 1, index]):
                 stack.scores[index] = 0.0
         stack.place[WORK] += 5 * stack.counts[depth - 1]
 
 
-@compiled
-def _allowed_head(rows: ItemRows, stack: Stack, depth: int) -> int:
+@portable
+def _allowed_head(limits: Limits, stack: Stack, depth: int) -> int:
     """As `_next_head`, by the bound over the allowed selections. The head is the item of largest margin."""
-    count, head, most = stack.counts[depth], -1, -np.inf
+    count, choice, head, most = stack.counts[depth], limits.choice, -1, -np.inf
     _score(stack, stack.gains[depth], count, depth)
-    bound, choice = best_choice(rows, stack.used[depth], stack.items[depth, :count], stack.scores[:count])
-    stack.place[WORK] += 2000 + 40 * count
+    restart(limits.basis, limits.rows, limits.used[depth], stack.items[depth, :count])
+    bound, _, work = most_profit(limits.basis, stack.scores[:count], count, choice)
+    stack.place[WORK] += work
     for index in range(count - 1, -1, -1):
         if bound + min(choice.margins[index], 0.0) < _ENOUGH:
             _remove(stack, depth, index)

@@ -11,7 +11,7 @@ from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound
-from approx.bounds.relaxation import Relaxation
+from approx.bounds.relaxation import LagrangianRelaxation
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.enumeration import prove_by_enumeration
 from bsmilp.exact.proof import Proof
@@ -82,7 +82,9 @@ def test_rounding_over_millions_of_users_does_not_close_the_root(route):
 
 
 def test_root_is_left_once_the_incumbent_reaches_its_bound(monkeypatch):
-    relaxation = Relaxation(LocalSearch(Problem.choosing(bsmilp.example("karate"), 2), FAIRNESS, (0, 33)))
+    relaxation = LagrangianRelaxation(
+        LocalSearch(Problem.choosing(bsmilp.example("karate"), 2), FAIRNESS, (0, 33))
+    )
     relaxation.root.bound = relaxation.incumbent.value
     monkeypatch.setattr(relaxation, "tighten", lambda *_: pytest.fail("with stalled steps this never ends"))
     relaxation.solve_root(Deadline())

@@ -139,7 +139,7 @@ def test_a_gap_report_marks_by_the_true_floor_and_distance(kind, no_favours):
         case = kind(seed)
         rivals = np.random.default_rng(seed).permutation(np.argsort(-case.scores[:, 1])[:40])[:6]
         methods = [
-            bsmilp.Method(lambda *_, at=at, case=case: case.selections[at].tolist(), name=str(at))
+            bsmilp.Method(lambda *_, at=at, case=case: list(case.selections[at]), name=str(at))
             for at in rivals
         ]
         table = bsmilp.gap_report(case.instance, case.k, [0.5, case.tau], methods, **case.pins).table

@@ -32,16 +32,18 @@ def run(settings: Settings) -> str:
         beaten += gain > 1e-6
         exact.append(result)
         by_ilp += [ilp] if ilp else []
+        best = f"{value:.2%}" if kilometres else f"{value:,.0f} m"
         rows.append([
             Path(case["file"]).stem, f"{kilometres} km" if kilometres else "k-median", _rules_in_short(case),
-            f"{'f' if case['objective'] == 'utility' else 'g'}: " + (f"{value:.2%}" if kilometres else f"{value:,.0f} m"),
-            outcome(result), outcome(ilp) if ilp else "–",
+            f"{'f' if case['objective'] == 'utility' else 'g'}: {best}", outcome(result),
+            outcome(ilp) if ilp else "–",
         ])  # fmt: skip
         note(*rows[-1])
     against = f", and `ilp` {tally(by_ilp)}" if by_ilp else ""
     return (
         f"{table(['place', 'within', 'rules', 'best', 'exact', 'ilp'], rows)}\n\n"
-        f"`exact` proved {tally(exact)}{against}. No value is worse than the best known, and {beaten} are better."
+        f"`exact` proved {tally(exact)}{against}. "
+        f"No value is worse than the best known, and {beaten} are better."
     )
 
 

@@ -57,7 +57,7 @@ class Known:
     hi: float
     optimal: bool
     top: float | None = None
-    """For a proven OPT_g, the most that its proof's tolerance leaves it. Thresholds go by this."""
+    """For a proven OPT_g, the most that its proof's tolerance leaves it. Floors go by this."""
 
     @property
     def most(self) -> float:

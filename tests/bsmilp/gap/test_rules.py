@@ -10,8 +10,6 @@ from bsmilp import InputError, Method, Quota
 from tests.bsmilp.browsing import opened
 from tests.bsmilp.gap.ruled import club, ruled_case
 
-REFERENCE = "ilp"
-
 
 def giving(name, items):
     return Method(lambda instance, k, tau: items, name=name)
@@ -23,7 +21,8 @@ def test_every_row_is_graded_as_brute_force_grades_it(seed):
     case, ks = ruled.case, [None] if seed % 3 else [3, 4]
     methods = ["greedy", "bsm-saturate", giving("best", ruled.optima(ks[0], tau)[3])]
     methods += [giving(f"first {size}", [*case.required, *case.free[:size]]) for size in (0, 1, 2, 3, 8)]
-    table = bsmilp.gap_report(ruled.instance, ks, tau, methods, reference=REFERENCE, **ruled.keywords).table
+    reference = ("exact", "exact", "exact", "ilp", "enumerate")[seed % 5]
+    table = bsmilp.gap_report(ruled.instance, ks, tau, methods, reference=reference, **ruled.keywords).table
     assert table[["alpha_guarantee", "beta_guarantee"]].isna().all(axis=None)
     for row in table.itertuples():
         k = None if pd.isna(row.k) else row.k
@@ -49,7 +48,7 @@ def test_every_row_is_graded_as_brute_force_grades_it(seed):
 
 def test_a_disallowed_selection_raises_no_end_of_a_stopped_proof():
     methods = [giving("dear", [0, 33]), giving("cheap", [32])]
-    report = bsmilp.gap_report(club(), 2, 0.5, methods, budget=4, time_limit=0, reference=REFERENCE)
+    report = bsmilp.gap_report(club(), 2, 0.5, methods, budget=4, time_limit=0)
     dear = report.table.set_index("method").loc["dear"]
     assert dear["error"] == "it costs 10, over the budget of 4"
     assert max(dear["opt_f_lo"], dear["reference_lo"]) < dear["f"]
@@ -80,13 +79,13 @@ def test_what_a_function_gets():
     ]:
         got.clear()
         methods = [asking, with_effort, calling_k_so]
-        bsmilp.gap_report(club(), k, 0.5, methods, required=iter([4]), reference=REFERENCE, **rules)
+        bsmilp.gap_report(club(), k, 0.5, methods, required=iter([4]), **rules)
         assert got == expected
 
 
 def test_a_filed_selection_with_no_k_is_graded_at_each_k_that_it_fits(tmp_path):
     (path := tmp_path / "mine.csv").write_text("method,items\na,32\na,32 4 8\nb,0 33\nnone,[]\n")
-    table = bsmilp.gap_report(club(), [1, 2, 3], 0, [], budget=4, selections=path, reference=REFERENCE).table
+    table = bsmilp.gap_report(club(), [1, 2, 3], 0, [], budget=4, selections=path).table
     rows = table.groupby("method")
     assert rows["size"].agg(list)["a"] == [1, 1, 3]
     assert rows["mark"].agg(list)[["b", "none"]].tolist() == [
@@ -122,16 +121,16 @@ def test_columns_come_only_with_what_they_tell():
 
 
 def test_a_budget_that_buys_nothing():
-    report = bsmilp.gap_report(club(), budget=0.5, reference=REFERENCE)
+    report = bsmilp.gap_report(club(), budget=0.5)
     assert report.table["optimal"].all()
     assert "No allowed selection does better than the empty one." in report.finding
 
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    rules = {"budget": 7.5, "quotas": [Quota(at_least=1), Quota("<b>&_", at_most=1)], "reference": REFERENCE}
+    rules = {"budget": 7.5, "quotas": [Quota(at_least=1), Quota("<b>&_", at_most=1)]}
     report = bsmilp.gap_report(club(), None, [0.5, 0.9], ["greedy", giving("hubs", [0, 33])], **rules)
-    report.save(folder := tmp_path_factory.mktemp("report"), frontier_time_limit=0)
+    report.save(folder := tmp_path_factory.mktemp("report"))
     return report, folder, rules
 
 
@@ -157,4 +156,5 @@ def test_the_page_speaks_of_no_k(saved, browser):
     text = opened(browser, saved[1] / "report.html")
     assert "disallowed: it costs 10, over the budget of 7.5" in text
     assert "at most 1 of '<b>&_'" in text
+    assert "(budget 7.50, quotas), proven: no allowed selection" in text
     assert not [words for words in ("k items", "k =", "k ≤", "<NA>", "None", "nan%") if words in text]

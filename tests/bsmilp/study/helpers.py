@@ -59,6 +59,7 @@ example = "karate"
 [[instances]]
 sets = "sets.txt"
 groups = "each"
+quotas = { items = ["a", "c"], at_most = 1 }
 """
 
 

@@ -16,8 +16,6 @@ from bsmilp.study.work import Goods, Setting, optima_work, reference_work
 from tests.bsmilp.gap.ruled import club, ruled_case
 from tests.bsmilp.study.helpers import run
 
-REFERENCE = "ilp"
-
 
 def telling(instance, k, tau, budget, quotas):
     raise InputError(f"{budget} {len(quotas)}")
@@ -28,7 +26,7 @@ def test_workers_keep_each_instances_rules_and_a_rerun_reuses_all(tmp_path):
     instances = [{"name": name, "instance": own.instance, **own.keywords} for name, own in cases.items()]
     instances[2]["k"] = [3, 4]
     instances.append({"name": "plain", "example": "karate", "k": 1})
-    study = {"instances": instances, "methods": ["greedy", telling], "reference": REFERENCE}
+    study = {"instances": instances, "methods": ["greedy", telling]}
     report = run(study, tmp_path)
     for name, ruled in cases.items():
         for row in report.reports[name].table.to_dict("records"):
@@ -105,7 +103,7 @@ def test_resuming_ends_at_the_optimum_whatever_selections_were_stored(seed, fore
     ruled = ruled_case(seed)
     goods, stopped = (
         Goods(ruled.instance, Rules(**ruled.keywords), []),
-        Setting(None, 0, Options(REFERENCE), ()),
+        Setting(None, 0, Options(), ()),
     )
     optima = optima_work(stopped, None, goods)()
     reference = reference_work(stopped, 0.8, optima, [], goods)()

@@ -130,7 +130,7 @@ def test_a_name_that_is_too_long(report, tmp_path, name):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_plot_draws_the_optima_and_both_thresholds(report):
+def test_the_plot_draws_the_optima_and_both_floors(report):
     figure = report.plot()
     f, g = ({line.get_label(): line.get_ydata().tolist() for line in ax.lines} for ax in figure.axes)
     assert f["exact (reference)"] == pytest.approx([9 / 12, 8 / 12, 7 / 12])

@@ -49,6 +49,13 @@ class GapReport:
     ) -> None:
         self._records, self._find_frontier = records, find_frontier
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        old = self._find_frontier
+        if isinstance(old, partial) and "required" in old.keywords:  # as releases up to 0.2.0 pickled it
+            rules = Rules(self._records.references[0].k, old.keywords["required"], old.keywords["forbidden"])
+            self._find_frontier = partial(measure_frontier, *old.args, rules, threads=old.keywords["threads"])
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each k, τ and method, the reference among them."""

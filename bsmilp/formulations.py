@@ -250,7 +250,7 @@ def formulate(
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
     problem = Rules(k, required, forbidden, budget, quotas).problem(instance)
-    floor, encoding = fairness.floor(instance.kmedian_cutoff), Encoding.of(problem, margin=False)
+    floor, encoding = fairness.floor(instance.distance_scale), Encoding.of(problem, margin=False)
     check_amount("opt_g", opt_g)
     if objective != "bsm":
         goal = FAIRNESS if objective == "fairness" else UTILITY

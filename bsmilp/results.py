@@ -87,7 +87,7 @@ class Evaluation(Scored):
     def __setstate__(self, state: State) -> None:
         vars(self).update(restored_answer(state))
         if lead := state_of(state.get("_lead", {})):
-            vars(self)["_lead"] = Lead(**lead | {"terms": Terms(**state_of(lead["terms"]))})
+            vars(self)["_lead"] = Lead(Terms(**state_of(lead.pop("terms"))), **lead)
 
     def _rows(self) -> Rows:
         return evaluation_rows(self, self._lead, self.notes)

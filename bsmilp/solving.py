@@ -98,7 +98,7 @@ def solve(
     options = Options(method, solver, epsilon, theorem_size, seed)
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
-    floor = fairness.floor(checked_instance(instance).kmedian_cutoff)
+    floor = fairness.floor(checked_instance(instance).distance_scale)
     check_mip_gap(mip_gap)
     with deadline.stopping_on_interrupt():
         workspace = Workspace(
@@ -143,7 +143,7 @@ def evaluate(
     rules = Rules(k, required, forbidden, budget, quotas)
     found = scored(instance, selection, constraints=rules.unchecked(instance))
     if fairness.given:
-        floor = fairness.floor(instance.kmedian_cutoff)
+        floor = fairness.floor(instance.distance_scale)
         if floor.fixed:
             feasible, caveats = judged(instance, floor, selection, found.g >= floor.at(0))
         else:

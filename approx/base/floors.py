@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
+from instances.distance_scale import DistanceScale
 
 if TYPE_CHECKING:
     from instances.instance import Score
@@ -72,12 +72,12 @@ class MinG(Floor):
 
 @dataclass(frozen=True)
 class MaxGroupDistance(Floor):
-    cutoff: float
+    scale: DistanceScale
     keyword = "max_group_distance"
     fixed = on_distance = True
 
     def at(self, opt_g: float) -> float:
-        return least_value(self.value, self.cutoff)
+        return least_value(self.value, self.scale)
 
     def most_distance(self, least_possible: float) -> float:
         return self.value
@@ -87,23 +87,23 @@ class MaxGroupDistance(Floor):
 class Stretch(Floor):
     """cutoff − g ≤ stretch · (cutoff − OPT_g)."""
 
-    cutoff: float
+    scale: DistanceScale
     keyword = "stretch"
     on_distance = True
 
     def at(self, opt_g: float) -> float:
-        return least_value(self.most_distance(max(self.cutoff - opt_g, 0.0)) + self._rounding, self.cutoff)
+        return least_value(
+            self.most_distance(max(self.scale.distance(opt_g), 0.0)) + self._rounding, self.scale
+        )
 
     def highest_opt_g(self, g: float) -> float:
-        return (
-            self.cutoff
-            - ((least_value(0, self.cutoff) - g) / (1 + FLOOR_SLACK) - self._rounding) / self.value
-        )
+        stretched = (least_value(0, self.scale) - g) / (1 + FLOOR_SLACK) - self._rounding
+        return self.scale.value(stretched / self.value)
 
     @property
     def _rounding(self) -> float:
         """The stretch multiplies OPT_g's rounding too."""
-        return (self.value - 1) * CUTOFF_ROUNDING * self.cutoff
+        return (self.value - 1) * self.scale.rounding
 
     def most_distance(self, least_possible: float) -> float:
         return self.value * least_possible
@@ -124,6 +124,6 @@ EVERYONE = Targets(f=1.0)
 """Under coverage, with no slack."""
 
 
-def least_value(distance: float, cutoff: float) -> float:
+def least_value(distance: float, scale: DistanceScale) -> float:
     """Under k-median, every selection whose mean distance is at most this has at least the value returned."""
-    return DistanceScale(cutoff).least_value(distance * (1 + FLOOR_SLACK))
+    return scale.least_value(distance * (1 + FLOOR_SLACK))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from approx.base.floors import Floor, MaxGroupDistance, MinG, Stretch, Targets, Tau, least_value
 from bsmilp.base.choices import EXACT_METHODS, METHODS, checked_choice, checked_solver
+from instances.distance_scale import DistanceScale
 from instances.errors import InputError
 
 
@@ -67,14 +68,13 @@ class Fairness:
             if method not in (takers := (*EXACT_METHODS, "bsm-polish")):
                 raise InputError(f"{method} takes no {floor}; use one of {', '.join(takers)}")
 
-    def floor(self, cutoff: float | None) -> Floor:
-        """`cutoff` is the instance's, under k-median."""
+    def floor(self, scale: DistanceScale | None) -> Floor:
         if self.min_g is not None:
             return MinG(float(self.min_g))
         if (distance := self.max_group_distance) is not None:
-            return MaxGroupDistance(float(distance), needed_cutoff("max_group_distance", cutoff, "min_g"))
+            return MaxGroupDistance(float(distance), _needed_scale("max_group_distance", scale, "min_g"))
         if self.stretch is not None:
-            return Stretch(float(self.stretch), needed_cutoff("stretch", cutoff, "tau or min_g"))
+            return Stretch(float(self.stretch), _needed_scale("stretch", scale, "tau or min_g"))
         return Tau(float(self.tau))
 
 
@@ -95,8 +95,8 @@ class Demands:
     def on_distance(self) -> bool:
         return self.max_mean_distance is not None or self.max_group_distance is not None
 
-    def targets(self, cutoff: float | None, longest: float = math.inf) -> Targets | None:
-        """None if none is given. `cutoff` is that of k-median, and no real trip exceeds `longest`."""
+    def targets(self, scale: DistanceScale | None, longest: float = math.inf) -> Targets | None:
+        """None if none is given. No real trip exceeds `longest`."""
 
         def least(value_name: str, distance_name: str) -> float:
             value, distance = getattr(self, value_name), getattr(self, distance_name)
@@ -105,7 +105,7 @@ class Demands:
                 return by_value
             return max(
                 by_value,
-                least_value(min(float(distance), longest), needed_cutoff(distance_name, cutoff, value_name)),
+                least_value(min(float(distance), longest), _needed_scale(distance_name, scale, value_name)),
             )
 
         if self == Demands():
@@ -113,13 +113,13 @@ class Demands:
         return Targets(least("min_f", "max_mean_distance"), least("min_g", "max_group_distance"))
 
 
-def needed_cutoff(keyword: str, cutoff: float | None, instead: str) -> float:
-    if cutoff is None:
+def _needed_scale(keyword: str, scale: DistanceScale | None, instead: str) -> DistanceScale:
+    if scale is None:
         raise InputError(
             f"{keyword} is about mean distances, so it needs the kernel 'kmedian' (--kernel kmedian); "
             f"for this instance use {instead}"
         )
-    return cutoff
+    return scale
 
 
 def checked_tau(tau: float) -> float:

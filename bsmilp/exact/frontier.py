@@ -11,7 +11,7 @@ from approx.base.problem import Problem
 from bsmilp.exact.findings import best_known
 from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import Proof, distance, near_in_distance
-from bsmilp.exact.vast_cutoffs import carried_over, lengthened, shortened, shorter_cutoffs
+from bsmilp.exact.vast_cutoffs import carried_over, rescaled, shortened, shorter_cutoffs
 from instances.base.arrays import Selection
 from instances.instance import Score
 
@@ -96,8 +96,8 @@ def _climb(optima: Optima, opt_g: Proof, deadline: Deadline) -> FrontierProof:
 
 
 def _matches_in_f(problem: Problem, selection: Selection, score: Score, point: FrontierPoint) -> bool:
-    tie, cutoff = just_above(problem, score.f), problem.instance.kmedian_cutoff
-    if near_in_distance(score.f, tie, cutoff):
+    tie, scale = just_above(problem, score.f), problem.instance.distance_scale
+    if near_in_distance(score.f, tie, scale):
         return point.score.f < tie
     own, its = (distance(problem, UTILITY, items) for items in (selection, point.selection))
     return own <= its * (1 + TOLERANCE)
@@ -105,8 +105,8 @@ def _matches_in_f(problem: Problem, selection: Selection, score: Score, point: F
 
 def _leaves_nothing_out(problem: Problem, step: Proof) -> bool:
     """Whether the least rise in g that counts is a small one in distance too."""
-    g, cutoff = step.score.g, problem.instance.kmedian_cutoff
-    return near_in_distance(g, just_above(problem, g), cutoff) or not distance(
+    g, scale = step.score.g, problem.instance.distance_scale
+    return near_in_distance(g, just_above(problem, g), scale) or not distance(
         problem, FAIRNESS, step.selection
     )
 
@@ -126,7 +126,7 @@ def _lengthened(problem: Problem, frontier: FrontierProof, opt_g: Proof) -> Fron
     points = [replace(point, score=problem.instance.score(point.selection)) for point in frontier.points]
     steps = [
         (
-            floor and lengthened(problem, short, floor),
+            floor and rescaled(problem, short, floor),
             carried_over(problem, UTILITY, step.selection, short, step),
         )
         for floor, step in frontier.steps

@@ -6,14 +6,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-import numpy as np
-
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal, just_above
 from approx.base.problem import Problem
 from instances.base.arrays import Selection
 from instances.custom import CustomUtility
-from instances.distance_scale import CUTOFF_ROUNDING
+from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
 from instances.errors import InputError
 from instances.instance import Score
 
@@ -49,7 +47,7 @@ class Proof:
         score = problem.instance.score(selection)
         if not (problem.constraints.admits(selection) and goal.allows(score)):
             raise RuntimeError(f"{route} returned a selection that breaks the constraints")
-        value, cutoff = goal.value(score), problem.instance.kmedian_cutoff
+        value, scale = goal.value(score), problem.instance.distance_scale
         if not bound >= value * (1 - OPTIMALITY_GAP):
             if isinstance(problem.instance, CustomUtility):
                 raise InputError(
@@ -63,14 +61,10 @@ class Proof:
             optimal = bound < just_above(problem, value)
         else:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
-        if (
-            cutoff is not None
-            and cutoff - value <= CUTOFF_ROUNDING * cutoff
-            and not distance(problem, goal, selection)
-        ):
-            bound, optimal = cutoff, True
+        if scale and scale.distance(value) <= scale.rounding and not distance(problem, goal, selection):
+            bound, optimal = scale.value(0), True
         else:
-            optimal = optimal and near_in_distance(value, bound, cutoff)
+            optimal = optimal and near_in_distance(value, bound, scale)
         return cls(tuple(sorted(problem.trimmed(selection))), score, value, max(bound, value), optimal, route)
 
     @property
@@ -92,8 +86,8 @@ class Proof:
         """The better selection of two proofs for one goal, under the lower bound."""
         tighter = min(self, other, key=lambda proof: proof.bound)
         best = max(self, other, key=lambda proof: proof.value)
-        cutoff = problem.instance.kmedian_cutoff
-        if cutoff is not None and abs(self.value - other.value) <= CUTOFF_ROUNDING * cutoff:
+        scale = problem.instance.distance_scale
+        if scale and abs(self.value - other.value) <= scale.rounding:
             best = min(self, other, key=lambda proof: distance(problem, goal, proof.selection))
         both = Proof.of(problem, goal, best.selection, tighter.bound, tighter.route)
         value = max(self.value, other.value)  # it must not fall, even by a rounding
@@ -108,21 +102,17 @@ class Prover(Protocol):
         """Improve on `start`, which the goal allows, until the goal is answered or the deadline passes."""
 
 
-def near_in_distance(value: float, bound: float, cutoff: float | None) -> bool:
-    """Whether two values are surely within `OPTIMALITY_GAP` as distances. True without a k-median cutoff."""
-    return cutoff is None or max(bound - value, 0) + CUTOFF_ROUNDING * cutoff <= OPTIMALITY_GAP * (
-        cutoff - value
-    )
+def near_in_distance(value: float, bound: float, scale: DistanceScale | None) -> bool:
+    """Whether two values are surely within `OPTIMALITY_GAP` as distances. True except under k-median."""
+    return scale is None or scale.open_distance(value, bound) <= OPTIMALITY_GAP * scale.distance(value)
 
 
 def distance(problem: Problem, goal: Goal, selection: Selection) -> float:
     """Under k-median, the cutoff less the goal's value, but from the distances, so that no digit is lost."""
     instance, people = problem.instance, problem.instance.population
     assert instance.geometry is not None
-    assert instance.kmedian_cutoff is not None
-    trips = np.minimum(
-        instance.geometry.distances_to(selection).min(axis=1, initial=np.inf), instance.kmedian_cutoff
-    )
+    assert instance.distance_scale is not None
+    trips = instance.geometry.distances_to(selection).min(axis=1, initial=instance.distance_scale.cutoff)
     means = people.levels(trips) / people.level_weights
     return float(means[:-1].max() if goal.fairness else means[-1])
 

@@ -17,7 +17,7 @@ from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance
 from instances.base.arrays import Selection
-from instances.distance_scale import CUTOFF_ROUNDING
+from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
 from instances.facility import FacilityLocation
 
 _VAST = 4096
@@ -28,8 +28,8 @@ _REACHES = (16, 512, 32768)
 
 def is_vast(problem: Problem, value: float) -> bool:
     """Whether the cutoff dwarfs the distance that this value stands for."""
-    cutoff = problem.instance.kmedian_cutoff
-    return cutoff is not None and cutoff - value < cutoff / _VAST
+    scale = problem.instance.distance_scale
+    return scale is not None and scale.distance(value) < scale.cutoff / _VAST
 
 
 def deciding(problem: Problem, goal: Goal, least: float) -> Goal:
@@ -44,22 +44,22 @@ def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[
         return []
     # Powers of two keep whole numbers whole.
     cutoffs = (reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES)
-    return [cutoff for cutoff in cutoffs if cutoff < _cutoff(problem)]
+    return [cutoff for cutoff in cutoffs if cutoff < _scale(problem).cutoff]
 
 
 def shortened(problem: Problem, cutoff: float) -> Problem:
     return replace(problem, instance=cast(FacilityLocation, problem.instance).with_cutoff(cutoff))
 
 
-def lengthened(problem: Problem, short: Problem, value: float) -> float:
-    """The value of the same distance under the problem's own cutoff."""
-    return _cutoff(problem) - (_cutoff(short) - value)
+def rescaled(problem: Problem, other: Problem, value: float) -> float:
+    """A value of the other problem, as that of the same distance under this problem's cutoff."""
+    return _scale(problem).value(_scale(other).distance(value))
 
 
 def carried_over(problem: Problem, goal: Goal, selection: Selection, short: Problem, proof: Proof) -> Proof:
     """Hold a selection against what was proven of the goal under a shorter cutoff."""
-    bound = lengthened(problem, short, proof.bound) + CUTOFF_ROUNDING * _cutoff(problem)
-    least = (_cutoff(short) - proof.bound) - CUTOFF_ROUNDING * _cutoff(short)
+    bound = rescaled(problem, short, proof.bound) + _scale(problem).rounding
+    least = _scale(short).distance(proof.bound) - _scale(short).rounding
     optimal = distance(problem, goal, selection) * (1 - OPTIMALITY_GAP) <= least
     carried = Proof.of(problem, goal, selection, bound, proof.route)
     return replace(carried, optimal=carried.optimal or optimal)
@@ -73,16 +73,16 @@ class InDistances:
     _shorter: dict[float, Problem] = field(default_factory=dict)
 
     def __call__(self, problem: Problem, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
-        if problem.instance.kmedian_cutoff is None or goal.bound_limit:  # `bound_limit` asks about values
+        if (scale := problem.instance.distance_scale) is None or goal.bound_limit:  # that asks about values
             return self.prove(problem, goal, start, deadline)
-        best = Proof.of(problem, goal, start, _cutoff(problem) * (1 + CUTOFF_ROUNDING), "submodular bound")
+        best = Proof.of(problem, goal, start, scale.cutoff * (1 + CUTOFF_ROUNDING), "submodular bound")
         tried: set[float] = set()
         while not best.optimal and not (tried and deadline.expired):
-            cutoffs = [*shorter_cutoffs(problem, goal, best.selection), _cutoff(problem)]
+            cutoffs = [*shorter_cutoffs(problem, goal, best.selection), scale.cutoff]
             if not (untried := [cutoff for cutoff in cutoffs if cutoff not in tried]):
                 break
             tried.add(cutoff := untried[0])
-            if cutoff < _cutoff(problem):
+            if cutoff < scale.cutoff:
                 found = self._under(cutoff, problem, goal, best.selection, deadline)
             else:
                 found = self.prove(problem, goal, best.selection, deadline)
@@ -96,14 +96,14 @@ class InDistances:
             self._shorter[cutoff] = shortened(problem, cutoff)
         short = self._shorter[cutoff]
         # A little higher, so that no rounding lets in a selection that the goal then refuses.
-        floors = cutoff - (_cutoff(problem) - goal.floors * (1 + CUTOFF_ROUNDING))
+        floors = np.array([rescaled(short, problem, floor) for floor in goal.floors * (1 + CUTOFF_ROUNDING)])
         reached = short.instance.score(start)
         floors = np.minimum(np.maximum(floors, 0.0), reached.g if len(floors) == 1 else reached.group_values)
         shorter = Goal(goal.fairness, tolerance=min(goal.tolerance, TOLERANCE)).with_floors(floors)
         listening = replace(
             deadline,
             listener=lambda news: deadline.report(
-                *(None if v is None else lengthened(problem, short, v) for v in (news.value, news.bound))
+                *(None if v is None else rescaled(problem, short, v) for v in (news.value, news.bound))
             ),
         )
         proof = self.prove(short, shorter, start, listening)
@@ -112,5 +112,5 @@ class InDistances:
         return carried_over(problem, goal, proof.selection if better else start, short, proof)
 
 
-def _cutoff(problem: Problem) -> float:
-    return cast(float, problem.instance.kmedian_cutoff)
+def _scale(problem: Problem) -> DistanceScale:
+    return cast(DistanceScale, problem.instance.distance_scale)

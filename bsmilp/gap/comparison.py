@@ -14,7 +14,6 @@ from bsmilp.methods.floors import verdict_on
 from bsmilp.methods.workspace import Workspace
 from bsmilp.service.summary import Served
 from instances.base.arrays import Selection
-from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Instance
 
 _TIED = 1e-9
@@ -33,17 +32,17 @@ class Loss:
     @classmethod
     def of(cls, problem: Problem, goal: Goal, selection: Selection, optimum: Proof) -> Loss:
         """The optimum's problem allows the selection."""
-        value, cutoff = goal.value(problem.instance.score(selection)), problem.instance.kmedian_cutoff
+        value, scale = goal.value(problem.instance.score(selection)), problem.instance.distance_scale
         least, most = (
             1 - value / end if end > value * (1 + _TIED) else 0.0 for end in (optimum.value, optimum.hi)
         )
-        if not cutoff:
+        if not scale:
             return cls(least, most, optimum.optimal)
         own, best = (distance(problem, goal, items) for items in (selection, optimum.selection))
         if not most:  # values that tie can stand for distances that do not
-            least = (own - best) / cutoff if own > best * (1 + _TIED) else 0.0
-            most = least if optimum.optimal else own / cutoff
-        shortest = best if optimum.optimal else max(cutoff - optimum.bound - CUTOFF_ROUNDING * cutoff, 0.0)
+            least = (own - best) / scale.cutoff if own > best * (1 + _TIED) else 0.0
+            most = least if optimum.optimal else own / scale.cutoff
+        shortest = best if optimum.optimal else scale.least_distance(optimum.bound)
         least_excess, most_excess = (max(excess(own, end), 0.0) for end in (best, shortest))
         return cls(least, most, optimum.optimal, (least_excess, most_excess))
 

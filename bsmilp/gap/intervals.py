@@ -9,6 +9,7 @@ from functools import partial
 from approx.base.floors import Tau
 from bsmilp.exact.proof import OPTIMALITY_GAP, near_in_distance
 from bsmilp.gap.records import Attempt, Known, References, Subject
+from instances.distance_scale import DistanceScale
 from instances.errors import InputWarning
 
 
@@ -18,7 +19,7 @@ def meets(g: float, tau: float, opt_g: float) -> bool:
 
 def narrowed(references: References, attempts: Iterable[Attempt], subject: Subject) -> References:
     """Any allowed selection bounds the optima from below, whichever τ it was made for."""
-    g_below_f, within = subject.total_weight is None, partial(_within, cutoff=subject.cutoff)
+    g_below_f, within = subject.total_weight is None, partial(_within, scale=subject.scale)
     k, by_tau = references.k, sorted(references.by_tau, key=lambda at: at.attempt.tau)
     candidates = [*attempts, *(at.attempt for at in by_tau)]
     seen = {point for a in candidates if a.k == k and not subject.misfit(a) and (point := a.compared)}
@@ -45,7 +46,7 @@ def narrowest(intervals: list[Known]) -> Known:
     return Known(lo, lo, True, most) if any(known.optimal for known in intervals) else Known(lo, most, False)
 
 
-def _within(known: Known, reached: list[float], ceiling: float, cutoff: float | None) -> Known:
+def _within(known: Known, reached: list[float], ceiling: float, scale: DistanceScale | None) -> Known:
     lo = max([known.lo, *reached])
     if refuted := lo > known.hi * (1 + 2 * OPTIMALITY_GAP):
         warnings.warn(
@@ -55,5 +56,5 @@ def _within(known: Known, reached: list[float], ceiling: float, cutoff: float | 
             stacklevel=1,
         )
     # Equal ends say that the optimum is settled, which equal values do not show under a vast cutoff.
-    least = lo if near_in_distance(lo, lo, cutoff) and not refuted else math.nextafter(lo, math.inf)
+    least = lo if near_in_distance(lo, lo, scale) and not refuted else math.nextafter(lo, math.inf)
     return known if known.lo == known.hi else Known(lo, max(least, min(known.hi, ceiling)), False)

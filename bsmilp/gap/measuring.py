@@ -47,7 +47,7 @@ def describe_subject(instance: Instance, rules: Rules) -> Subject:
         groups=_labels(instance.groups),
         group_weights=tuple(instance.population.group_weights.tolist()),
         total_weight=None if instance.population.counts is None else instance.population.total_weight,
-        cutoff=instance.kmedian_cutoff,
+        cutoff=scale.cutoff if (scale := instance.distance_scale) else None,
         required=_labels(rules.required),
         forbidden=_labels(rules.forbidden),
         budget=None if rules.budget is None else float(rules.budget),

@@ -8,6 +8,8 @@ from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from typing import Any, TypeVar
 
+from instances.distance_scale import DistanceScale
+
 Label = str | int | float
 _Record = TypeVar("_Record")
 
@@ -117,6 +119,10 @@ class Subject:
     budget: float | None = None
     quotas: tuple[str, ...] = ()
     """In words, one for each that was given."""
+
+    @property
+    def scale(self) -> DistanceScale | None:
+        return None if self.cutoff is None else DistanceScale(self.cutoff)
 
     @property
     def size_only(self) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from bsmilp.exact.proof import near_in_distance
 from bsmilp.gap.intervals import meets, narrowed
 from bsmilp.gap.records import Attempt, Known, Records, Reference, References, Subject
-from instances.distance_scale import CUTOFF_ROUNDING
+from instances.distance_scale import DistanceScale
 
 COLUMN_TYPES = {
     "k": "int64",
@@ -56,7 +56,7 @@ def gap_table(records: Records) -> pd.DataFrame:
         for at in references.by_tau:
             for place, attempt in enumerate([at.attempt, *at_tau[at.attempt.tau]]):
                 rows.append(_row(attempt, references, at, subject) | {"is_reference": place == 0})
-    absent = ["cost"] * all(row["cost"] is None for row in rows) + ["budget", "quotas"] * subject.size_only
+    absent = ["cost"] * all(row.get("cost") is None for row in rows) + ["budget", "quotas"] * subject.size_only
     kinds = {name: kind for name, kind in COLUMN_TYPES.items() if name not in absent}
     if any(row["k"] is None for row in rows):
         kinds["k"] = "Int64"
@@ -97,17 +97,13 @@ def _row(attempt: Attempt, references: References, at: Reference, subject: Subje
         return row
     if attempt.breaches:  # it has no ratios, which would show it ahead of the optimum
         return row | {"mark": subject.misfit(attempt), "feasible": False, "weak_feasible": False}
-    (f, g), cutoff = attempt.compared, subject.cutoff
+    (f, g), scale = attempt.compared, subject.scale
     feasible = True if meets(g, tau, opt_g.most) else None if meets(g, tau, opt_g.lo) else False
     mark = subject.misfit(attempt) or {True: "", False: "infeasible", None: "undecided"}[feasible]
     alpha_guarantee, beta_guarantee = _guarantees(attempt, references, best, subject)
-    optimal = not mark and _reaches(attempt, f, at, cutoff)
+    optimal = not mark and _reaches(attempt, f, at, scale)
     return row | {
-        "distance_excess": None
-        if cutoff is None
-        else 0.0
-        if optimal
-        else distance_excess(f, best.hi, cutoff),
+        "distance_excess": None if scale is None else 0.0 if optimal else distance_excess(f, best.hi, scale),
         "loss": 1 - _ratio(f, best.hi),
         "alpha": _ratio(f, opt_f.hi),
         "beta": _ratio(g, tau * opt_g.hi),
@@ -120,19 +116,21 @@ def _row(attempt: Attempt, references: References, at: Reference, subject: Subje
     }
 
 
-def distance_excess(f: float, best_f: float, cutoff: float) -> float:
+def distance_excess(f: float, best_f: float, scale: DistanceScale | None) -> float:
     """Missing where the optimum's distance is 0, or too short beside the cutoff for values to tell it."""
-    least = cutoff - best_f
-    return (best_f - f) / least if least * _COARSEST_EXCESS > CUTOFF_ROUNDING * cutoff else math.nan
+    if scale is None:
+        return math.nan
+    least = scale.distance(best_f)
+    return (best_f - f) / least if least * _COARSEST_EXCESS > scale.rounding else math.nan
 
 
-def _reaches(attempt: Attempt, f: float, at: Reference, cutoff: float | None) -> bool:
+def _reaches(attempt: Attempt, f: float, at: Reference, scale: DistanceScale | None) -> bool:
     """Whether f is a settled optimum. Where values cannot tell distances apart, the items must agree."""
     lo, hi = at.optimum.lo, at.optimum.hi
     if lo < hi or f < hi * (1 - _ROUNDING):
         return False
-    same = set(attempt.items) == set(at.attempt.items) and f >= hi - CUTOFF_ROUNDING * (cutoff or 0.0)
-    return same or near_in_distance(f, hi, cutoff)
+    same = set(attempt.items) == set(at.attempt.items) and f >= hi - (scale.rounding if scale else 0.0)
+    return same or near_in_distance(f, hi, scale)
 
 
 def _guarantees(

@@ -16,7 +16,7 @@ from approx.constraints.limits import BUDGET_SLACK
 from bsmilp.base.options import Demands
 from bsmilp.base.version import FORMAT_VERSION
 from instances.base.labels import json_label
-from instances.distance_scale import CUTOFF_ROUNDING
+from instances.distance_scale import DistanceScale
 from instances.instance import Estimate, Instance, Score
 
 Status = Literal["optimal", "stopped", "approximate", "infeasible"]
@@ -120,7 +120,7 @@ class Answer(Scored):
     greedy_steps: int | None = None
     estimate: Estimate | None = field(default=None, compare=False)
     _bound: float | Callable[[], float] = field(compare=False)
-    _cutoff: float | None = field(default=None, compare=False)
+    _scale: DistanceScale | None = field(default=None, compare=False)
     _trace: Callable[[], list[tuple[Any, ...]]] = field(default=list, compare=False)
 
     @cached_property
@@ -165,11 +165,11 @@ class Answer(Scored):
         wrong_size = self.budget is None and not self.quotas and len(self.items) != self.k
         if wrong_size or self.breaches or (self.objective == "bsm" and not self.feasible):
             return None
-        if self._cutoff is None:
+        if self._scale is None:
             return max(self.bound - self.value, 0.0) / self.value if self.value > 0 else None
         open_by, distance = (
-            max(self.bound - self.value, 0.0) + CUTOFF_ROUNDING * self._cutoff,
-            self._cutoff - self.value,
+            self._scale.open_distance(self.value, self.bound),
+            self._scale.distance(self.value),
         )
         return min(open_by / distance, 1.0) if distance > 0 else None
 

@@ -35,7 +35,7 @@ def fewest_answer(
     deadline: Deadline,
 ) -> tuple[FewestAnswer, Problem, Targets | None]:
     """The answer, with the problem and the targets that the demands stand for."""
-    start, asked = clock.now(), demands.targets(instance.kmedian_cutoff, _longest_trip(instance))
+    start, asked = clock.now(), demands.targets(instance.distance_scale, _longest_trip(instance))
     with deadline.stopping_on_interrupt():
         problem = _problem(instance, required, forbidden, asked, deadline)
         sample = problem.instance

@@ -15,7 +15,6 @@ from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.methods.answers import Caveat
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Selection
-from instances.distance_scale import CUTOFF_ROUNDING
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 
@@ -43,15 +42,15 @@ def judged(
     opt_g: Proof | None = None,
 ) -> Verdict:
     """`feasible` is what the values say, and `opt_g` what they rest on, if anything."""
-    if not floor.on_distance:
+    if not (floor.on_distance and (scale := instance.distance_scale)):
         return feasible, ()
     least = most = math.inf  # the ends of the least possible real distance of the worst group
     said: tuple[Caveat, ...] = ()
     if opt_g is not None and not floor.fixed:
         fairest = Assignment(instance, opt_g.selection)
-        cutoff, most = instance.kmedian_cutoff or 0.0, _worst_distance(fairest)
+        most = _worst_distance(fairest)
         said = (Caveat.SHORTENED_FAIREST,) * _is_understated(fairest)
-        least = most if opt_g.optimal and not said else max(cutoff * (1 - CUTOFF_ROUNDING) - opt_g.bound, 0.0)
+        least = most if opt_g.optimal and not said else scale.least_distance(opt_g.bound)
     if feasible is False and not said:
         return False, ()
     own = Assignment(instance, selection)
@@ -69,15 +68,17 @@ def _worst_distance(assignment: Assignment) -> float:
 
 def _is_understated(assignment: Assignment) -> bool:
     """Whether the k-median cutoff makes the worst group's distance look shorter than it is."""
-    people, cutoff = assignment.instance.population, assignment.instance.kmedian_cutoff
-    counted = people.levels(np.minimum(assignment.trips, cutoff or 0.0)) / people.level_weights
+    people, scale = assignment.instance.population, assignment.instance.distance_scale
+    counted = (
+        people.levels(np.minimum(assignment.trips, scale.cutoff if scale else 0.0)) / people.level_weights
+    )
     return bool(_worst_distance(assignment) > counted[:-1].max() * (1 + FLOOR_SLACK))
 
 
 def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> float:
     """No selection that really meets the floor has a lower g. Any selection may stand for the fairest."""
     if isinstance(floor, Stretch) and _is_understated(assignment := Assignment(instance, fairest)):
-        return floor.at(floor.cutoff - _worst_distance(assignment))
+        return floor.at(floor.scale.value(_worst_distance(assignment)))
     return floor.at(instance.score(fairest).g)
 
 
@@ -97,8 +98,10 @@ def idle_floor_proof(
     `seconds` is what `best` took.
     """
     problem, score = exact.problem, exact.problem.instance.score(best)
-    f, g, cutoff = score.f, score.g, problem.instance.kmedian_cutoff
-    fairer = fairest.value > max(just_above(problem, g), g + OPTIMALITY_GAP * (cutoff - g if cutoff else g))
+    f, g, scale = score.f, score.g, problem.instance.distance_scale
+    fairer = fairest.value > max(
+        just_above(problem, g), g + OPTIMALITY_GAP * (scale.distance(g) if scale else g)
+    )
     asked = floor.value > 0 or floor.on_distance
     if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or deadline.expired:
         return None
@@ -108,4 +111,4 @@ def idle_floor_proof(
         replace(UTILITY, objective_limit=just_above(problem, f)),
     )
     unconstrained = exact.method.prove(goal, best, brief)
-    return None if unconstrained.value > f + 1e-9 * (cutoff - f if cutoff else f) else unconstrained
+    return None if unconstrained.value > f + 1e-9 * (scale.distance(f) if scale else f) else unconstrained

@@ -20,6 +20,7 @@ from bsmilp.exact.proof import Proof
 from bsmilp.methods.answers import Answer, FewestAnswer, Scored
 from bsmilp.methods.rules import by_solver
 from bsmilp.methods.workspace import Workspace, _trace_rows
+from instances.distance_scale import DistanceScale
 
 State = dict[str, Any]
 
@@ -35,9 +36,17 @@ def stored_answer(found: Scored) -> State:
     """An approximation's bound and trace are computed now, since they need its problem."""
     state = {own.name: getattr(found, own.name) for own in fields(found)}
     if floor := found._floor:
-        state["_floor"] = {"keyword": floor.keyword, **vars(floor)}
+        state["_floor"] = {
+            "keyword": floor.keyword,
+            "value": floor.value,
+            "cutoff": _cutoff(vars(floor).get("scale")),
+        }
     if isinstance(found, Answer):
-        state |= {"_bound": float(found.bound), "_trace": found._trace()}
+        state |= {
+            "_bound": float(found.bound),
+            "_trace": found._trace(),
+            "_cutoff": _cutoff(state.pop("_scale")),
+        }
     if isinstance(found, FewestAnswer):
         state["_demands"] = state_of(found._demands)
     return state
@@ -47,6 +56,8 @@ def restored_answer(state: State) -> State:
     """The fields. One that an earlier release lacked is left out, and so gets its class's default."""
     if floor := state.pop("_threshold", None) or state.get("_floor"):
         state["_floor"] = _restored_floor(floor)
+    if "_cutoff" in state:
+        state["_scale"] = _scale(state.pop("_cutoff"))
     if "_demands" in state:
         state |= {"_demands": Demands(**state_of(state["_demands"])), "k": len(state["items"])}
     if isinstance(bound := state.get("_bound"), partial):
@@ -109,7 +120,15 @@ def _restored_floor(stored: object) -> Floor:
         return Tau(stored)
     state = state_of(stored)
     keyword = state.get("keyword") or _KEYWORDS[type(stored).__name__]
-    return Fairness(**{keyword: state["value"]}).floor(state.get("cutoff"))
+    return Fairness(**{keyword: state["value"]}).floor(_scale(state.get("cutoff")))
+
+
+def _cutoff(scale: DistanceScale | None) -> float | None:
+    return None if scale is None else scale.cutoff
+
+
+def _scale(cutoff: float | None) -> DistanceScale | None:
+    return None if cutoff is None else DistanceScale(cutoff)
 
 
 def _earlier_bound(problem: Problem, selection: Any, objective: str, floor: object, hurried: bool) -> float:

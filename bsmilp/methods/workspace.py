@@ -183,7 +183,7 @@ class Workspace:
             "seconds": self.setup_seconds + seconds,
             "method": method,
             "objective": objective,
-            "_cutoff": self.problem.instance.kmedian_cutoff,
+            "_scale": instance.distance_scale,
             "tau": floor.value if objective == "bsm" and isinstance(floor, Tau) else None,
             "_floor": floor if objective == "bsm" and not isinstance(floor, Tau) else None,
         }

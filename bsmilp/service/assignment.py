@@ -56,8 +56,8 @@ class Assignment:
     @property
     def shortened(self) -> Bools:
         """The users whose trip counts as shorter than it is, since it exceeds the k-median cutoff."""
-        cutoff = self.instance.kmedian_cutoff
-        return self.trips > (np.inf if cutoff is None else cutoff * ROUNDING)
+        scale = self.instance.distance_scale
+        return self.trips > (np.inf if scale is None else scale.cutoff * ROUNDING)
 
     @cached_property
     def covered(self) -> Floats:

@@ -129,7 +129,7 @@ def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:
     lists: list[Ints] = [
         np.flatnonzero((instance.utilities([v]) >= best) & is_allowed[v]) for v in range(instance.n_items)
     ]
-    if instance.geometry is not None and instance.kmedian_cutoff is not None:
+    if instance.geometry is not None and instance.distance_scale is not None:
         lists = _nearest_only(instance.geometry, lists, instance.n_users)
     starts, users = np.cumsum([0, *map(len, lists)]), np.concatenate(lists)
     return sparse.csc_array((np.ones(len(users), bool), users, starts), shape=(len(best), len(lists)))

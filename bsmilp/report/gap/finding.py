@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -139,9 +138,9 @@ def _prices_in_distance(table: pd.DataFrame, sources: Collection[Records]) -> li
     places: list[int] = (
         pd.factorize(table["instance"])[0].tolist() if "instance" in table else [0] * len(table)
     )
-    cutoffs = [records.subject.cutoff or math.nan for records in sources]
+    scales = [records.subject.scale for records in sources]
     rows = zip(places, table["reference_lo"], table["opt_f_lo"], table["price_of_fairness"], strict=True)
-    return [distance_excess(f, opt_f, cutoffs[at]) if price > 0 else price for at, f, opt_f, price in rows]
+    return [distance_excess(f, opt_f, scales[at]) if price > 0 else price for at, f, opt_f, price in rows]
 
 
 def _price(references: pd.DataFrame, phrases: _Phrases) -> str:

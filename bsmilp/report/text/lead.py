@@ -49,7 +49,7 @@ def demand(floor: Floor, terms: Terms, opt_g: float | None = None) -> str:
     if isinstance(floor, Stretch):
         factor = f"{floor.value:.10g} times the least possible for the worst group"
         if opt_g is not None:
-            factor = f"{terms.distance(floor.most_distance(floor.cutoff - opt_g))}, {factor}"
+            factor = f"{terms.distance(floor.most_distance(floor.scale.distance(opt_g)))}, {factor}"
         return f"every group's mean distance is at most {factor}"
     if not isinstance(floor, MinG):
         return f"g ≥ τ·OPT_g at {floor}"

@@ -58,8 +58,8 @@ def idle_floor(floor: Floor, terms: Terms, g: float, fairest_g: float, proven: b
         if proven
         else "seems to change nothing: no better selection was found without it"
     )
-    if terms.cutoff is not None:
-        own, least = terms.cutoff - g, terms.cutoff - fairest_g
+    if scale := terms.scale:
+        own, least = scale.distance(g), scale.distance(fairest_g)
         fairer = f"Its worst group travels {terms.distance(own)} on average, where {terms.distance(least)}"
         if least > 0 and not isinstance(floor, MaxGroupDistance):
             flag = f"--stretch below {_inward(own / least, 1, math.floor)}"

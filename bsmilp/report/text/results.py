@@ -186,7 +186,7 @@ def _verdict(result: Answer, terms: Terms) -> str:
     if _beats_bound(result):
         return f"{verdict}, so this selection breaks the fairness constraint"
     name = "g" if fairness else "f"
-    if result._cutoff is not None:
+    if result._scale is not None:
         if (gap := result.gap) is None:
             return verdict
         whose = "the worst group's" if fairness else "the"

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bsmilp.report.text.amounts import amount, money, share
+from instances.distance_scale import DistanceScale
 
 if TYPE_CHECKING:
     from approx.base.deadline import Progress
@@ -29,8 +30,12 @@ class Terms:
     def of(cls, instance: Instance) -> Terms:
         if (geometry := instance.geometry) is None:
             return cls()
-        people = instance.population.total_weight
-        return cls(people, geometry.radius, instance.kmedian_cutoff, geometry.in_metres)
+        people, scale = instance.population.total_weight, instance.distance_scale
+        return cls(people, geometry.radius, scale.cutoff if scale else None, geometry.in_metres)
+
+    @property
+    def scale(self) -> DistanceScale | None:
+        return None if self.cutoff is None else DistanceScale(self.cutoff)
 
     @property
     def known(self) -> bool:
@@ -66,8 +71,8 @@ class Terms:
 
     def figure(self, value: float, fairness: bool, rounded: Callable[[float], float] = round) -> str:
         """The bare figure for this g or f. A bound is to be rounded up, so that it still holds."""
-        if self.cutoff is not None:
-            return self.distance(max(self.cutoff - value, 0.0), lambda trip: -rounded(-trip))
+        if scale := self.scale:
+            return self.distance(max(scale.distance(value), 0.0), lambda trip: -rounded(-trip))
         if self.radius is None:
             return f"{value:.6g}"
         if not fairness:

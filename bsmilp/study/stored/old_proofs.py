@@ -20,7 +20,7 @@ from bsmilp.study.stored.pieces import (
     Piece,
     ReferencePiece,
 )
-from instances.distance_scale import CUTOFF_ROUNDING
+from instances.distance_scale import DistanceScale
 
 _NEVER_ENOUGH = -1.0
 """A time limit below any that a study can ask for."""
@@ -31,22 +31,22 @@ def rechecked(piece: Piece, optima: OptimaPiece | None, subject: Subject) -> Pie
 
     `optima` is the piece of the same k, already rechecked.
     """
-    cutoff, opt_g = subject.cutoff, optima.references.opt_g if optima else None
+    scale, opt_g = subject.scale, optima.references.opt_g if optima else None
     if isinstance(piece, OptimaPiece):
-        return _optima(piece, cutoff)
+        return _optima(piece, scale)
     if isinstance(piece, ReferencePiece):
-        return _reference(piece, opt_g, cutoff)
+        return _reference(piece, opt_g, scale)
     if isinstance(piece, MethodPiece) and piece.attempt.status == "optimal":
-        return piece if cutoff is None and _surely_feasible(piece.attempt, opt_g) else None
+        return piece if scale is None and _surely_feasible(piece.attempt, opt_g) else None
     if isinstance(piece, FrontierPiece) and piece.frontier.complete:
         last = max(piece.frontier.g) * (1 + LEAST_IMPROVEMENT)
-        return piece if cutoff is None and opt_g and opt_g.most <= last else None
+        return piece if scale is None and opt_g and opt_g.most <= last else None
     return piece
 
 
-def _optima(piece: OptimaPiece, cutoff: float | None) -> OptimaPiece:
+def _optima(piece: OptimaPiece, scale: DistanceScale | None) -> OptimaPiece:
     old = piece.references
-    opt_f, opt_g = _held(old.opt_f, piece.utility, cutoff), _held(old.opt_g, piece.fairness, cutoff)
+    opt_f, opt_g = _held(old.opt_f, piece.utility, scale), _held(old.opt_g, piece.fairness, scale)
     if opt_g.optimal:
         tied = piece.fairness.bound <= opt_g.lo * (1 + LEAST_IMPROVEMENT)
         opt_g = replace(opt_g, top=opt_g.lo if tied else piece.fairness.bound)
@@ -55,25 +55,23 @@ def _optima(piece: OptimaPiece, cutoff: float | None) -> OptimaPiece:
     return piece if stands else replace(piece, stopped=True, time_limit=_NEVER_ENOUGH)
 
 
-def _reference(piece: ReferencePiece, opt_g: Known | None, cutoff: float | None) -> ReferencePiece:
+def _reference(piece: ReferencePiece, opt_g: Known | None, scale: DistanceScale | None) -> ReferencePiece:
     old, attempt = piece.reference.optimum, piece.reference.attempt
     unclaimed = not old.optimal and opt_g is not None and old.lo <= opt_g.lo  # the fairest selection's f
-    if unclaimed or (_surely_feasible(attempt, opt_g) and _held(old, piece.incumbent, cutoff) == old):
+    if unclaimed or (_surely_feasible(attempt, opt_g) and _held(old, piece.incumbent, scale) == old):
         return piece
-    doubted = Reference(
-        Known(0.0, _above(piece.incumbent, cutoff), False), replace(attempt, status="stopped")
-    )
+    doubted = Reference(Known(0.0, _above(piece.incumbent, scale), False), replace(attempt, status="stopped"))
     return replace(piece, reference=doubted, stopped=True, time_limit=_NEVER_ENOUGH)
 
 
-def _held(known: Known, incumbent: Incumbent, cutoff: float | None) -> Known:
-    if not known.optimal or near_in_distance(known.lo, incumbent.bound, cutoff):
+def _held(known: Known, incumbent: Incumbent, scale: DistanceScale | None) -> Known:
+    if not known.optimal or near_in_distance(known.lo, incumbent.bound, scale):
         return known
-    return Known(known.lo, _above(incumbent, cutoff), False)
+    return Known(known.lo, _above(incumbent, scale), False)
 
 
-def _above(incumbent: Incumbent, cutoff: float | None) -> float:
-    return incumbent.bound + CUTOFF_ROUNDING * (cutoff or 0.0)
+def _above(incumbent: Incumbent, scale: DistanceScale | None) -> float:
+    return incumbent.bound + (scale.rounding if scale else 0.0)
 
 
 def _surely_feasible(attempt: Attempt, opt_g: Known | None) -> bool:

@@ -17,9 +17,6 @@ from instances.base.arrays import Bools, Floats, Ints
 from instances.influence.streams import uniform
 from instances.kernels.jit import compiled, portable
 
-# Set on towns and OR-Library's set-cover files.
-_MOST_CANDIDATES = 100
-"""For one move, drawn at random. More make better moves, and fewer of them."""
 _TABU = 1e12
 """What moved in the last step moves again only for want of a choice."""
 
@@ -92,9 +89,10 @@ def seek_allowed_cover(
         else:
             row = lacking[drawn - count]
             options = limits.members[limits.starts[row] : limits.starts[row + 1]]
-        item, spent = _best_entry(columns, cover, limits, held, options, inside, step)
+        price = _price(cover, limits, held)
+        item, spent = _best_entry(columns, cover, limits, held, options, inside, price, step)
         _weigh(columns, cover, held, item)
-        kept = _make_room(cover, limits, held, item, step)[1]
+        kept = _make_room(cover, limits, held, item, price, step)[1]
         for slot in held.slots[kept : held.filled[0]]:
             leaving, cover.chosen[slot] = cover.chosen[slot], none
             inside[leaving], cover.moved[leaving] = False, step
@@ -128,6 +126,17 @@ def _list_lacking(limits: CoverLimits, used: Floats, lacking: Ints, growth: int)
 
 
 @portable
+def _price(cover: CoverState, limits: CoverLimits, held: _Held) -> float:
+    """What money is worth: the least weight that a unit of it earns in any slot."""
+    costs, price = limits.rows.costs, np.inf
+    for slot in held.slots[: held.filled[0]]:
+        if costs[cover.chosen[slot]] > 0:
+            loss = cover.losses[slot] + _quota_weight(limits, held.used, cover.chosen[slot], 1)
+            price = min(price, loss / costs[cover.chosen[slot]])
+    return price if price < np.inf else 0.0
+
+
+@portable
 def _best_entry(
     columns: CoverLists,
     cover: CoverState,
@@ -135,33 +144,22 @@ def _best_entry(
     held: _Held,
     options: Ints,
     inside: Bools,
+    price: float,
     step: int,
 ) -> tuple[int, int]:
-    """The item whose move gains the most weight, where money is worth what it earns in the poorest slot."""
-    costs, price = limits.rows.costs, np.inf
-    for slot in held.slots[: held.filled[0]]:
-        if costs[cover.chosen[slot]] > 0:
-            loss = cover.losses[slot] + _quota_weight(limits, held.used, cover.chosen[slot], 1)
-            price = min(price, loss / costs[cover.chosen[slot]])
-    price = price if price < np.inf else 0.0
-    best_item, best, work, share = -1, -np.inf, 0, _MOST_CANDIDATES / len(options)
-    cover.stream[0], draw = uniform(cover.stream[0])
-    for place in range(len(options)):
-        item = int(np.int64(options[(place + int(draw * len(options))) % len(options)]))
+    """The item whose move gains the most, in weight and in money at its price; and the work done."""
+    best_item, best, work = -1, -np.inf, 0
+    for option in options:
+        item = int(np.int64(option))
         if inside[item]:
             continue
-        if share < 1 and best_item >= 0:
-            cover.stream[0], chance = uniform(cover.stream[0])
-            if chance > share:
-                continue
         gain, spared = _weigh(columns, cover, held, item)
-        gain += _quota_weight(limits, held.used, item, 0) - price * costs[item]
-        gain -= (cover.moved[item] + 0.5) / (step + 1) + _TABU * (cover.moved[item] == step - 1 > 0)
+        gain += _quota_weight(limits, held.used, item, 0) - price * limits.rows.costs[item]
+        gain -= _unrest(cover, item, step)
         work += 30 + 2 * (columns.starts[item + 1] - columns.starts[item]) + held.filled[0]
+        # What goes loses at least the price of its cost, but for what the item takes over.
         if gain + spared + _quota_weight(limits, held.used, item, 1) > best:
-            loss, kept = _make_room(cover, limits, held, item, step)
-            for slot in held.slots[kept : held.filled[0]]:
-                gain += price * costs[cover.chosen[slot]]
+            loss, kept = _make_room(cover, limits, held, item, price, step)
             work += 10 * held.filled[0] * (held.filled[0] - kept)
             if gain - loss > best:
                 best_item, best = item, gain - loss
@@ -186,27 +184,25 @@ def _weigh(columns: CoverLists, cover: CoverState, held: _Held, item: int) -> tu
 
 @portable
 def _make_room(
-    cover: CoverState, limits: CoverLimits, held: _Held, item: int, step: int
+    cover: CoverState, limits: CoverLimits, held: _Held, item: int, price: float, step: int
 ) -> tuple[float, int]:
-    """Move last the filled slots that must make way for the item. Give their loss, and how many stay.
+    """Move last the slots that must make way for the item. Give their net loss, and how many stay.
 
-    Each loses the least for the share of the excess that it takes away.
+    The limits on counts come first. Then go those that lose the least for their cost.
     """
     rows, used, spent, kept, total = limits.rows, held.used, held.used[BUDGET], held.filled[0], 0.0
     tally(rows, used, item, 1.0)
     while kept:
-        over, counted = used[BUDGET] - rows.upper[BUDGET], _excess(rows, used, item) > 0
-        if over <= 0 and not counted:
+        too_many = _excess(rows, used, item) > 0
+        if not too_many and used[BUDGET] <= rows.upper[BUDGET]:
             break
         best_place, least, best_loss = 0, np.inf, 0.0
         for place in range(kept):
             other = cover.chosen[held.slots[place]]
-            relief = float(_excess(rows, used, other)) if counted else 0.0
-            if over > 0:
-                relief += min(rows.costs[other] / over, 1.0)
+            relief = float(_excess(rows, used, other)) if too_many else rows.costs[other]
             if relief > 0:
                 loss = held.losses[held.slots[place]] + _quota_weight(limits, used, other, 1)
-                loss += (cover.moved[other] + 0.5) / (step + 1) + _TABU * (cover.moved[other] == step - 1 > 0)
+                loss += _unrest(cover, other, step) - price * rows.costs[other]
                 if loss < least * relief:
                     best_place, least, best_loss = place, loss / relief, loss
         kept, total = kept - 1, total + best_loss
@@ -217,6 +213,12 @@ def _make_room(
     tally(rows, used, item, -1.0)
     used[BUDGET] = spent
     return total, kept
+
+
+@portable
+def _unrest(cover: CoverState, item: int, step: int) -> float:
+    """A charge for moving the item. It is under one unit of weight, so ties go to what rested longest."""
+    return _TABU if cover.moved[item] == step - 1 > 0 else float(cover.moved[item] + 0.5) / (step + 1)
 
 
 @portable

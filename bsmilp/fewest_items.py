@@ -12,10 +12,10 @@ from bsmilp.base.options import Demands
 from bsmilp.base.quotas import Quotas
 from bsmilp.methods.answers import FewestAnswer
 from bsmilp.methods.fewest import fewest_answer
+from bsmilp.methods.rules import Rules
 from bsmilp.report.text.notes import out_of_reach
 from bsmilp.report.text.results import Rows, fewest_rows
 from bsmilp.results import Evaluation, worded
-from instances.errors import InputError
 from instances.instance import Instance
 
 
@@ -44,6 +44,8 @@ class Fewest(Evaluation, FewestAnswer):
     sample_f, sample_g
         For influence, the values on the sample. `status`, `feasible` and the bounds are about these.
     """
+
+    k: int = 0
 
     def _rows(self) -> Rows:
         return fewest_rows(self, self._lead, self.notes)
@@ -98,15 +100,14 @@ def fewest(
     checked_choice("method", method, FEWEST_METHODS)
     checked_choice("measure", by, FEWEST_BY)
     checked_solver(solver)
-    if by == "cost" or budget is not None or quotas:
-        raise InputError("fewest takes no costs, budget or quotas yet")
     demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
-    pins = required, forbidden
+    rules = Rules(None, required, forbidden, budget, quotas)
     found, problem, targets = fewest_answer(
-        checked_instance(instance), demands, method, solver, *pins, deadline
+        checked_instance(instance), demands, by, rules, method, solver, deadline
     )
     result = worded(Fewest, found, instance)
-    if found.k_bound is None or found.users_out_of_reach:
+    beyond_all_items = found.status == "infeasible" and targets and not targets.are_met(problem.best_score)
+    if beyond_all_items or found.users_out_of_reach:
         note = out_of_reach(problem, targets, found.groups_out_of_reach, found.users_out_of_reach)
         return replace(result, notes=(note, *result.notes))
     return result

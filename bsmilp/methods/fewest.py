@@ -1,9 +1,9 @@
-"""Any method for the fewest items that meet targets."""
+"""Any method for the fewest or cheapest items that meet targets."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -11,64 +11,72 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.floors import EVERYONE, Targets
 from approx.base.problem import Problem
-from approx.greedy_cover import greedy_cover
+from approx.bounds.cover import Cover, Measure
 from bsmilp.base.options import Demands
-from bsmilp.exact.fewest.finding import all_that_can_be_given, find_fewest
+from bsmilp.exact.fewest.finding import all_that_can_be_given, find_fewest, greedy_start
 from bsmilp.methods.answers import Caveat, FewestAnswer, Status, scored
 from bsmilp.methods.floors import in_real_distances
-from bsmilp.methods.rules import Rules
+from bsmilp.methods.rules import Rules, item_costs
 from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
 from bsmilp.service.assignment import Assignment
 from instances.base.labels import python_value
 from instances.benefits import REACH_EVERYONE
+from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock
 
 
 def fewest_answer(
-    instance: Instance,
-    demands: Demands,
-    method: str,
-    solver: str,
-    required: Iterable[Hashable],
-    forbidden: Iterable[Hashable],
-    deadline: Deadline,
+    instance: Instance, demands: Demands, by: str, rules: Rules, method: str, solver: str, deadline: Deadline
 ) -> tuple[FewestAnswer, Problem, Targets | None]:
     """The answer, with the problem and the targets that the demands stand for."""
     start, asked = clock.now(), demands.targets(instance.distance_scale, _longest_trip(instance))
+    measure = _measure(instance, by, rules)
     with deadline.stopping_on_interrupt():
-        problem = _problem(instance, required, forbidden, asked, deadline)
-        sample = problem.instance
-        posed, targets = (problem, asked) if asked else all_that_can_be_given(problem)
-        least = max(len(problem.required), int(demands.on_distance))  # with no site, no trip has a length
-        solving = deadline.share(SHARE_BEFORE_SIMULATING if sample.accuracy else 1).named("fewest", "size")
-        cover = find_fewest(posed, targets, least, method, solver, solving)
-        selection = tuple(sorted(cover.selection if cover else greedy_cover(posed, targets, solving)))
-        stopped = solving.expired
+        posed = problem = _problem(instance, rules, asked, measure, deadline)
+        sample, constraints, targets = problem.instance, problem.constraints, asked
+        if targets is None:  # what a user can get does not depend on the budget or the quotas
+            problem = (
+                problem if rules.size_only else problem.under(replace(constraints, budget=None, quotas=()))
+            )
+            posed, targets = all_that_can_be_given(problem)
+            posed = posed.under(constraints)
+        solving = deadline.share(SHARE_BEFORE_SIMULATING if sample.accuracy else 1)
+        solving = solving.named("fewest", "size" if measure.counting else "cost")
+        cover = find_fewest(posed, targets, measure, method, solver, solving)
+        if demands.on_distance and cover.found and not cover.selection:
+            cover = _with_a_site(problem, measure)
+        selection, stopped = tuple(sorted(cover.selection)), solving.expired
         estimate = sample.estimate(selection, deadline.at_least(LEAST_SECONDS_TO_SIMULATE))
 
-    feasible: bool | None = cover is not None
+    feasible: bool | None = cover.found
     caveats: tuple[Caveat, ...] = ()
-    groups, users = _out_of_reach(problem, asked) if cover is None or asked is None else ((), ())
-    if cover and demands.on_distance:
+    infeasible = cover.proven and not cover.found
+    groups, users = _out_of_reach(problem, asked) if infeasible or asked is None else ((), ())
+    if cover.found and demands.on_distance:
         limits = demands.max_group_distance, demands.max_mean_distance
         most = (math.inf if limit is None else limit for limit in limits)
         feasible, caveats = in_real_distances(Assignment(instance, selection), *most)
-    status: Status = "infeasible" if cover is None else "stopped"
-    if cover and method == "greedy":
+    status: Status = "stopped"
+    if infeasible:
+        status = "infeasible"
+    elif method == "greedy":
         status = "stopped" if stopped else "approximate"
-    elif cover and cover.proven and feasible:
+    elif cover.proven and feasible:
         status = "optimal"
-    elif cover and not (users or caveats or stopped or math.isfinite(deadline.end)):
+    elif not (users or caveats or stopped or math.isfinite(deadline.end)):
         caveats = (Caveat.UNDECIDED,)
     if sample.accuracy and sample.accuracy.cut_short:
         status, caveats = "stopped", (*caveats, Caveat.SAMPLE_CUT_SHORT)
 
     score = sample.score(selection)
+    values = scored(sample, selection, score, estimate, constraints)
     found = FewestAnswer(
-        **vars(replace(scored(sample, selection, score, estimate), feasible=feasible, _caveats=caveats)),
+        **vars(replace(values, feasible=feasible, _caveats=caveats)),
         status=status,
-        k_bound=cover.least if cover else None,
+        by=by,
+        k_bound=int(cover.least) if measure.counting and not infeasible else None,
+        cost_bound=None if measure.counting or infeasible else float(f"{cover.least * measure.unit:.15g}"),
         method=method,
         seconds=clock.now() - start,
         groups_out_of_reach=groups,
@@ -81,6 +89,25 @@ def fewest_answer(
     return found, problem, asked
 
 
+def _measure(instance: Instance, by: str, rules: Rules) -> Measure:
+    if by == "count":
+        return Measure.by_count(instance.n_items)
+    if rules.budget is not None:
+        raise InputError(
+            "a budget cannot change which selection is cheapest: leave it out, or ask for the fewest items "
+            'within it, with --by count (by="count")'
+        )
+    return Measure.by_cost(item_costs(instance, "the cheapest selection"))
+
+
+def _with_a_site(problem: Problem, measure: Measure) -> Cover:
+    """With no site, no trip has a length. Where that is all that is amiss, any one will do."""
+    if not problem.free.any():
+        return Cover(measure, least=math.inf)
+    site = int(np.where(problem.free, measure.costs, np.inf).argmin())
+    return Cover(measure).offered((site,)).raised(math.inf)
+
+
 def _longest_trip(instance: Instance) -> float:
     """Under `reach_everyone`, a limit no higher than this is one that stranding anyone breaks."""
     geometry = instance.geometry
@@ -88,17 +115,15 @@ def _longest_trip(instance: Instance) -> float:
 
 
 def _problem(
-    instance: Instance,
-    required: Iterable[Hashable],
-    forbidden: Iterable[Hashable],
-    targets: Targets | None,
-    deadline: Deadline,
+    instance: Instance, rules: Rules, targets: Targets | None, measure: Measure, deadline: Deadline
 ) -> Problem:
     """With room for every allowed item. A sample is drawn for the size that Greedy needs on a first one."""
-    problem = Problem(instance, Rules(None, required, forbidden).constraints(instance), deadline.threads)
+    problem = Problem(instance, rules.constraints(instance), deadline.threads)
     if (first := instance.for_run(1, deadline)) is instance:
         return problem
-    size = len(greedy_cover(replace(problem, instance=first), targets or EVERYONE, deadline))
+    size = len(
+        greedy_start(replace(problem, instance=first), targets or EVERYONE, measure, deadline).selection
+    )
     return replace(problem, instance=first if deadline.expired else instance.for_run(max(size, 1), deadline))
 
 

@@ -1,1 +1,1 @@
-"""Proving how few items can meet targets."""
+"""Proving how few, or how cheap, the items can be that meet targets."""

@@ -1,8 +1,9 @@
-"""Which way leads to the fewest items, by the method and the kind of target."""
+"""Which way leads to the fewest or cheapest items, by the method and the kind of target."""
 
 from __future__ import annotations
 
 import copy
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -14,20 +15,25 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.floors import EVERYONE, FLOOR_SLACK, Targets
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound
-from approx.bounds.cover import Cover, bounded, target_levels
+from approx.bounds.cover import Cover, Measure, bounded, is_allowed, target_levels
+from approx.constraints.limits import Budget
 from approx.greedy_cover import greedy_cover
 from bsmilp.exact.fewest.by_ilp import cover_by_solver, fewest_by_ilp
-from bsmilp.exact.fewest.covering import fewest_columns
-from bsmilp.exact.fewest.shrinking import shrunk
+from bsmilp.exact.fewest.cover_rows import CoverRows
+from bsmilp.exact.fewest.covering import cheapest_cover
+from bsmilp.exact.fewest.shrinking import shrunk, without_spares
 from bsmilp.exact.method import SECONDS_FOR_A_LATE_BOUND
 from bsmilp.ilp.encoding import matrix_instance
-from instances.base.arrays import Bools, Floats, Ints, Selection
+from instances.base.arrays import Bools, Floats, Ints
 from instances.coverage import Coverage
 from instances.distances.base import ROUNDING
 from instances.geometry import Geometry
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 from instances.population import Population
+
+_SECONDS_FOR_A_LATE_COVER = 1.0
+"""After the deadline, where upper limits have kept Greedy and the run so far from meeting the targets."""
 
 
 def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
@@ -52,28 +58,53 @@ def all_that_can_be_given(problem: Problem) -> tuple[Problem, Targets]:
 
 
 def find_fewest(
-    problem: Problem, targets: Targets, least: int, method: str, solver: str, deadline: Deadline
-) -> Cover | None:
-    """At least so many items that meet the targets. None if not even all that are allowed do."""
-    instance = problem.instance
+    problem: Problem, targets: Targets, measure: Measure, method: str, solver: str, deadline: Deadline
+) -> Cover:
+    """Progress is reported in the user's unit."""
     if method == "ilp":
         matrix_instance(problem)
-    selection: Selection = greedy_cover(problem, targets, deadline)
-    if not targets.are_met(instance.score(selection)):  # unless by a rounding, nothing more will help
-        selection = tuple(dict.fromkeys([*selection, *problem.allowed]))
-        if not targets.are_met(problem.best_score):
-            return None
-    cover = Cover(problem.of_size(max(least, len(selection))).constraints.completed(selection), least)
+    cover = greedy_start(problem, targets, measure, deadline)
+
+    def in_units(news: Progress) -> None:
+        ends = (
+            None if end is None or math.isinf(end) else end * measure.unit for end in (news.value, news.bound)
+        )
+        deadline.report(*ends)
+
     if method != "greedy" and not cover.proven:
-        if (needed := _needed_users(problem, targets)) is not None:
-            cover = _covering(problem, needed, cover, method, solver, deadline)
-        else:
-            cover = (shrunk if method == "exact" else fewest_by_ilp)(
-                problem, targets, cover, solver, deadline
-            )
-    late = deadline.at_least(SECONDS_FOR_A_LATE_BOUND)
-    ordered = (*problem.required, *problem.open_part(cover.selection).tolist())
-    return bounded(problem, targets, replace(cover, selection=ordered), submodular_bound, late)
+        cover = _improved(problem, targets, cover, method, solver, replace(deadline, listener=in_units))
+        if deadline.expired and not (cover.found or cover.proven):
+            grace = deadline.at_least(_SECONDS_FOR_A_LATE_COVER)
+            cover = _improved(problem, targets, cover, method, solver, grace)
+    if cover.found:
+        selection = without_spares(problem, targets, measure, cover.selection)
+        cover = replace(cover, selection=selection, total=measure.of(selection))
+    return bounded(problem, targets, cover, submodular_bound, deadline.at_least(SECONDS_FOR_A_LATE_BOUND))
+
+
+def greedy_start(problem: Problem, targets: Targets, measure: Measure, deadline: Deadline) -> Cover:
+    """Greedy by gain for the measure. Where that breaks an upper limit or ends short, by the constraints."""
+    constraints, cover = problem.constraints, Cover(measure, least=measure.of(problem.required))
+    problem.origin  # noqa: B018  (so that the problems under other limits share it)
+    budget = None if measure.counting else Budget(measure.costs, 2 * measure.of(problem.allowed))
+    priced = problem if budget is constraints.budget else problem.under(replace(constraints, budget=budget))
+    for posed in dict.fromkeys([priced, problem]):
+        selection = greedy_cover(posed, targets, deadline)
+        if is_allowed(constraints, selection) and targets.are_met(problem.instance.score(selection)):
+            return cover.offered(without_spares(problem, targets, measure, selection))
+    if not targets.are_met(problem.best_score):
+        return replace(cover, selection=selection, least=math.inf)
+    if is_allowed(constraints, problem.allowed):  # Greedy ended a rounding short
+        return cover.offered(without_spares(problem, targets, measure, problem.allowed))
+    return replace(cover, selection=selection)
+
+
+def _improved(
+    problem: Problem, targets: Targets, cover: Cover, method: str, solver: str, deadline: Deadline
+) -> Cover:
+    if (needed := _needed_users(problem, targets)) is not None:
+        return _covering(problem, needed, cover, method, solver, deadline)
+    return (shrunk if method == "exact" else fewest_by_ilp)(problem, targets, cover, solver, deadline)
 
 
 def _needed_users(problem: Problem, targets: Targets) -> Bools | None:
@@ -101,22 +132,26 @@ def _needed_users(problem: Problem, targets: Targets) -> Bools | None:
 def _covering(
     problem: Problem, needed: Bools, cover: Cover, method: str, solver: str, deadline: Deadline
 ) -> Cover:
-    instance, free, given = matrix_instance(problem), np.flatnonzero(problem.free), len(problem.required)
+    instance, free, given = (
+        matrix_instance(problem),
+        np.flatnonzero(problem.free),
+        cover.measure.of(problem.required),
+    )
     covers, waiting = instance.columns, needed & (instance.utilities(problem.required) == 0)
     if len(free) < instance.n_items or not waiting.all():
         covers = covers[:, free][waiting]
 
     def with_required(news: Progress) -> None:
-        deadline.report(*(None if size is None else size + given for size in (news.value, news.bound)))
+        deadline.report(*(None if total is None else total + given for total in (news.value, news.bound)))
 
-    listening = replace(deadline, listener=with_required)
-    if method == "exact":
-        found = fewest_columns(covers, solver, listening)
-    else:
-        start = Cover(tuple(np.searchsorted(free, problem.open_part(cover.selection)).tolist()), 0)
-        found = cover_by_solver(covers, start, solver, listening)
-    selection = (*problem.required, *free[list(found.selection)].tolist())
-    return Cover(min(cover.selection, selection, key=len), max(cover.least, given + found.least))
+    rows, start = CoverRows.under(covers, problem.constraints, free), Cover(cover.measure.among(free))
+    if cover.found:
+        start = start.offered(tuple(np.searchsorted(free, problem.open_part(cover.selection)).tolist()))
+    improve = cheapest_cover if method == "exact" else cover_by_solver
+    found = improve(rows, start, solver, replace(deadline, listener=with_required))
+    if found.found:
+        cover = cover.offered((*problem.required, *free[list(found.selection)].tolist()))
+    return cover.raised(given + found.least)
 
 
 def _best_pairs(problem: Problem) -> sparse.csc_array[Any]:

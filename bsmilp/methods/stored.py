@@ -19,7 +19,7 @@ from bsmilp.exact.frontier import FrontierPoint, FrontierProof
 from bsmilp.exact.proof import Proof
 from bsmilp.methods.answers import Answer, FewestAnswer, Scored
 from bsmilp.methods.rules import by_solver
-from bsmilp.methods.workspace import Workspace, _trace_rows
+from bsmilp.methods.workspace import Workspace, _trace_rows  # named so in pickles of 0.2.0
 from instances.distance_scale import DistanceScale
 
 State = dict[str, Any]

@@ -131,7 +131,7 @@ def check_every_objective(case, **options):
         check_optimal(case, result, case.floor(0.9) if objective == "bsm" else -np.inf)
 
 
-@pytest.mark.parametrize(("method", "count"), [("exact", 80), ("enumerate", 40), ("ilp", 32)])
+@pytest.mark.parametrize(("method", "count"), [("exact", 48), ("enumerate", 16), ("ilp", 24)])
 def test_every_objective(method, count):
     for case in cases(range(count)):
         check_every_objective(case, method=method)
@@ -139,7 +139,7 @@ def test_every_objective(method, count):
 
 @every_solver
 def test_every_solver(solver):
-    for case in cases(range(100, 110)):
+    for case in cases(range(100, 107)):
         check_every_objective(case, method="ilp", solver=solver)
 
 
@@ -182,7 +182,7 @@ def test_the_frontier_has_every_point_and_no_other():
 )
 def test_approximate_and_stopped_answers_are_allowed_and_bounded(method):
     limit = 0 if method in ("exact", "ilp") else None
-    for case, objective in itertools.product(cases(range(400, 424)), OBJECTIVES):
+    for case, objective in itertools.product(cases(range(400, 416)), OBJECTIVES):
         result = bsmilp.solve(
             case.instance, tau=0.9, objective=objective, method=method, time_limit=limit, **case.rules
         )

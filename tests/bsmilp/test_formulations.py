@@ -162,7 +162,7 @@ def test_the_relaxation_is_that_of_the_appendix(seed):
         assert (means @ np.minimum(1, covers @ relaxation.x)).min() == pytest.approx(expected)
 
 
-def test_a_threshold_out_of_reach_has_no_relaxation():
+def test_a_floor_out_of_reach_has_no_relaxation():
     with pytest.raises(bsmilp.InputError, match="too large"):
         bsmilp.formulate(bsmilp.example("paper"), 2, opt_g=5).relaxation()
 

@@ -83,7 +83,7 @@ def test_awkward_numbers(solver, seed):
 
 
 @every_solver
-def test_a_threshold_missed_within_the_solvers_tolerance(solver):
+def test_a_floor_missed_within_the_solvers_tolerance(solver):
     problem = Problem.choosing(bsmilp.FacilityLocation([[0.5, 0.49999995], [0.5, 1]], "each"), 1)
     proof = prove_by_ilp(problem, Goal.bsm(1, 0.5), (0,), Deadline(), solver)
     assert (proof.selection, proof.optimal) == ((0,), True)

@@ -9,7 +9,7 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.origin import Origin, add_items, take
 from approx.base.problem import Problem
-from approx.base.reach import Reach, ask, enter, is_surely_within, reach_of, ruled_out_with
+from approx.base.reach import Reach, ask, enter, is_surely_within, reach_of, rest_of, ruled_out_with
 from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
 from approx.constraints.rows import fits
 from instances.base.arrays import Floats, Ints, Selection
@@ -26,6 +26,8 @@ _WORK_TO_FINISH = 20_000_000
 """A run this short ends properly even past the deadline, rather than on stale gains. By estimate."""
 _WORK_A_QUESTION = 1_000_000
 """Of whether the lower quotas stay within reach, which may take a solver. By estimate."""
+_MOST_REFUSALS = 8
+"""Where quotas overlap each takes a solver. Later ones go unproven, and may lose an item. Set on towns."""
 _RIVALS_A_BATCH = 1000
 """Larger batches use threads better, and refresh more gains in vain. By estimate."""
 _FIRST_STEPS = 64
@@ -56,10 +58,8 @@ class LazyGreedy:
         self._problem, self._deadline, origin = problem, deadline, problem.origin
         self._count, self._steps = 0, (size or problem.k) - len(problem.required)
         self._path = Path(origin.state.copy(), np.empty(0, np.int64), origin.levels[None])
-        self._reach = reach_of(problem.constraints)
-        self._scales = (
-            1 / np.maximum(problem.constraints.rows.costs, LEAST_COST) if per_cost else np.empty(0)
-        )
+        self._reach, self._refusals = reach_of(problem.constraints), 0
+        self._scales = 1 / np.maximum(problem.constraints.rows.costs, LEAST_COST) if per_cost else np.empty(0)
 
     @property
     def picks(self) -> Selection:
@@ -124,15 +124,18 @@ class LazyGreedy:
     def meet_quotas(self) -> None:
         """Add what the lower quotas still lack, as cheaply as can be. Nothing can be picked afterwards."""
         if self._reach is not None and self._reach.reserved.any():
-            whole = self._problem.constraints.extended(self.picks)
-            assert whole is not None
-            for item in whole[len(self._problem.required) + self._count :]:
+            rest = rest_of(self._problem.constraints, self.picks)
+            assert rest is not None
+            for item in rest:
                 self._append(item)
         self._steps = self._count
 
     def _ask(self, item: int) -> bool:
         assert self._reach is not None
-        return ask(self._problem.constraints, self._reach, self.picks, item)
+        constraints, thoroughly = self._problem.constraints, self._refusals < _MOST_REFUSALS
+        within = ask(constraints, self._reach, self.picks, item, thoroughly)
+        self._refusals += not within
+        return within
 
     def _append(self, item: int) -> None:
         path, step = self._make_room(), self._count

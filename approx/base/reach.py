@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from approx.constraints.constraints import Constraints
-from approx.constraints.rows import BUDGET, ItemRows, fits, tally
-from instances.base.arrays import Bools, Floats, Selection
-from instances.kernels.jit import portable
+from approx.constraints.rows import BUDGET, ItemRows, allows_swap, fits, meet_lower_limits, tally
+from instances.base.arrays import Bools, Floats, Ints, Selection
+from instances.kernels.jit import compiled, portable
 
 _ROUNDING = 1e-12
 """Fractional costs, summed in another order, must still be within the budget."""
@@ -50,14 +50,70 @@ def enter(reach: Reach, item: int) -> None:
     reach.reserved[item] = False
 
 
-def ask(constraints: Constraints, reach: Reach, picks: Selection, item: int) -> bool:
-    """Whether an allowed selection holds the picks and the item. If so, the rest of one is reserved."""
-    if (witness := constraints.extended((*picks, item))) is None:
+def ask(constraints: Constraints, reach: Reach, picks: Selection, item: int, thoroughly: bool) -> bool:
+    """Whether an allowed selection holds the picks and the item. If so, the rest of one is reserved.
+
+    Where quotas overlap, only a `thoroughly` sought answer of no is sure.
+    """
+    if _reserve_instead(reach, item):
+        return True
+    if (rest := rest_of(constraints, (*picks, item), thoroughly)) is None:
         return False
     reach.reserved[:] = False
-    reach.reserved[list(witness[len(constraints.required) + len(picks) :])] = True
-    reach.planned[:] = constraints.used(witness)
+    reach.reserved[[item, *rest]] = True
+    reach.planned[:] = constraints.used((*constraints.required, *picks, item, *rest))
     return True
+
+
+def rest_of(constraints: Constraints, picks: Selection, thoroughly: bool = True) -> Selection | None:
+    """The cheapest items that the lower quotas need beside the picks. None if they are out of reach."""
+    chosen = (*constraints.required, *picks)
+    if not _quotas_overlap(constraints):
+        whole = constraints.extended(picks)
+        return whole and whole[len(chosen) :]
+    if not thoroughly:
+        used, available = constraints.used(chosen), constraints.free.copy()
+        available[list(picks)] = False
+        rest = meet_lower_limits(constraints.rows, used, available)
+        return tuple(rest.tolist()) if constraints.admits((*chosen, *rest)) else None
+    items = np.union1d(np.array(chosen, np.int64), fillers(constraints, chosen))  # a far smaller program
+    whole = constraints.among(items).extended(np.searchsorted(items, picks))
+    return whole and tuple(items[list(whole[len(chosen) :])].tolist())
+
+
+def _quotas_overlap(constraints: Constraints) -> bool:
+    """Each class counts toward the size, and beyond that in its quotas."""
+    return bool(np.diff(constraints.rows.class_starts).max() > 2)
+
+
+def fillers(constraints: Constraints, chosen: Selection) -> Ints:
+    """The cheapest other free items of each class, as many as a quota of that class lacks.
+
+    An item that is there only for the quotas can go, or else give way to one of these.
+    """
+    rows, free = constraints.rows, np.setdiff1d(np.flatnonzero(constraints.free), np.array(chosen, np.int64))
+    lacking, wanted = rows.lower - constraints.used(chosen), np.zeros(len(rows.class_starts) - 1)
+    owners = np.repeat(np.arange(len(wanted)), np.diff(rows.class_starts))
+    np.maximum.at(wanted, owners, lacking[rows.class_rows])
+    ordered = free[np.lexsort((rows.costs[free], rows.classes[free]))]
+    classes = rows.classes[ordered]
+    cheapest: Ints = ordered[np.arange(len(ordered)) - np.searchsorted(classes, classes) < wanted[classes]]
+    return cheapest
+
+
+@compiled
+def _reserve_instead(reach: Reach, item: int) -> bool:
+    """Let the item take the place of the dearest reserved one that it can."""
+    rows, best = reach.rows, -1
+    for other in range(len(reach.reserved)):
+        dearer = reach.reserved[other] and (best < 0 or rows.costs[other] > rows.costs[best])
+        if dearer and allows_swap(rows, reach.planned, other, item):
+            best = other
+    if best >= 0:
+        tally(rows, reach.planned, best, -1.0)
+        tally(rows, reach.planned, item, 1.0)
+        reach.reserved[best], reach.reserved[item] = False, True
+    return best >= 0
 
 
 def ruled_out_with(reach: Reach, item: int) -> Bools:

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from approx.base.deadline import Deadline
+from approx.base.reach import fillers
 from approx.constraints.constraints import Constraints
 from bsmilp.exact.reduction import both_ways, count_members, drop_nested, undominated
 from bsmilp.ilp.allowed import constrained, excluding
@@ -113,30 +114,13 @@ def _is_coverable(covers: sparse.csc_array[Any]) -> bool:
 
 
 def _ranks(constraints: Constraints) -> tuple[Ints, Floats] | None:
-    """Bolder than `Constraints.ranks`, since `_fillers` make up for what the lower quotas lose."""
+    """Bolder than `Constraints.ranks`, since `fillers` make up for what the lower quotas lose."""
     return None if constraints.size_only else (constraints.rows.classes[:-1], constraints.rows.costs[:-1])
-
-
-def _fillers(constraints: Constraints) -> Ints:
-    """The cheapest free items of each class, as many as a quota of that class lacks.
-
-    An item that covers nobody anew can go, or else give way to one of these.
-    """
-    rows, free = constraints.rows, np.flatnonzero(constraints.free)
-    lacking = rows.lower - constraints.used(constraints.required)
-    wanted = np.zeros(len(rows.class_starts) - 1)
-    np.maximum.at(
-        wanted, np.repeat(np.arange(len(wanted)), np.diff(rows.class_starts)), lacking[rows.class_rows]
-    )
-    ordered = free[np.lexsort((rows.costs[free], rows.classes[free]))]
-    classes = rows.classes[ordered]
-    fillers: Ints = ordered[np.arange(len(ordered)) - np.searchsorted(classes, classes) < wanted[classes]]
-    return fillers
 
 
 def _model(covers: Any, covering: Ints, constraints: Constraints, fixed: Selection) -> tuple[Model, Ints]:
     """The cheapest cover beside the fixed items, and its variables: the `covering` items, then fillers."""
-    items = np.append(covering, np.setdiff1d(_fillers(constraints), [*covering, *fixed]))
+    items = np.append(covering, np.setdiff1d(fillers(constraints, fixed), covering))
     costs = constraints.rows.costs[items] if constraints.budget else np.ones(len(items))
     return constrained(Model.of(-costs).with_rows(covers, lower=1), constraints, items, fixed), items
 

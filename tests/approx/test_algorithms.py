@@ -61,15 +61,15 @@ def test_guarantees(seed):
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_polish_is_no_worse_than_a_start_that_meets_its_threshold(seed):
+def test_polish_is_no_worse_than_a_start_that_meets_its_floor(seed):
     case = random_case(seed, most_items=14)
     polished = solve(case, "bsm-polish")
-    threshold = case.tau * (polished.opt_g or 0) * (1 - 1e-9)
-    assert polished.g >= threshold
+    floor = case.tau * (polished.opt_g or 0) * (1 - 1e-9)
+    assert polished.g >= floor
     assert len(set(polished.items)) == case.k
     assert set(case.required) <= set(polished.items) <= {*case.required, *case.free}
     for start in (solve(case, method) for method in PLAIN):
-        assert start.g < threshold or polished.f >= start.f
+        assert start.g < floor or polished.f >= start.f
     assert solve(case, "bsm-polish", "utility").f >= solve(case, "greedy").f
     assert solve(case, "bsm-polish", "fairness").g >= solve(case, "saturate").g
 

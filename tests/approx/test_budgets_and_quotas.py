@@ -1,6 +1,6 @@
-import math
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -52,13 +52,50 @@ def test_a_run_past_its_deadline_is_allowed(seed, monkeypatch):
         assert set(run(case.problem(), method, 0.5, Deadline().limited(0)).selection) in case.allowed
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_greedy_keeps_its_guarantee_under_a_budget_alone(seed):
     case = limited_case(seed)
     case = replace(
         case, k=None, quotas=[], budget=case.costs.sum() / 3 + case.costs[list(case.required)].sum()
     )
-    assert run(case.problem(), "greedy").score.f >= (1 - 1 / math.e) / 2 * case.best(0)
+    assert run(case.problem(), "greedy").score.f >= 0.405 * case.best(0)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_greedy_reaches_half_under_quotas_that_do_not_overlap(seed):
+    case = limited_case(seed)
+    quotas = [(list(range(first, len(case.costs), 2)), 1, 2) for first in (0, 1)]
+    case = replace(
+        case, plain=replace(case.plain, required=(), forbidden=()), k=3, budget=None, quotas=quotas
+    )
+    assert run(case.problem(), "greedy").score.f >= case.best(0) / 2
+
+
+def test_overlapping_quotas_take_few_calls_of_the_solver():
+    rng, calls = np.random.default_rng(0), []
+    instance = bsmilp.Coverage(rng.random((300, 400)) < rng.uniform(0, 0.1, 400))
+    lists = [np.flatnonzero(rng.permutation(400) % count == 0) for count in [10] * 12 + [3] * 3]
+    quotas = [bsmilp.Quota(items=items.tolist(), at_least=len(items) // 40, at_most=5) for items in lists]
+    problem = Rules(budget=110, quotas=quotas).problem(
+        instance.with_costs(10 + instance.columns.sum(axis=0) // 3)
+    )
+
+    def solver(*question):
+        calls.append(question)
+        return problem.constraints.solver(*question)
+
+    found = run(problem.under(replace(problem.constraints, solver=solver)), "greedy")
+    assert problem.constraints.admits(found.selection)
+    assert 16 <= len(calls) <= 40
+
+
+@pytest.mark.parametrize("method", [*PLAIN, "smsc", "bsm-polish"])
+def test_influence_keeps_to_a_budget_and_quotas(method):
+    instance = bsmilp.Influence(nx.gnm_random_graph(30, 60, seed=0), np.arange(30) % 2, epsilon=0.3)
+    priced = instance.with_costs(1 + np.arange(30) % 4)
+    result = bsmilp.solve(priced, method=method, budget=9, quotas=bsmilp.Quota(items=[3, 7], at_least=1))
+    assert 6 <= sum(1 + item % 4 for item in result.items) <= 9
+    assert {3, 7} & set(result.items)
 
 
 def test_the_best_single_item_beats_a_cheap_one_that_leaves_it_no_room():

@@ -89,7 +89,7 @@ def seek_allowed_cover(
         else:
             row = lacking[drawn - count]
             options = limits.members[limits.starts[row] : limits.starts[row + 1]]
-        price = _price(cover, limits, held)
+        price = _price(cover, limits, held, options)
         item, spent = _best_entry(columns, cover, limits, held, options, inside, price, step)
         _weigh(columns, cover, held, item)
         kept = _make_room(cover, limits, held, item, price, step)[1]
@@ -126,9 +126,13 @@ def _list_lacking(limits: CoverLimits, used: Floats, lacking: Ints, growth: int)
 
 
 @portable
-def _price(cover: CoverState, limits: CoverLimits, held: _Held) -> float:
-    """What money is worth: the least weight that a unit of it earns in any slot."""
-    costs, price = limits.rows.costs, np.inf
+def _price(cover: CoverState, limits: CoverLimits, held: _Held, options: Ints) -> float:
+    """Money is worth the least weight that it earns in any slot, or nothing if it buys any option."""
+    costs, price, dearest = limits.rows.costs, np.inf, 0.0
+    for item in options:
+        dearest = max(dearest, costs[item])
+    if held.used[BUDGET] + dearest <= limits.rows.upper[BUDGET]:
+        return 0.0
     for slot in held.slots[: held.filled[0]]:
         if costs[cover.chosen[slot]] > 0:
             loss = cover.losses[slot] + _quota_weight(limits, held.used, cover.chosen[slot], 1)

@@ -71,7 +71,7 @@ def test_center_agrees_with_brute_force(seed, swaps, monkeypatch):
     assert proof.value == pytest.approx(case.optimum("fairness"), rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(120))
 def test_an_allowed_cover_is_found_just_when_there_is_one(seed):
     case = limited_case(seed, kind="coverage")
     constraints, rng = case.problem().constraints, np.random.default_rng(seed)

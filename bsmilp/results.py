@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from bsmilp.methods.answers import Answer, Scored
+from bsmilp.methods.answers import Answer, FewestAnswer, Scored
 from bsmilp.methods.stored import State, restored_answer, state_of, stored_answer
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
@@ -148,6 +148,8 @@ def worded(kind: type[_Public], found: Scored, instance: Instance) -> _Public:
     notes = caveat_notes(found._caveats, assignment)
     if isinstance(found, Answer) and not found.items:
         notes = why_empty(instance, found.budget, found.status == "optimal"), *notes
+    elif isinstance(found, FewestAnswer) and not (found.items or found.feasible) and found.budget is not None:
+        notes = why_empty(instance, found.budget, proven=False), *notes
     public: dict[str, Any] = {
         "group_values": ByGroup(found.group_values),
         "group_intervals": found.group_intervals and ByGroup(found.group_intervals),

@@ -120,7 +120,7 @@ def test_the_cheapest_cover(cli, sites):
 
 
 @pytest.mark.parametrize("kernel", ["--radius 1.5", "--kernel kmedian"])
-@pytest.mark.parametrize("command", ["solve", "frontier", "evaluate --items t1"])
+@pytest.mark.parametrize("command", ["solve", "frontier", "fewest", "evaluate --items t1"])
 def test_a_budget_that_buys_nothing(cli, sites, command, kernel):
     out = "--out plan/" * (command == "solve" or (command == "frontier" and "radius" in kernel))
     ran = cli(f"{command} {sites.replace('--radius 1.5', kernel)} --budget 399 {out}")

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import io
 import multiprocessing
 import resource
+import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,7 +23,8 @@ from instances.kernels.jit import available_threads
 
 _Value = TypeVar("_Value")
 
-ANSWERS = Path(__file__).parents[1] / "tests" / "answers"
+ROOT = Path(__file__).parents[1]
+ANSWERS = ROOT / "tests" / "answers"
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,16 @@ def side_by_side(work: Callable[..., _Value], cases: Iterable[Sequence[Any]]) ->
         available_threads(), context, warnings.simplefilter, ("ignore", InputWarning)
     ) as pool:
         yield from pool.map(work, *zip(*cases, strict=True))
+
+
+@contextmanager
+def checkout(commit: str) -> Iterator[Path]:
+    """A folder with the project as it was. It needs the git history."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
 
 
 def in_new_process(work: Callable[..., _Value], *arguments: Any) -> tuple[_Value, float]:

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import io
 import os
 import shutil
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import Settings, note, table, timed
+from benchmarks.harness import ROOT, Settings, checkout, note, table, timed
 from bsmilp.cli.progress import COMPILING
 
-_ROOT = Path(__file__).parents[1]
 _RELEASED = "75bc8e5"
 _BSMILP = ("-c", "from bsmilp.cli import main; main()")  # what the installed script runs
 _SOLVE = "solve --example karate -k 2"
@@ -23,12 +20,9 @@ _ROUNDS = 41
 
 
 def run(settings: Settings) -> str:
-    archive = subprocess.run(["git", "archive", _RELEASED], cwd=_ROOT, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as released, tempfile.TemporaryDirectory() as caches:
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(released, filter="data")
-        trees = Path(released), _ROOT
-        _seconds(_SOLVE, _ROOT, caches, compiles=True)  # writes the libraries' bytecode
+    with checkout(_RELEASED) as released, tempfile.TemporaryDirectory() as caches:
+        trees = released, ROOT
+        _seconds(_SOLVE, ROOT, caches, compiles=True)  # writes the libraries' bytecode
         shutil.rmtree(Path(caches, "numba"))
         before, now = (_seconds(_SOLVE, tree, caches, compiles=True) for tree in trees)
         rows = [[f"`bsmilp {_SOLVE}`, first run", before, now, now / before]]

@@ -17,7 +17,7 @@ from bsmilp.base.options import Options
 from bsmilp.exact import schedule
 from bsmilp.exact.proof import Proof
 from bsmilp.exact.reduction import Reduction
-from bsmilp.exact.routes.route import Route, SearchState, Turn
+from bsmilp.exact.routes.route import ProofRoute, Route, SearchState, Turn
 from bsmilp.exact.routes.submodular import SubmodularBound
 from instances.base.arrays import Selection
 from instances.matrix import MatrixInstance
@@ -30,7 +30,7 @@ class ExactProver:
     solver: str = "highs"
     approximations: Approximations | None = None
     """Runs of bsm-polish that the caller shares."""
-    forced: type[Route] | None = None
+    forced: type[ProofRoute] | None = None
     """The only route to take, with no help from swap search beforehand; tests use that."""
     _reductions: dict[Problem, Reduction] = field(default_factory=dict)
     _attempts: dict[tuple[Problem, bool], _Proving] = field(default_factory=dict)

@@ -14,7 +14,6 @@ from bsmilp.exact.routes.lagrangian import Lagrangian
 from bsmilp.exact.routes.route import FIRST_TURN, LONGEST_TURN, Route, SearchState, Turn
 from bsmilp.exact.routes.search import Search
 from bsmilp.exact.routes.swaps import Swaps
-from instances.matrix import MatrixInstance
 
 # Shares of the work, beside 1 for the tree with the lower bound. A larger one slows every proof that its
 # route does not finish. Set on places, where cuts win, and on the paper's graphs, where the others do.
@@ -37,12 +36,11 @@ def race(
     lagrangian: Lagrangian,
     cuts: BranchAndCut | None,
     search: Search | None,
-    core: Core,
+    core: Core | None,
     enumeration: Enumeration,
 ) -> Iterator[Turn]:
     """It never ends."""
-    instance, swaps = state.problem.instance, Swaps(state)
-    coverage = isinstance(instance, MatrixInstance) and instance.binary
+    swaps, coverage = Swaps(state), state.is_coverage
     spent = dict.fromkeys((route for route in (cuts, lagrangian, search, swaps) if route), FIRST_TURN)
     clocks, value, found_at = dict.fromkeys(spent, 0.0), 0.0, 0.0
     idle = max(_IDLE_SWAPS, coverage * _IDLE_SWAPS_A_PAIR_OF_SLOTS * state.size**2)
@@ -65,7 +63,7 @@ def race(
         works = {r: 2 * work if r is search else min(work, LONGEST_TURN) for r, work in spent.items()}
         ends = {r: clocks[r] + works[r] / max(shares.get(r, 0.0), _LEAST_SHARE) for r in spent}
         route = min(ends, key=ends.__getitem__)
-        if not coverage and core.spent + (work := core.work) <= ends[route]:
+        if core and core.spent + (work := core.work) <= ends[route]:
             yield Turn(core, work)
             continue
         before = cuts.work if cuts else 0

@@ -19,19 +19,12 @@ from bsmilp.exact.routes.search import Search
 from bsmilp.exact.routes.submodular import SubmodularBound
 from bsmilp.exact.routes.swaps import Swaps
 from instances.base.arrays import Selection
-from instances.matrix import MatrixInstance
 
 if TYPE_CHECKING:
     from bsmilp.exact.routes.core import Core
 
 
 # Set on the paper's instances and, for the root and the core, TSPLIB's p-median problems.
-_MOST_SLOTS_TO_SEARCH = 12
-"""With more, the search finished first on none of the paper's graphs."""
-_MOST_BYTES_TO_SEARCH = 2**27
-"""For the gains at every depth, on each thread."""
-_MOST_CALLS_TO_ENUMERATE = 20_000
-"""For a user's function, enumeration is preferred while it is quick: it needs no submodularity."""
 _SWEEPS_BEFORE_THE_ROOT = 100
 """Swaps, in passes over the matrix. With fewer the root converges slowly, since it aims at the incumbent."""
 _MOST_WORK_BEFORE_POLISHING = 1e9
@@ -42,33 +35,30 @@ _SHARE_OF_THE_ROOT, _SHARE_BEFORE_POLISHING = 0.2, 0.05
 
 def turns(state: SearchState, polished: Callable[[Deadline], Selection]) -> Iterator[Turn]:
     """Each route with the work that it may do next. The caller stops once the goal is answered."""
-    problem = state.problem
-    matrix = isinstance(problem.instance, MatrixInstance)
-    enumeration = Enumeration(state)
-    if not matrix and enumeration.selections <= _MOST_CALLS_TO_ENUMERATE:
+    enumeration, linear = Enumeration(state), Lagrangian.suits(state)
+    if enumeration.is_quick and not linear:
         yield Turn(enumeration)
     yield Turn(Swaps(state), 0)
-    stack_bytes = 8 * problem.open_slots * problem.instance.n_items * len(problem.level_weights)
-    few_slots = problem.open_slots <= _MOST_SLOTS_TO_SEARCH and stack_bytes <= _MOST_BYTES_TO_SEARCH
-    search = Search(state) if few_slots or not matrix else None
+    search = Search(state) if Search.suits(state) else None
     if search:
         yield Turn(search, FIRST_TURN)
-    if matrix and enumeration.work <= FIRST_TURN:
+    if enumeration.is_quick and linear:
         yield Turn(enumeration)
-    one_level = not state.goal.fairness or len(problem.instance.groups) == 1
-    linear = _Linear(state)
-    if isinstance(problem.instance, MatrixInstance) and not problem.instance.binary and one_level:
-        yield from _before_polishing(state, linear)
+    routes = _Linear(state)
+    if linear and not state.is_coverage and (not state.goal.fairness or state.problem.instance.n_groups == 1):
+        yield from _before_polishing(state, routes)
     yield Turn(Swaps(state), FIRST_TURN) if state.goal.has_floor else Turn(Polish(state, polished))
     yield Turn(SubmodularBound(state))
-    if search and not matrix:
+    if search and not linear:
         yield Turn(search)
-    elif state.goal.fairness and problem.instance.population.one_user_a_group:
+        return
+    if state.goal.fairness:
         from bsmilp.exact.routes.center import Center
 
-        yield Turn(Center(state))
-    else:
-        yield from _in_a_race(state, linear, search, enumeration)
+        if Center.suits(state):
+            yield Turn(Center(state))
+            return
+    yield from _in_a_race(state, routes, search, enumeration)
 
 
 class _Linear:
@@ -82,10 +72,10 @@ class _Linear:
         return Lagrangian(self._state)
 
     @cached_property
-    def core(self) -> Core:
+    def core(self) -> Core | None:
         from bsmilp.exact.routes.core import Core
 
-        return Core(self._state)
+        return Core(self._state) if Core.suits(self._state) else None
 
 
 def _before_polishing(state: SearchState, linear: _Linear) -> Iterator[Turn]:
@@ -94,7 +84,9 @@ def _before_polishing(state: SearchState, linear: _Linear) -> Iterator[Turn]:
     swaps = min(LONGEST_TURN, _SWEEPS_BEFORE_THE_ROOT * problem.gain_work * problem.instance.n_items)
     yield Turn(Swaps(state), swaps, _SHARE_BEFORE_POLISHING)
     yield Turn(linear.lagrangian, FIRST_TURN, _SHARE_OF_THE_ROOT)
-    while linear.lagrangian.nodes and (work := linear.core.work) <= _MOST_WORK_BEFORE_POLISHING:
+    while (
+        linear.lagrangian.nodes and linear.core and (work := linear.core.work) <= _MOST_WORK_BEFORE_POLISHING
+    ):
         yield Turn(linear.core, work, _SHARE_BEFORE_POLISHING)
         if linear.core.work == work:
             return

@@ -15,7 +15,7 @@ from scipy import sparse
 from approx.base.deadline import Deadline
 from approx.base.goal import FAIRNESS
 from approx.base.problem import Problem
-from approx.swaps.center_walk import benefits_above, grouped_users
+from approx.swaps.center_walk import CenterWalk, benefits_above, grouped_users
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.routes.route import SearchState
 from bsmilp.exact.set_cover import find_cover, lacks_fractional_cover
@@ -46,6 +46,10 @@ class Center:
         self._reached = 0.0
         self._highest = float(self._problem.best_utilities()[self._grouped].min())
         self._relaxed = False
+
+    @staticmethod
+    def suits(state: SearchState) -> bool:
+        return CenterWalk.suits(state.problem, state.goal, state.incumbent.value)
 
     @property
     def bound(self) -> float:

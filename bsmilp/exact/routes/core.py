@@ -58,6 +58,11 @@ class Core:
         self.spent = self._spent_in_vain = 0.0
         self._plan: _Stage | None = None
 
+    @staticmethod
+    def suits(state: SearchState) -> bool:
+        """Coverage leaves no window to narrow."""
+        return state.has_matrix and not state.is_coverage
+
     @property
     def work(self) -> float:
         """What the next run is likely to take. Infinite if there is no use in one."""

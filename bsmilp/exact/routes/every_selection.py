@@ -7,10 +7,11 @@ from typing import ClassVar
 
 from approx.base.deadline import Deadline
 from bsmilp.exact.enumeration import prove_by_enumeration
-from bsmilp.exact.routes.route import SearchState
+from bsmilp.exact.routes.route import FIRST_TURN, SearchState
 
 _MOST_WORK_TO_ENUMERATE = 1e10
 """About ten seconds, during which no other route gets a turn and the bound stands still."""
+_MOST_CALLS = 20_000
 
 
 class Enumeration:
@@ -24,6 +25,11 @@ class Enumeration:
             beginnings = math.comb(int(problem.free.sum()) + 1, problem.open_slots)
         work = beginnings * (problem.gain_work + 10 * len(problem.level_weights))
         self.work = work if work <= _MOST_WORK_TO_ENUMERATE else math.inf
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether it should go before the other routes. For a user's function, it alone assumes nothing."""
+        return self.work <= FIRST_TURN if self._state.has_matrix else self.selections <= _MOST_CALLS
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         state = self._state

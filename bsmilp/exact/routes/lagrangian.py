@@ -47,6 +47,10 @@ class Lagrangian:
         self._most_open = _MOST_BYTES // (sum(array.nbytes for array in self._root.point) + 1000)
         self.work = self.nodes = self._rounding_work = 0
 
+    @staticmethod
+    def suits(state: SearchState) -> bool:
+        return state.has_matrix
+
     @property
     def bound(self) -> float:
         nodes = self._dive + [node for _, _, node in self._heap[:1]] + ([self._root] if self._root else [])

@@ -13,6 +13,7 @@ from approx.base.problem import Problem
 from approx.bounds.relaxation import LagrangianRelaxation
 from approx.swaps.search import LocalSearch
 from instances.base.arrays import Bools
+from instances.matrix import MatrixInstance
 
 # Operations. Set on the paper's instances, towns and precincts.
 FIRST_TURN = 3e7
@@ -45,6 +46,14 @@ class SearchState:
         return self.incumbent.goal
 
     @property
+    def has_matrix(self) -> bool:
+        return isinstance(self.problem.instance, MatrixInstance)
+
+    @property
+    def is_coverage(self) -> bool:
+        return isinstance(self.problem.instance, MatrixInstance) and self.problem.instance.binary
+
+    @property
     def size(self) -> int:
         """About how many free items a good selection holds, which a budget leaves to the costs."""
         return min(len(self.problem.open_part(self.incumbent.best)) + 1, self.problem.open_slots)
@@ -59,14 +68,22 @@ class Route(Protocol):
 
     name: ClassVar[str]
 
-    def __init__(self, state: SearchState) -> None: ...
-
     @property
     def bound(self) -> float:
         """No allowed selection above `state.to_beat` exceeds this. Minus infinity if there is none."""
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         """Spend about this many operations. Whether it is done; if not, a later call goes on."""
+
+
+class ProofRoute(Route, Protocol):
+    """A route that may not suit. The schedule asks before it makes one."""
+
+    def __init__(self, state: SearchState) -> None: ...
+
+    @staticmethod
+    def suits(state: SearchState) -> bool:
+        """Whether it knows this kind of instance, goal and constraints, and can take their size."""
 
 
 class Turn(NamedTuple):

@@ -18,6 +18,10 @@ from bsmilp.exact.routes.route import SearchState
 from bsmilp.exact.routes.search_kernel import Limits, Stack
 from instances.base.arrays import Floats, Ints, Selection
 
+_MOST_SLOTS = 12
+"""With more, the search finished first on none of the paper's graphs."""
+_MOST_BYTES = 2**27
+"""For the gains at every depth, on each thread."""
 _ROUNDING = 1e-12
 _WORK_A_SLICE = 5_000_000
 """Operations between looks at the clock: fewer stop sooner, and cost more calls. By estimate."""
@@ -36,6 +40,13 @@ class Search:
         self._leniency = 0.0 if state.problem.instance.integral else _ROUNDING
         self.bound = math.inf
         self.work = 0
+
+    @staticmethod
+    def suits(state: SearchState) -> bool:
+        """For a user's function there is no other route."""
+        problem = state.problem
+        stack_bytes = 8 * problem.open_slots * problem.instance.n_items * len(problem.level_weights)
+        return not state.has_matrix or (state.size <= _MOST_SLOTS and stack_bytes <= _MOST_BYTES)
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         """Whether the proof was finished. If not, the root's finished branches stay ruled out."""

@@ -33,8 +33,7 @@ class TightenedIlp:
 
     @staticmethod
     def suits(state: SearchState) -> bool:
-        problem = state.problem
-        return matrix_instance(problem).binary and problem.entries(state.candidates) <= _MOST_ENTRIES
+        return state.is_coverage and state.problem.entries(state.candidates) <= _MOST_ENTRIES
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         state = self._state

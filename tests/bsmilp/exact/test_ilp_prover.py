@@ -141,6 +141,7 @@ def test_a_stopped_proof_keeps_the_start_and_a_valid_bound(solver, seconds):
 def test_an_instance_without_a_matrix_is_refused():
     class Opaque(bsmilp.Instance):
         utilities = layout = None
+        items = range(1)
 
     with pytest.raises(bsmilp.InputError, match="matrix"):
         prove_by_ilp(Problem.choosing(Opaque(), 1), UTILITY, (0,), Deadline())

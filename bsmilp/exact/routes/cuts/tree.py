@@ -57,7 +57,7 @@ class BranchAndCut:
 
     @staticmethod
     def suits(state: SearchState) -> bool:
-        return is_small(state.problem, state.goal, state.candidates, state.size)
+        return state.has_matrix and is_small(state.problem, state.goal, state.candidates, state.size)
 
     @property
     def finished(self) -> bool:

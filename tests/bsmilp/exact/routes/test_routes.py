@@ -1,8 +1,7 @@
 """Each route, forced and started from a poor selection, against brute force."""
 
-import itertools
-
 import numpy as np
+import pandas as pd
 import pytest
 
 import bsmilp
@@ -11,26 +10,30 @@ from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
 from bsmilp.exact.routes import lagrangian, search
 from bsmilp.exact.routes.cuts import tree
+from bsmilp.methods.rules import Rules
 from tests import stress
-from tests.oracles import Case, random_case
+from tests.oracles import Case, limited, random_case
 from tests.routes import ROUTES, Fuse, one_step_at_the_root, prove_exactly
 
 
 def case_for(route, seed):
-    """A negative seed gives head counts."""
-    kind = "coverage" if route == "tightened ilp" else None
-    return random_case(abs(seed), kind, 13, 24, each=route == "p-center" or None, counts=seed < 0)
+    """A negative seed gives head counts, and one from 1000 on a budget or quotas."""
+    kind, each = "coverage" if route == "tightened ilp" else None, route == "p-center" or None
+    if seed >= 1000:
+        return limited(random_case(seed, kind, 10, 24, each, counts=seed % 5 == 0), seed)
+    return random_case(abs(seed), kind, 13, 24, each, counts=seed < 0)
 
 
 def goals(route, case):
     """Each goal with its optimum, and the worst selection that it allows."""
-    problem = Problem.choosing(case.instance, case.k, **case.pins)
-    selections = [case.required + rest for rest in itertools.combinations(case.free, problem.open_slots)]
+    if not case.selections:
+        return
+    problem = Rules(case.k, **case.rules).problem(case.instance)
     named = {"fairness": FAIRNESS, "utility": UTILITY, "bsm": Goal.bsm(case.tau, case.optimum("fairness"))}
     for objective, goal in list(named.items())[: 1 if route == "p-center" else 3]:
         f, g = case.scores.T
         worst = np.where(g >= goal.floor, g if goal.fairness else f, np.inf).argmin()
-        yield problem, goal, selections[worst], case.optimum(objective)
+        yield problem, goal, case.selections[worst], case.optimum(objective)
 
 
 @pytest.fixture
@@ -40,7 +43,7 @@ def no_swaps(monkeypatch):
     monkeypatch.setattr("approx.bounds.relaxation.LagrangianRelaxation.solve_root", one_step_at_the_root)
 
 
-@pytest.mark.parametrize("seed", range(-40, 60))
+@pytest.mark.parametrize("seed", [*range(-40, 60), *range(1000, 1060)])
 @pytest.mark.parametrize("route", ROUTES)
 def test_route_agrees_with_brute_force(route, seed, no_swaps):
     for problem, goal, start, optimum in goals(route, case_for(route, seed)):
@@ -50,7 +53,7 @@ def test_route_agrees_with_brute_force(route, seed, no_swaps):
         assert proof.bound >= optimum * (1 - 1e-14)
 
 
-@pytest.mark.parametrize("seed", range(-6, 12))
+@pytest.mark.parametrize("seed", [*range(-6, 12), *range(1000, 1012)])
 @pytest.mark.parametrize("route", [*ROUTES, None])
 def test_bound_holds_wherever_a_route_is_stopped(route, seed, no_swaps):
     for problem, goal, start, optimum in goals(route, case_for(route, seed)):
@@ -70,10 +73,55 @@ def test_exact_agrees_with_brute_force(seed):
         assert result.value == pytest.approx(case.optimum(objective), rel=1e-9, abs=0)
 
 
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("method", ["exact", "enumerate", "ilp"])
+def test_every_exact_method_agrees_with_brute_force_under_limits(method, seed):
+    case = limited(random_case(seed, counts=seed % 5 == 0), seed)
+    for objective in ("utility", "fairness", "bsm"):
+        ask = case.instance, case.k, case.tau, objective, method
+        if not case.selections:
+            with pytest.raises(bsmilp.InputError, match="no selection meets"):
+                bsmilp.solve(*ask, **case.rules)
+            continue
+        result = bsmilp.solve(*ask, **case.rules)
+        assert result.status == "optimal"
+        assert case.admits(result.items)
+        assert result.value == pytest.approx(case.optimum(objective), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("route", ["search", None])
+def test_a_users_function_is_proven_under_limits(route, seed, no_swaps):
+    case = limited(random_case(seed, most_items=8), seed)
+    groups = pd.DataFrame(case.counts)
+    case.instance = case.priced(
+        bsmilp.CustomUtility(
+            lambda items: case.benefits[:, list(items)].max(axis=1, initial=0),
+            range(case.benefits.shape[1]), groups, weights=case.weights,
+        )
+    )  # fmt: skip
+    for problem, goal, start, optimum in goals(route, case):
+        proof = prove_exactly(problem, goal, start, Deadline(), route=route)
+        assert proof.optimal
+        assert proof.value == pytest.approx(optimum, rel=2e-7, abs=0)
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_cheaper_dominated_item_stays_and_a_budget_is_met_in_decimals(route, no_swaps):
+    # Item 0 covers all that item 1 does, and 0.1 + 0.2 is more than 0.3 in floating point.
+    covers = np.array([[1, 1, 0, 0], [1, 0, 0, 1], [0, 0, 1, 0], [0, 0, 1, 0], [1, 1, 0, 0]])
+    towns = bsmilp.Coverage(covers, [0, 0, 1, 1, 0]).with_costs([0.25, 0.1, 0.2, 0.1])
+    if route == "p-center":
+        towns = bsmilp.Coverage(covers[[0, 2]], "each").with_costs(towns.costs)
+    proof = prove_exactly(Rules(budget=0.3).problem(towns), FAIRNESS, (), Deadline(), route=route)
+    assert (proof.selection, proof.optimal) == ((1, 2), True)
+
+
 @pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
-@pytest.mark.parametrize("seed", range(48))
-def test_every_route_is_right_on_hard_cases_wherever_it_is_stopped(seed):
-    for route, finished, _ in stress.results(seed):
+@pytest.mark.parametrize("seed", range(42))
+@pytest.mark.parametrize("limits", [False, True])
+def test_every_route_is_right_on_hard_cases_wherever_it_is_stopped(limits, seed):
+    for route, finished, _ in stress.results(seed, limits):
         assert finished.status == "optimal", route
 
 
@@ -106,6 +154,28 @@ def test_routes_agree_with_enumeration_on_a_million_selections(seed, no_swaps, m
         proof = prove_exactly(problem, Goal.bsm(case.tau, fairest.g), fairest.items, Deadline(), route=route)
         assert proof.optimal
         assert proof.value == pytest.approx(best.f, rel=2e-7)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_routes_agree_with_enumeration_in_deep_trees_under_limits(seed, no_swaps):
+    case, rng = medium_case(seed), np.random.default_rng(seed)
+    sites = case.instance.with_costs(rng.integers(10, 30, 45)).with_categories(rng.integers(0, 3, 45))
+    quotas = [bsmilp.Quota(at_least=1, at_most=2), bsmilp.Quota(items=range(20), at_least=2)]
+    rules = {
+        "k": 5,
+        "budget": 75 if seed % 3 else None,
+        "quotas": quotas if seed % 2 or not seed % 3 else None,
+    }
+    problem = Rules(**rules).problem(sites)
+    fairest, best = (
+        bsmilp.solve(sites, tau=case.tau, objective=o, method="enumerate", **rules)
+        for o in ("fairness", "bsm")
+    )
+    for route in list(ROUTES)[: 5 if case.kind == "coverage" else 4]:
+        proof = prove_exactly(problem, FAIRNESS, problem.constraints.completed(()), Deadline(), route=route)
+        assert (proof.optimal, proof.value) == (True, pytest.approx(fairest.g, rel=2e-7))
+        proof = prove_exactly(problem, Goal.bsm(case.tau, fairest.g), fairest.items, Deadline(), route=route)
+        assert (proof.optimal, proof.value) == (True, pytest.approx(best.f, rel=2e-7))
 
 
 @pytest.mark.parametrize("seed", range(6))

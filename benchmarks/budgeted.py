@@ -32,7 +32,7 @@ def run(settings: Settings) -> str:
 
 
 def _profit(data: Path, file: str, time_limit: float = TIME_LIMIT) -> tuple[int, float]:
-    instance = bsmilp.load(data / file)
+    instance = bsmilp.load(sets=data / file)
     result = bsmilp.solve(
         instance, objective="utility", budget=instance.marks.budget, time_limit=time_limit, threads=1
     )

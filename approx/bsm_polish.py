@@ -26,7 +26,7 @@ def polish(problem: Problem, goal: Goal, starts: Sequence[Outcome], seed: int, d
     search = LocalSearch(problem, goal, first.selection, seed)
     search.descend_from(dict.fromkeys(start.selection for start in starts), _MOST_WORK, deadline)
     search.perturb(_CHEAP_ROUNDS, _CHEAP_WORK, deadline)
-    search.perturb(_LEAST_ROUNDS + problem.open_slots**2, _MOST_WORK, deadline)
+    search.perturb(_LEAST_ROUNDS + search.size**2, _MOST_WORK, deadline)
 
     score, items = problem.instance.score(search.best), tuple(problem.open_part(search.best).tolist())
     stage = "swaps for g" if goal.fairness else "swaps for f"

@@ -201,14 +201,15 @@ class Constraints:
         return np.asarray((self.rows.lower - self.used(self.required) >= count) @ self.matrix > 0)
 
     def selections(self) -> int:
-        """How many selections are allowed, at most."""
+        """How many selections are allowed, at most. With a budget or quotas, the count ends past 1e30."""
         free, slots = int(self.free.sum()), self.most_items - len(self.required)
         if self.size_only:
             return math.comb(free, slots)
         total = term = 1
         for size in range(slots):
             term = term * (free - size) // (size + 1)
-            total += term
+            if (total := total + term) > 1e30:
+                break
         return total
 
     def without(self, items: Iterable[int]) -> Constraints:

@@ -40,6 +40,11 @@ class LocalSearch:
         self._seed = seed
         self._record = Record.of(problem, goal, start, self.value)
 
+    @property
+    def size(self) -> int:
+        """About how many free items a good selection holds, which a budget leaves to the costs."""
+        return min(len(self.problem.open_part(self.best)) + 1, self.problem.open_slots)
+
     def offer(self, selection: Selection) -> bool:
         """Keep the selection if, re-scored, it is allowed and better."""
         score = self.problem.instance.score(selection)

@@ -29,8 +29,9 @@ def prove_by_enumeration(problem: Problem, goal: Goal, start: Selection, deadlin
     instance, layout, origin = problem.instance, problem.instance.layout, problem.origin
     count, slots, free = problem.constraints.selections(), problem.open_slots, np.flatnonzero(problem.free)
     if count > min(MOST_SELECTIONS, MOST_OPERATIONS // layout.cost()):
+        many = f"about 10^{math.log10(count):.0f}" if problem.constraints.size_only else "perhaps billions of"
         raise InputError(
-            f"enumerate would try about 10^{math.log10(count):.0f} selections, which is hopeless; "
+            f"enumerate would try {many} selections, which is hopeless; "
             'use method "exact", or allow fewer items'
         )
     best, value = start, goal.value(instance.score(start))

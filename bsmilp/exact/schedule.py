@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from approx.base.deadline import Deadline
+from bsmilp.exact.routes.center import Center
 from bsmilp.exact.routes.every_selection import Enumeration
 from bsmilp.exact.routes.lagrangian import Lagrangian
 from bsmilp.exact.routes.polish import Polish
@@ -51,14 +52,10 @@ def turns(state: SearchState, polished: Callable[[Deadline], Selection]) -> Iter
     yield Turn(SubmodularBound(state))
     if search and not linear:
         yield Turn(search)
-        return
-    if state.goal.fairness:
-        from bsmilp.exact.routes.center import Center
-
-        if Center.suits(state):
-            yield Turn(Center(state))
-            return
-    yield from _in_a_race(state, routes, search, enumeration)
+    elif Center.suits(state):
+        yield Turn(Center(state))
+    else:
+        yield from _in_a_race(state, routes, search, enumeration)
 
 
 class _Linear:

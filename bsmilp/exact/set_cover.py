@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from approx.base.deadline import Deadline
 from approx.base.reach import fillers
@@ -86,6 +85,8 @@ def independent_parts(
     parts = []
     if len(users):
         rows = rows[users][:, items]
+        from scipy.sparse.csgraph import connected_components  # slow to load
+
         corners: Any = [[None, rows], [rows.T, None]]
         _, labels = connected_components(sparse.block_array(corners), directed=False)
         part_of = np.unique(labels[: len(users)], return_inverse=True)[1]

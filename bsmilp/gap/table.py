@@ -56,7 +56,10 @@ def gap_table(records: Records) -> pd.DataFrame:
         for at in references.by_tau:
             for place, attempt in enumerate([at.attempt, *at_tau[at.attempt.tau]]):
                 rows.append(_row(attempt, references, at, subject) | {"is_reference": place == 0})
-    absent = ["cost"] * all(row.get("cost") is None for row in rows) + ["budget", "quotas"] * subject.size_only
+    absent = ["cost"] * all(row.get("cost") is None for row in rows) + [
+        "budget",
+        "quotas",
+    ] * subject.size_only
     kinds = {name: kind for name, kind in COLUMN_TYPES.items() if name not in absent}
     if any(row["k"] is None for row in rows):
         kinds["k"] = "Int64"

@@ -55,8 +55,7 @@ class SearchState:
 
     @property
     def size(self) -> int:
-        """About how many free items a good selection holds, which a budget leaves to the costs."""
-        return min(len(self.problem.open_part(self.incumbent.best)) + 1, self.problem.open_slots)
+        return self.incumbent.size
 
     @property
     def to_beat(self) -> float:

@@ -17,11 +17,11 @@ class Swaps:
     bound = math.inf
 
     def __init__(self, state: SearchState) -> None:
-        self._state, self._incumbent = state, state.incumbent
+        self._incumbent = state.incumbent
 
     def run(self, deadline: Deadline, most_work: float) -> bool:
         if most_work:
-            self._incumbent.perturb(1000 + self._state.size**2, most_work, deadline)
+            self._incumbent.perturb(1000 + self._incumbent.size**2, most_work, deadline)
         else:
             self._incumbent.descend_from([self._incumbent.best], MOST_WORK_TO_DESCEND, deadline.share(0.3))
         return False

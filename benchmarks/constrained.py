@@ -70,7 +70,7 @@ def _solves(settings: Settings, case: dict[Any, Any]) -> tuple[float, bsmilp.Res
 
     def solve(method: str) -> bsmilp.Result:
         instance = priced_place(settings.data, case["file"], case["radius_km"])
-        asked = rules_of(case) | {"objective": case["objective"], "method": method}
+        asked: dict[str, Any] = rules_of(case) | {"objective": case["objective"], "method": method}
         return bsmilp.solve(instance, **asked, time_limit=TIME_LIMIT, threads=1)
 
     result, cutoff = solve("exact"), place(settings.data, case["file"], case["radius_km"]).kmedian_cutoff

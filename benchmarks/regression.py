@@ -20,6 +20,7 @@ import pandas as pd
 import bsmilp
 from benchmarks import harness, medians, places, sweeps
 from benchmarks.harness import ANSWERS, Settings, note, table
+from bsmilp.paper.data_sets import SWEEP_INSTANCES
 
 _RELEASED = "636d49a"
 _REPEATS = 5
@@ -50,7 +51,7 @@ def _in_tree(data: Path, tree: Path) -> list[Run]:
 
 
 def _runs(data: Path) -> Iterator[Run]:
-    for name in sweeps.SWEEP_INSTANCES:
+    for name in SWEEP_INSTANCES:
         times = [sweeps._ours(name, data)[0] for _ in range(_REPEATS)]
         yield "sweeps", name, statistics.median(own.sweep for own in times), True
         yield "three solves", name, statistics.median(own.three for own in times), True

@@ -71,7 +71,7 @@ def _priced_bound(problem: Problem, goal: Goal, levels: Floats, table: Floats, s
         profit, leaders, parts = problem.constraints.most_profit(prices @ table)
         reached = levels + (table[:, leaders] * parts).sum(axis=1)
         most = (prices @ levels + profit) * (1 + ROUNDING)
-        bound = min(bound, (most - prices @ floors * (1 - ROUNDING)) / (prices @ counted))
+        bound = min(bound, float((most - prices @ floors * (1 - ROUNDING)) / (prices @ counted)))
         means, step_size = (reached / weights)[:-1], 1 / np.sqrt(1 + step)
         if bound <= 0:
             break

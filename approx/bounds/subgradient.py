@@ -14,7 +14,7 @@ import numpy as np
 
 from approx.base.user_lists import FREE, IN, OUT, Fixings, ShortLists
 from approx.constraints.knapsack import ROUNDING, Choice, most_profit
-from approx.constraints.prices import Basis
+from approx.constraints.prices import PriceBasis
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
@@ -60,7 +60,7 @@ def descend_dual(
     aim: Aim,
     point: Multipliers,
     fixings: Fixings,
-    basis: Basis | None,
+    basis: PriceBasis | None,
     found: Ints,
     steps: int,
     step_size: float,

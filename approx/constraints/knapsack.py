@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approx.constraints.prices import Basis, empty_basis, optimise_prices
+from approx.constraints.prices import PriceBasis, empty_basis, optimise_prices
 from approx.constraints.rows import BUDGET, ItemRows, sum_by_class
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
@@ -43,7 +43,9 @@ def best_choice(rows: ItemRows, used: Floats, items: Ints, profits: Floats) -> t
 
 
 @portable
-def most_profit(basis: Basis | None, profits: Floats, slots: int, choice: Choice) -> tuple[float, int, int]:
+def most_profit(
+    basis: PriceBasis | None, profits: Floats, slots: int, choice: Choice
+) -> tuple[float, int, int]:
     """The bound for profits ≥ 0, or minus infinity if no selection is allowed.
 
     Also how many items have a share, and the work. A call starts from the last one's basis and order.
@@ -61,7 +63,7 @@ def most_profit(basis: Basis | None, profits: Floats, slots: int, choice: Choice
 
 
 @portable
-def _bound_at(basis: Basis, prices: Floats, profits: Floats, weight: float, margins: Floats) -> float:
+def _bound_at(basis: PriceBasis, prices: Floats, profits: Floats, weight: float, margins: Floats) -> float:
     rows, total, size, spread = basis.rows, 0.0, 0.0, 0.0
     for row in range(len(prices)):
         term = max(prices[row] * rows.lower[row], prices[row] * rows.upper[row])

@@ -20,14 +20,14 @@ _MOST_TIGHT_ROWS = 300
 _FEASIBLE, _LEAST_PIVOT = 1e-9, 1e-7
 
 
-class Basis(NamedTuple):
-    """`count[0]` tight rows, each held at its side, with as many basic items; `inverse` is items × rows.
+class PriceBasis(NamedTuple):
+    """`size[0]` tight rows, each held at its side, with as many basic items; `inverse` is items × rows.
 
     `rows` are those of the items in question, and `whole` is what those at 1 add up to. The rest is scratch.
     """
 
     rows: ItemRows
-    count: Ints
+    size: Ints
     tight: Ints
     sides: Floats
     is_tight: Bools
@@ -46,13 +46,13 @@ class Basis(NamedTuple):
 
 
 @compiled
-def empty_basis(rows: ItemRows, used: Floats, items: Ints) -> Basis:
+def empty_basis(rows: ItemRows, used: Floats, items: Ints) -> PriceBasis:
     """To choose among these items, with the room that `used` leaves."""
     n, size, most = len(items), len(used), min(len(used), _MOST_TIGHT_ROWS) + 1
     own = ItemRows(
         np.empty(n), np.empty(n, np.int64), rows.class_starts, rows.class_rows, np.empty(size), np.empty(size)
     )
-    basis = Basis(
+    basis = PriceBasis(
         own, np.empty(1, np.int64), np.empty(most, np.int64), np.empty(most), np.empty(size, np.bool_),
         np.empty(most, np.int64), np.empty(n, np.bool_), np.empty((most, most)), np.empty(size),
         np.empty(size), np.empty(size), np.empty(size), np.empty(len(rows.class_starts) - 1), np.empty(most),
@@ -63,9 +63,9 @@ def empty_basis(rows: ItemRows, used: Floats, items: Ints) -> Basis:
 
 
 @portable
-def restart(basis: Basis, rows: ItemRows, used: Floats, items: Ints) -> None:
+def restart(basis: PriceBasis, rows: ItemRows, used: Floats, items: Ints) -> None:
     """Make it the `empty_basis` of these items, which are no more than it was made for."""
-    own, basis.count[0] = basis.rows, 0
+    own, basis.size[0] = basis.rows, 0
     for row in range(len(used)):
         own.lower[row], basis.is_tight[row] = max(rows.lower[row] - used[row], 0.0), False
         own.upper[row] = max(rows.upper[row] - used[row], 0.0)
@@ -77,7 +77,7 @@ def restart(basis: Basis, rows: ItemRows, used: Floats, items: Ints) -> None:
 
 
 @portable
-def optimise_prices(basis: Basis, profits: Floats, shares: Floats, margins: Floats) -> tuple[bool, int]:
+def optimise_prices(basis: PriceBasis, profits: Floats, shares: Floats, margins: Floats) -> tuple[bool, int]:
     """Set `prices` and the shares. Gives whether `ray` seems to show that no x exists, and the work."""
     rows, blocked, work = basis.rows, False, 0
     _price(basis, profits, margins)
@@ -86,12 +86,12 @@ def optimise_prices(basis: Basis, profits: Floats, shares: Floats, margins: Floa
         shares[item] = margins[item] > 0 and not basis.is_basic[item]
         if shares[item]:
             tally(rows, basis.whole, item, 1.0)
-    for place in range(basis.count[0]):
+    for place in range(basis.size[0]):
         row = basis.tight[place]
         basis.sides[place] = rows.lower[row] if basis.prices[row] < 0 else rows.upper[row]
 
     for _ in range(20 + 6 * len(basis.tight)):
-        work += 12 * len(profits) + 3 * basis.count[0] ** 2 + 4 * len(basis.sums) + 2 * len(rows.class_rows)
+        work += 12 * len(profits) + 3 * basis.size[0] ** 2 + 4 * len(basis.sums) + 2 * len(rows.class_rows)
         place, value, bound = _most_infeasible(basis, shares)
         if place < 0 or place == len(basis.tight) - 1:
             break
@@ -101,7 +101,7 @@ def optimise_prices(basis: Basis, profits: Floats, shares: Floats, margins: Floa
             break
         _exchange(basis, place, bound, entering, shares)
         _price(basis, profits, margins)
-    for item in basis.basic[: basis.count[0]]:
+    for item in basis.basic[: basis.size[0]]:
         shares[item] = (
             1.0 if shares[item] > 1 - _FEASIBLE else shares[item] if shares[item] > _FEASIBLE else 0.0
         )
@@ -109,11 +109,11 @@ def optimise_prices(basis: Basis, profits: Floats, shares: Floats, margins: Floa
 
 
 @portable
-def _price(basis: Basis, profits: Floats, margins: Floats) -> None:
+def _price(basis: PriceBasis, profits: Floats, margins: Floats) -> None:
     rows, prices = basis.rows, basis.prices
     prices[:] = 0.0
-    for place in range(basis.count[0]):
-        for index in range(basis.count[0]):
+    for place in range(basis.size[0]):
+        for index in range(basis.size[0]):
             prices[basis.tight[index]] += profits[basis.basic[place]] * basis.inverse[place, index]
     sum_by_class(rows, prices, basis.by_class)
     for item in range(len(profits)):
@@ -121,12 +121,12 @@ def _price(basis: Basis, profits: Floats, margins: Floats) -> None:
 
 
 @portable
-def _most_infeasible(basis: Basis, shares: Floats) -> tuple[int, float, float]:
+def _most_infeasible(basis: PriceBasis, shares: Floats) -> tuple[int, float, float]:
     """Set the basic shares. Gives the place of the variable that must leave or -1, its value, and its bound.
 
     A row that must become tight borders the basis, with its sum as the basic variable of the new place.
     """
-    rows, count, sums, inverse = basis.rows, basis.count[0], basis.sums, basis.inverse
+    rows, count, sums, inverse = basis.rows, basis.size[0], basis.sums, basis.inverse
     leaving, value, bound, worst = -1, 0.0, 0.0, _FEASIBLE
     for row in range(len(sums)):
         sums[row] = basis.whole[row]
@@ -154,12 +154,12 @@ def _most_infeasible(basis: Basis, shares: Floats) -> tuple[int, float, float]:
 
 
 @portable
-def _long_step(basis: Basis, place: int, need: float, shares: Floats, margins: Floats) -> int:
+def _long_step(basis: PriceBasis, place: int, need: float, shares: Floats, margins: Floats) -> int:
     """Flip the variables that mend the leaving one most cheaply, until one of them suffices. That enters.
 
     Gives an item, or the number of items plus the place of a tight row; -1 if all together fall short.
     """
-    rows, count, ray, n, found = basis.rows, basis.count[0], basis.ray, len(shares), 0
+    rows, count, ray, n, found = basis.rows, basis.size[0], basis.ray, len(shares), 0
     ray[:] = 0.0
     for index in range(max(count, place + 1)):
         ray[basis.tight[index]] = basis.inverse[place, index] * (1.0 if need > 0 else -1.0)
@@ -190,8 +190,8 @@ def _long_step(basis: Basis, place: int, need: float, shares: Floats, margins: F
 
 
 @portable
-def _exchange(basis: Basis, place: int, bound: float, entering: int, shares: Floats) -> None:
-    rows, count, inverse, column, n = basis.rows, basis.count[0], basis.inverse, basis.column, len(shares)
+def _exchange(basis: PriceBasis, place: int, bound: float, entering: int, shares: Floats) -> None:
+    rows, count, inverse, column, n = basis.rows, basis.size[0], basis.inverse, basis.column, len(shares)
     if place == count:
         basis.is_tight[basis.tight[count]], basis.sides[count], count = True, bound, count + 1
     else:
@@ -221,7 +221,7 @@ def _exchange(basis: Basis, place: int, bound: float, entering: int, shares: Flo
             inverse[other, freed] = inverse[other, count]
         basis.basic[place], basis.is_tight[basis.tight[freed]] = basis.basic[count], False
         basis.tight[freed], basis.sides[freed] = basis.tight[count], basis.sides[count]
-    basis.count[0] = count
+    basis.size[0] = count
 
 
 @portable

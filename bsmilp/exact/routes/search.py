@@ -15,7 +15,7 @@ from approx.base.origin import gain_table
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.routes import search_kernel as kernel
 from bsmilp.exact.routes.route import SearchState
-from bsmilp.exact.routes.search_kernel import Limits, Stack
+from bsmilp.exact.routes.search_kernel import SearchLimits, Stack
 from instances.base.arrays import Floats, Ints, Selection
 
 _MOST_SLOTS = 12
@@ -88,7 +88,7 @@ class _Pass:
         self._problem, self._items = incumbent.problem, items
         self._most_work, self._deadline = most_work, deadline
         self._needs, self._gains = needs, self._first_gains(len(needs))
-        if limits := Limits.of(self._problem.constraints):
+        if limits := SearchLimits.of(self._problem.constraints):
             self._needs = np.append(needs, limits.needs)
             self._gains = np.vstack([self._gains, limits.gains[:, items]])
         self._lock = threading.Lock()
@@ -127,7 +127,7 @@ class _Pass:
         place, cost, limits = (
             stack.place,
             problem.gain_work + 2 * len(self._needs),
-            Limits.of(problem.constraints),
+            SearchLimits.of(problem.constraints),
         )
         helpers: list[Future[Any]] = []
         branch, mine, began, a_slice = -1, False, 0, problem.slice_of(_WORK_A_SLICE)

@@ -17,7 +17,7 @@ import numpy as np
 
 from approx.constraints.constraints import Constraints
 from approx.constraints.knapsack import Choice, most_profit
-from approx.constraints.prices import Basis, empty_basis, restart
+from approx.constraints.prices import PriceBasis, empty_basis, restart
 from approx.constraints.rows import ItemRows, fits, join
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import portable
@@ -74,18 +74,18 @@ class Stack(NamedTuple):
         return stack
 
 
-class Limits(NamedTuple):
+class SearchLimits(NamedTuple):
     """What each depth takes of the rows, and the `needs` and each item's `gains` of the last levels."""
 
     rows: ItemRows
     used: Floats
     needs: Floats
     gains: Floats
-    basis: Basis
+    basis: PriceBasis
     choice: Choice
 
     @classmethod
-    def of(cls, constraints: Constraints) -> Limits | None:
+    def of(cls, constraints: Constraints) -> SearchLimits | None:
         if constraints.size_only:
             return None
         rows, used, items = (
@@ -106,7 +106,7 @@ class Limits(NamedTuple):
 
 @over_layouts
 def explore(
-    layout: Layout, limits: Limits | None, stack: Stack, cost: int, last_work: int, descend: bool
+    layout: Layout, limits: SearchLimits | None, stack: Stack, cost: int, last_work: int, descend: bool
 ) -> int:
     """Go on until `last_work`, the end, a find (`picks` up to the depth), or the root's next branch.
 
@@ -117,7 +117,7 @@ def explore(
 
 @portable
 def _explore(
-    layout: Layout, limits: Limits | None, stack: Stack, cost: int, last_work: int, descend: bool
+    layout: Layout, limits: SearchLimits | None, stack: Stack, cost: int, last_work: int, descend: bool
 ) -> int:
     place, slots = stack.place, len(stack.picks)
     if place[HEAD] >= 0 and not descend:
@@ -174,7 +174,7 @@ def _inherit(layout: Layout, stack: Stack, depth: int) -> None:
 
 
 @portable
-def _find_last(layout: Layout, limits: Limits | None, stack: Stack, depth: int, cost: int) -> bool:
+def _find_last(layout: Layout, limits: SearchLimits | None, stack: Stack, depth: int, cost: int) -> bool:
     needs, count, stale = stack.needs[depth], stack.counts[depth - 1], stack.gains[depth - 1]
     _score(stack, stale, count, depth)
     _drop_misfits(limits, stack, depth)
@@ -192,7 +192,7 @@ def _find_last(layout: Layout, limits: Limits | None, stack: Stack, depth: int, 
 
 
 @portable
-def _open(layout: Layout, limits: Limits | None, stack: Stack, depth: int, cost: int) -> bool:
+def _open(layout: Layout, limits: SearchLimits | None, stack: Stack, depth: int, cost: int) -> bool:
     """Give a child its parent's candidates with fresh gains, unless a few of them suffice to rule it out."""
     count, scores, left = stack.counts[depth - 1], stack.scores, len(stack.picks) - depth
     _score(stack, stack.gains[depth - 1], count, depth)
@@ -219,7 +219,7 @@ def _open(layout: Layout, limits: Limits | None, stack: Stack, depth: int, cost:
 
 
 @portable
-def _admit(layout: Layout, limits: Limits | None, stack: Stack, depth: int, index: int) -> float:
+def _admit(layout: Layout, limits: SearchLimits | None, stack: Stack, depth: int, index: int) -> float:
     """Make the parent's candidate a child's, and return its fresh score."""
     item, column, score = stack.items[depth - 1, index], stack.counts[depth], 0.0
     _fresh_gains(layout, limits, stack, depth, item)
@@ -234,7 +234,7 @@ def _admit(layout: Layout, limits: Limits | None, stack: Stack, depth: int, inde
 
 
 @portable
-def _fresh_gains(layout: Layout, limits: Limits | None, stack: Stack, depth: int, item: int) -> None:
+def _fresh_gains(layout: Layout, limits: SearchLimits | None, stack: Stack, depth: int, item: int) -> None:
     levels = len(stack.fresh)
     if limits is not None:
         levels -= len(limits.needs)
@@ -244,7 +244,7 @@ def _fresh_gains(layout: Layout, limits: Limits | None, stack: Stack, depth: int
 
 
 @portable
-def _drop_misfits(limits: Limits | None, stack: Stack, depth: int) -> None:
+def _drop_misfits(limits: SearchLimits | None, stack: Stack, depth: int) -> None:
     """Take the score of each of the parent's candidates that has no room in the child."""
     if limits is not None:
         for index in range(stack.counts[depth - 1]):
@@ -254,7 +254,7 @@ def _drop_misfits(limits: Limits | None, stack: Stack, depth: int) -> None:
 
 
 @portable
-def _allowed_head(limits: Limits, stack: Stack, depth: int) -> int:
+def _allowed_head(limits: SearchLimits, stack: Stack, depth: int) -> int:
     """As `_next_head`, by the bound over the allowed selections. The head is the item of largest margin."""
     count, choice, head, most = stack.counts[depth], limits.choice, -1, -np.inf
     _score(stack, stack.gains[depth], count, depth)

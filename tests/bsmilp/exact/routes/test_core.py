@@ -11,6 +11,7 @@ from approx.base.goal import UTILITY
 from approx.base.problem import Problem
 from approx.base.user_lists import FREE, shorten
 from approx.bounds.equal_users import merged
+from approx.constraints.constraints import Constraints
 from bsmilp.exact.engine import ExactProver
 from bsmilp.exact.routes.core import Core
 from bsmilp.exact.routes.core_model import core_model
@@ -57,9 +58,8 @@ def test_model_never_understates_and_is_exact_when_wide(seed, width):
         8 * rng.random(12),
     )
     short = shorten(lists, np.full(6, FREE, np.int8), theta - width, np.zeros(12), 2)
-    core = core_model(
-        short, 1, people[short.users], (theta[short.users] - width, theta[short.users] + width), 2
-    )
+    window = theta[short.users] - width, theta[short.users] + width
+    core = core_model(short, 1, people[short.users], window, Constraints(6, 2), np.empty(0, int))
     for pair in itertools.combinations(range(6), 2):
         pinned = core.model.with_rows(np.eye(6)[list(pair)], lower=1).relaxed()
         excess = (

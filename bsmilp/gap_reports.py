@@ -54,7 +54,9 @@ class GapReport:
         old = self._find_frontier
         if isinstance(old, partial) and "required" in old.keywords:  # as releases up to 0.2.0 pickled it
             rules = Rules(self._records.references[0].k, old.keywords["required"], old.keywords["forbidden"])
-            self._find_frontier = partial(measure_frontier, *old.args, rules, threads=old.keywords["threads"])
+            self._find_frontier = partial(
+                measure_frontier, old.args[0], rules, threads=old.keywords["threads"]
+            )
 
     @cached_property
     def table(self) -> pd.DataFrame:

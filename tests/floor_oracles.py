@@ -49,6 +49,13 @@ def random_trips(seed, counts=False, **sizes):
     return Trips(case, distances.astype(float), factor * distances.max() or None)
 
 
+def as_function(case):
+    def function(items):
+        return case.benefits[:, list(items)].max(axis=1)
+
+    return bsmilp.CustomUtility(function, case.benefits.shape[1], case.groups, weights=case.weights)
+
+
 def selections(case, size):
     return [case.required + more for more in itertools.combinations(case.free, size - len(case.required))]
 

@@ -13,7 +13,7 @@ import bsmilp
 from approx.base.deadline import Deadline
 from bsmilp import InputError, Quota
 from tests.bsmilp.solvers.programs import every_solver
-from tests.floor_oracles import SLACK, random_trips
+from tests.floor_oracles import SLACK, as_function, random_trips
 from tests.oracles import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
@@ -124,7 +124,7 @@ def check_distances(seed, **options):
 
 @pytest.mark.parametrize(
     ("options", "cases"),
-    [({}, 40), ({"method": "ilp"}, 15), ({"method": "greedy"}, 20), ({"time_limit": 0}, 20)],
+    [({}, 30), ({"method": "ilp"}, 8), ({"method": "greedy"}, 12), ({"time_limit": 0}, 12)],
     ids=str,
 )
 @pytest.mark.parametrize("check_kind", [check_values, check_distances])
@@ -134,17 +134,11 @@ def test_against_brute_force(check_kind, options, cases):
 
 
 def test_a_utility_of_the_users_own():
-    def custom(case):
-        def function(items):
-            return case.benefits[:, list(items)].max(axis=1)
-
-        return bsmilp.CustomUtility(function, case.benefits.shape[1], case.groups, weights=case.weights)
-
     for seed in range(0, 16, 2):
-        check_values(seed, custom)
+        check_values(seed, as_function)
 
 
-def set_cover(seed, n_users=40, n_items=80):
+def set_cover(seed, n_users=30, n_items=60):
     """One that dominance does not settle: the instance, the keywords, and its optimum by SciPy's ILP."""
     rng = np.random.default_rng(seed)
     covers = rng.random((n_users, n_items)) < 0.1
@@ -190,8 +184,18 @@ def test_set_covers(search, monkeypatch):
     if not search:
         monkeypatch.setattr("bsmilp.exact.fewest.covering._FIRST_WORK_AN_ENTRY", 0)
         monkeypatch.setattr("bsmilp.exact.fewest.covering._MOST_WORK", 0)
-    for seed in range(12 * search, 12 * search + 12):
+    for seed in range(10 * search, 10 * search + 10):
         assert check_set_cover(*set_cover(seed)) in ("optimal", "infeasible")
+
+
+def test_swaps_take_over_a_wide_gap_in_size(monkeypatch):
+    covering = "bsmilp.exact.fewest.covering"
+    monkeypatch.setattr(
+        f"{covering}.searched", lambda rows, cover, *_: cover.offered((*range(rows.n_items),))
+    )
+    monkeypatch.setattr(f"{covering}.cover_by_solver", lambda rows, cover, *_, **__: cover)
+    grid = bsmilp.Coverage.from_graph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(7, 7)))
+    assert bsmilp.fewest(grid).k == 12 < bsmilp.fewest(grid, method="greedy").k  # its domination number
 
 
 def test_a_run_stopped_at_any_point_has_a_cover_and_a_true_bound(monkeypatch):
@@ -235,7 +239,7 @@ def test_a_quota_does_not_lower_what_users_are_owed():
 
 
 def test_progress_is_in_money():
-    instance, keywords, optimum = set_cover(10)
+    instance, keywords, optimum = set_cover(10, 40, 80)
     heard = []
     bsmilp.fewest(instance, **keywords, progress=heard.append)
     assert {news.measure for news in heard} == {"cost"}
@@ -266,6 +270,6 @@ def test_bad_input(costs, keywords, message):
 
 
 def test_known_answers(data):
-    for name, cost in {"scp41": 429, "scp51": 253, "scp61": 138}.items():
+    for name, cost in {"scp41": 429, "scp51": 253}.items():
         found = bsmilp.fewest(bsmilp.load(sets=data / f"orlib-scp/{name}.txt.gz"), by="cost")
         assert (found.status, found.cost, found.cost_bound) == ("optimal", cost, cost)

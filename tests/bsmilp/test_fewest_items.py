@@ -13,7 +13,7 @@ import pytest
 import bsmilp
 from bsmilp import InputError
 from tests.bsmilp.solvers.programs import every_solver
-from tests.floor_oracles import SLACK, least_size, near_the_edges, random_trips, selections
+from tests.floor_oracles import SLACK, as_function, least_size, near_the_edges, random_trips, selections
 from tests.oracles import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
@@ -84,14 +84,8 @@ def test_against_brute_force(check_kind, options, cases):
 
 
 def test_a_utility_of_the_users_own():
-    def custom(case):
-        def function(items):
-            return case.benefits[:, list(items)].max(axis=1)
-
-        return bsmilp.CustomUtility(function, case.benefits.shape[1], case.groups, weights=case.weights)
-
     for seed in range(0, 16, 2):
-        check_values(seed, custom)
+        check_values(seed, as_function)
 
 
 @every_solver

@@ -10,19 +10,27 @@ from functools import partial
 import numpy as np
 
 from approx.base.deadline import Deadline
+from approx.base.floors import EVERYONE
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
 from approx.bounds.cover import Cover
+from approx.swaps.search import LocalSearch
 from bsmilp.exact.fewest.by_ilp import cover_by_solver
 from bsmilp.exact.fewest.cover_rows import CoverRows
 from bsmilp.exact.fewest.multipliers import Multipliers, best_multipliers, dual_ascent
 from bsmilp.exact.fewest.row_weighting import searched
+from bsmilp.exact.fewest.shrinking import without_least_useful
 from bsmilp.exact.set_cover import independent_parts
 from instances.base.arrays import Bools, Ints
+from instances.coverage import Coverage
 
 # Set on towns and random weighted covers.
 _FIRST_WORK_AN_ENTRY = 30
 """Of the search that gives the subgradient steps their target."""
 _WORK_AN_ENTRY, _MOST_WORK = 20_000, 4e9
 """For each cheaper cover. One that the search misses is left to the solver, which is far slower."""
+_LEAST_GAP_FOR_SWAPS, _ROUNDS_A_USER, _MOST_WORK_OF_SWAPS = 3, 50, 1e9
+"""In items. Swaps take longer than the search, and now and then save one more where the solver would not."""
 _SHARE_OF_SEARCH = 0.5
 """Of a time limit: more gives a stopped run a cheaper cover, and a weaker bound."""
 
@@ -53,6 +61,24 @@ class _Part:
         if self.cover.found and not had_target:  # without one, the multipliers were rough
             self.bound(deadline)
             self.search(deadline)
+
+    def swap(self, deadline: Deadline) -> None:
+        """When counting, p-center's walk can look for a cover of each smaller size."""
+        covers, measure = self.rows.needs, self.cover.measure
+        is_hard = self.cover.found and self.cover.total - self.cover.least >= _LEAST_GAP_FOR_SWAPS
+        if not (is_hard and measure.counting and self.rows.are_plain):
+            return
+        plain, each = (
+            Problem.choosing(Coverage(covers, groups), covers.shape[1]) for groups in (None, "each")
+        )
+        while not (self.cover.proven or deadline.expired):
+            start = without_least_useful(plain, EVERYONE, measure, self.cover.selection)
+            swaps = LocalSearch(each.of_size(len(start)), FAIRNESS, start)
+            if not swaps.value:
+                swaps.perturb(_ROUNDS_A_USER * covers.shape[0], _MOST_WORK_OF_SWAPS, deadline)
+            if not swaps.value:
+                break
+            self.cover = self.cover.offered(swaps.best)
 
     def solve(self, solver: str, deadline: Deadline) -> None:
         def by_solver(rows: CoverRows, cover: Cover, _: Ints) -> Cover:
@@ -100,7 +126,8 @@ def cheapest_cover(rows: CoverRows, cover: Cover, solver: str, deadline: Deadlin
     searching = quiet.share(_SHARE_OF_SEARCH)
     for part in parts:
         part.bound(searching)
-    for step, limit in ((_Part.search, searching), (partial(_Part.solve, solver=solver), quiet)):
+    solve = partial(_Part.solve, solver=solver)
+    for step, limit in ((_Part.search, searching), (_Part.swap, searching), (solve, quiet)):
         for part in parts:
             if not part.cover.proven:
                 deadline.report((so_far := whole()).total, so_far.least)

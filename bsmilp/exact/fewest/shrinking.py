@@ -64,7 +64,7 @@ def _within(
     if (limited := measure.limited(problem, limit)) is None:
         return cover.raised(measure.above(limit))
     while measure.of(start) > limit and not deadline.expired:
-        start = _without_least_useful(problem, targets, measure, start)
+        start = without_least_useful(problem, targets, measure, start)
     found, too_little = _reach(limited, targets, limited.constraints.completed(start), solver, deadline)
     if too_little:
         return cover.raised(measure.above(limit))
@@ -106,7 +106,7 @@ def without_spares(problem: Problem, targets: Targets, measure: Measure, selecti
     return selection
 
 
-def _without_least_useful(
+def without_least_useful(
     problem: Problem, targets: Targets, measure: Measure, selection: Selection
 ) -> Selection:
     """Drop the free item that the targets miss least, for its cost."""

@@ -14,7 +14,7 @@ import pandas as pd
 from instances.base.arrays import Floats, Selection
 from instances.base.hashing import digest
 from instances.base.labels import Labels, positions, python_value
-from instances.base.limits import UNLIMITED, Limits
+from instances.base.limits import UNLIMITED, Allowed, Limits
 from instances.distance_scale import DistanceScale
 from instances.errors import InputError
 from instances.geometry import Geometry
@@ -118,6 +118,10 @@ class Instance(ABC):
     def for_run(self, k: int, limits: Limits) -> Instance:
         """Like `for_size`, but a sample may be cut short."""
         return self.for_size(k)
+
+    def for_limited_run(self, most: int, limits: Limits, allowed: Allowed) -> Instance:
+        """Like `for_run`, for the allowed selections of at most so many items."""
+        return self.for_run(most, limits)
 
     def with_costs(self, costs: PerItem) -> Self:
         """This instance with a cost for each item, for a budget to limit. The two share their data.

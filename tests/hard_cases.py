@@ -65,8 +65,8 @@ class HardCase(Case):
 
     def _check_no_item_is_idle(self, items):
         counted = (self.weights > 0) | self.counts.any(axis=1)
-        worth = self.benefits if self.distances is None else -np.minimum(self.distances, self.cutoff)
-        least = 0 if self.distances is None else -self.cutoff
+        worth = self.benefits if self.distances is None else -self.distances
+        least = 0 if self.distances is None else -np.inf
         served = worth[counted][:, list(items)].max(axis=1, initial=least)
         for rest in (sorted({*items} - {item}) for item in items):
             if tuple(rest) in self._rows:

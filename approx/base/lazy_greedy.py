@@ -122,18 +122,20 @@ class LazyGreedy:
         self.meet_quotas()
 
     def meet_quotas(self) -> None:
-        """Add what the lower quotas still lack, as cheaply as can be. Nothing can be picked afterwards."""
+        """Add what the lower quotas still lack. Nothing can be picked afterwards."""
         if self._reach is not None and self._reach.reserved.any():
-            rest = rest_of(self._problem.constraints, self.picks)
-            assert rest is not None
-            for item in rest:
+            rest = rest_of(self._problem.constraints, self.picks, None)
+            for item in np.flatnonzero(self._reach.reserved).tolist() if rest is None else rest:
                 self._append(item)
         self._steps = self._count
 
     def _ask(self, item: int) -> bool:
         assert self._reach is not None
-        constraints, thoroughly = self._problem.constraints, self._refusals < _MOST_REFUSALS
-        within = ask(constraints, self._reach, self.picks, item, thoroughly)
+        constraints, limits = (
+            self._problem.constraints,
+            self._deadline if self._refusals < _MOST_REFUSALS else None,
+        )
+        within = ask(constraints, self._reach, self.picks, item, limits)
         self._refusals += not within
         return within
 

@@ -183,11 +183,11 @@ class Problem:
         return [item for item in items if (self.instance.utilities([item]) <= second).all()]
 
     def _service(self, selection: Selection) -> Floats:
-        """What each user with people gets. Under a vast cutoff, benefits tie where distances do not."""
+        """What each user with people gets. Benefits can tie where trips do not."""
         instance, scale = self.instance, self.instance.distance_scale
         if scale is None or instance.geometry is None:
             return instance.utilities(selection)[instance.population.counted]
-        trips: Floats = instance.geometry.distances_to(selection).min(axis=1, initial=scale.cutoff)
+        trips: Floats = instance.geometry.distances_to(selection).min(axis=1, initial=np.inf)
         return trips[instance.population.counted]
 
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from approx.constraints.constraints import Constraints
-from approx.constraints.rows import BUDGET, ItemRows, allows_swap, fits, meet_lower_limits, tally
+from approx.constraints.rows import ItemRows, allows_swap, fits, meet_lower_limits, tally
 from instances.base.arrays import Bools, Floats, Ints, Selection
+from instances.base.limits import Limits
 from instances.kernels.jit import compiled, portable
-
-_ROUNDING = 1e-12
-"""Fractional costs, summed in another order, must still be within the budget."""
 
 
 class Reach(NamedTuple):
@@ -28,12 +26,10 @@ def reach_of(constraints: Constraints) -> Reach | None:
     """Of the required items. None if any k items will do."""
     if constraints.size_only:
         return None
-    rows, upper = constraints.rows, constraints.rows.upper.copy()
-    upper[BUDGET] *= 1 - _ROUNDING * (upper[BUDGET] % 1 > 0)
     used, reserved = constraints.used(constraints.required), np.zeros(constraints.n_items, bool)
     witness = constraints.completed(())
     reserved[list(witness[len(constraints.required) :])] = True
-    return Reach(rows._replace(upper=upper), used, reserved, constraints.used(witness))
+    return Reach(constraints.rows, used, reserved, constraints.used(witness))
 
 
 @portable
@@ -50,14 +46,14 @@ def enter(reach: Reach, item: int) -> None:
     reach.reserved[item] = False
 
 
-def ask(constraints: Constraints, reach: Reach, picks: Selection, item: int, thoroughly: bool) -> bool:
+def ask(constraints: Constraints, reach: Reach, picks: Selection, item: int, limits: Limits | None) -> bool:
     """Whether an allowed selection holds the picks and the item. If so, the rest of one is reserved.
 
-    Where quotas overlap, only a `thoroughly` sought answer of no is sure.
+    Where quotas overlap, a no is sure only from a solver, which runs if there are `limits`.
     """
     if _reserve_instead(reach, item):
         return True
-    if (rest := rest_of(constraints, (*picks, item), thoroughly)) is None:
+    if (rest := rest_of(constraints, (*picks, item), limits)) is None:
         return False
     reach.reserved[:] = False
     reach.reserved[[item, *rest]] = True
@@ -65,25 +61,20 @@ def ask(constraints: Constraints, reach: Reach, picks: Selection, item: int, tho
     return True
 
 
-def rest_of(constraints: Constraints, picks: Selection, thoroughly: bool = True) -> Selection | None:
-    """The cheapest items that the lower quotas need beside the picks. None if they are out of reach."""
+def rest_of(constraints: Constraints, picks: Selection, limits: Limits | None) -> Selection | None:
+    """What the lower quotas need beside the picks, the cheapest if none overlap. None if out of reach."""
     chosen = (*constraints.required, *picks)
-    if not _quotas_overlap(constraints):
+    if not constraints.quotas_overlap:
         whole = constraints.extended(picks)
         return whole and whole[len(chosen) :]
-    if not thoroughly:
+    if limits is None or limits.expired:
         used, available = constraints.used(chosen), constraints.free.copy()
         available[list(picks)] = False
         rest = meet_lower_limits(constraints.rows, used, available)
         return tuple(rest.tolist()) if constraints.admits((*chosen, *rest)) else None
     items = np.union1d(np.array(chosen, np.int64), fillers(constraints, chosen))  # a far smaller program
-    whole = constraints.among(items).extended(np.searchsorted(items, picks))
+    whole = constraints.among(items).extended(np.searchsorted(items, picks), limits)
     return whole and tuple(items[list(whole[len(chosen) :])].tolist())
-
-
-def _quotas_overlap(constraints: Constraints) -> bool:
-    """Each class counts toward the size, and beyond that in its quotas."""
-    return bool(np.diff(constraints.rows.class_starts).max() > 2)
 
 
 def fillers(constraints: Constraints, chosen: Selection) -> Ints:

@@ -16,6 +16,7 @@ from approx.constraints.limits import Budget, ItemQuota
 from approx.constraints.rows import BUDGET, FIRST_QUOTA, SIZE, ItemRows, meet_lower_limits
 from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.base.labels import Labels, some
+from instances.base.limits import UNLIMITED, Limits
 from instances.kernels.equal_rows import equal_rows
 
 
@@ -32,8 +33,10 @@ class Constraints:
     forbidden: Selection = ()
     budget: Budget | None = None
     quotas: tuple[ItemQuota, ...] = ()
-    solver: Callable[[Constraints, Selection], Selection | None] | None = None
+    solver: Callable[[Constraints, Selection, Limits], Selection | None] | None = None
     """Does the work of `extended` where quotas overlap, which makes that an integer program."""
+    witness: Selection = ()
+    """A selection that was found to be allowed, which may spare the solver another search."""
 
     @property
     def size_only(self) -> bool:
@@ -58,7 +61,7 @@ class Constraints:
         if self.size_only:
             return self.n_items - len(self.forbidden) if self.k is None else self.k
         room, usable = self.rows.upper - self.used(self.required), self.free.copy()
-        for row, quota in enumerate(self.quotas, FIRST_QUOTA) if self._disjoint else ():
+        for row, quota in enumerate(self.quotas, FIRST_QUOTA) if not self.quotas_overlap else ():
             own = quota.items[usable[quota.items]]
             usable[own[np.argsort(self.rows.costs[own], kind="stable")[max(int(room[row]), 0) :]]] = False
         cheapest = np.sort(self.rows.costs[:-1][usable]).cumsum()
@@ -142,15 +145,18 @@ class Constraints:
                 reasons.append(f"it has {used[row]:.0f} where the quota is {quota}")
         return reasons
 
-    def extended(self, items: Iterable[int]) -> Selection | None:
-        """An allowed selection that starts with the required items and these. None if there is none."""
+    def extended(self, items: Iterable[int], limits: Limits = UNLIMITED) -> Selection | None:
+        """An allowed selection that starts with the required items and these.
+
+        None if there is none, or if quotas overlap and the limits end the search.
+        """
         chosen = self._after_required(items)
-        if (found := self._extended_greedily(chosen)) is not None or self._disjoint:
+        if (found := self._extended_greedily(chosen)) is not None or not self.quotas_overlap:
             return found
         if (self.used(chosen) > self.rows.upper).any() or not {*self.forbidden}.isdisjoint(chosen):
             return None
         assert self.solver is not None
-        return self.solver(self, chosen)
+        return self.solver(self, chosen, limits)
 
     def completed(self, items: Iterable[int]) -> Selection:
         """An allowed selection: the required items, those of these that have room, and what else it needs."""
@@ -226,18 +232,19 @@ class Constraints:
             n_items=len(items),
             required=tuple(places(self.required).tolist()),
             forbidden=tuple(places(self.forbidden).tolist()),
+            witness=tuple(places(self.witness).tolist()),
             budget=self.budget and replace(self.budget, costs=self.budget.costs[items]),
             quotas=tuple(replace(quota, items=places(quota.items)) for quota in self.quotas),
         )
 
     @cached_property
-    def _disjoint(self) -> bool:
+    def quotas_overlap(self) -> bool:
         """If no item is in two quotas, the cheapest items of each are the best way to meet them all."""
-        return not self.quotas or bool(np.diff(self.rows.class_starts).max() <= 2)
+        return bool(self.quotas and np.diff(self.rows.class_starts).max() > 2)
 
     @cached_property
     def _any_allowed(self) -> Selection:
-        selection = self.extended(())
+        selection = self.witness if self.admits(self.witness) else self.extended(())
         assert selection is not None
         return selection
 

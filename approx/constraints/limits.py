@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from instances.base.arrays import Floats, Ints
 BUDGET_SLACK = 1e-9
 """A cost counts as within the budget this far above it, relatively, so that rounding cannot decide."""
 
+_GRID = 2.0**50
 _MOST_DECIMALS = 6
 _MOST_WHOLE_UNITS = 2.0**40
 """Below this, sums of whole costs are exact, and whole numbers can be told from fractions."""
@@ -33,14 +35,16 @@ class Budget:
     def row(self) -> tuple[Floats, float]:
         """The costs and their limit, with its slack. Decimals become whole numbers with no common factor.
 
-        Sums are then exact, and the limit is rounded down, which tightens every linear bound.
+        The limit is then rounded down, which tightens every linear bound. Other costs lose their last bits.
+        Either way a sum near the limit is exact, so no verdict depends on the order of the items.
         """
-        limit = self.amount * (1 + BUDGET_SLACK)
+        limit = min(self.amount * (1 + BUDGET_SLACK), sys.float_info.max)
         within = self.costs <= limit
         costs = self.costs[within]
         if not (unit := common_unit(costs)):
             unit = 2.0 ** (math.frexp(limit)[1] - 1)
-            return np.where(within, np.minimum(self.costs, limit) / unit, 4.0), limit / unit
+            scaled = np.floor(np.minimum(self.costs, limit) / unit * _GRID) / _GRID
+            return np.where(within, scaled, 4.0), limit / unit
         whole = np.rint(costs / unit)
         most = float(np.floor(min(limit / unit, whole.sum())))
         row = np.full(len(within), most + 1)
@@ -67,6 +71,7 @@ class ItemQuota:
     items: Ints
     at_least: int = 0
     at_most: int | None = None
+    is_category: bool = False
 
     def count(self, selection: Iterable[int]) -> int:
         return int(np.isin(list(selection), self.items).sum())
@@ -75,4 +80,4 @@ class ItemQuota:
         limits = [f"at least {self.at_least}"] * (self.at_least > 0 or self.at_most is None)
         limits += [f"at most {self.at_most}"] * (self.at_most is not None)
         amount = f"exactly {self.at_least}" if self.at_least == self.at_most else " and ".join(limits)
-        return f"{amount} of {self.name}"
+        return f"{amount} of {repr(self.name) if self.is_category else self.name}"

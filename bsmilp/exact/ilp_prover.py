@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from approx.base.deadline import Deadline, Progress
 from approx.base.goal import TOLERANCE, Goal, just_above, least_levels
 from approx.base.problem import Problem
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
-from bsmilp.ilp.allowed import excluding
+from bsmilp.ilp.allowed import within_budget
 from bsmilp.ilp.encoding import Encoding, grain_of, matrix_instance
 from bsmilp.ilp.program import Program, paper_program, with_levels
 from bsmilp.solvers import Termination, allowance, run_model
@@ -56,7 +55,8 @@ def prove_with_program(
     may_stop = goal.tolerance > TOLERANCE  # a wide tolerance is met long before the solver ends
     while not _answered(problem, goal, best) and not deadline.expired:
         model = program.model.with_rows(np.array(cuts), lower=1) if cuts else program.model
-        model = functools.reduce(excluding, too_dear, model)
+        for items in too_dear:
+            model = within_budget(model, items, problem.constraints)
         above = max(program.above, best.value) if cuts else program.above
         watched = _watching(problem, goal, best, deadline, may_stop=may_stop)
         outcome = run_model(model, solver, watched, start=hint, unit=program.unit)
@@ -64,7 +64,7 @@ def prove_with_program(
 
         selection = None if outcome.values is None else _rounded(problem, outcome.values)
         if selection is not None and not problem.constraints.admits(selection):
-            too_dear.append(tuple(item for item in selection if problem.constraints.rows.costs[item]))
+            too_dear.append(selection)
             overrated = True
         elif selection is not None:
             score = problem.instance.score(selection)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,15 +38,19 @@ class Reduction:
             dropped = dropped[: len(free) - problem.open_slots]  # enough must stay to fill k
         if len(dropped):
             self._dominators[free[dropped]] = np.where(better[dropped] < 0, -1, free[better[dropped]])
-            self.problem = problem.under(problem.constraints.without(free[dropped].tolist()))
+            fewer = problem.constraints.without(free[dropped].tolist())
+            self.problem = problem.under(replace(fewer, witness=self._replaced(fewer.witness)))
 
     def within(self, selection: Selection) -> Selection:
         """A selection of the smaller problem that serves everyone as well."""
+        return self.problem.constraints.completed(self._replaced(selection))
+
+    def _replaced(self, selection: Selection) -> Selection:
         items = np.array(selection, np.int64)
         while len(items) and (self._dominators[items] != items).any():
             items = self._dominators[items]
             items = items[items >= 0]
-        return self.problem.constraints.completed(items)
+        return tuple(dict.fromkeys(items.tolist()))
 
 
 def undominated(covers: sparse.csc_array[Any], ranks: tuple[Ints, Floats] | None = None) -> Bools:

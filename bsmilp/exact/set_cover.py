@@ -11,8 +11,9 @@ from scipy import sparse
 from approx.base.deadline import Deadline
 from approx.base.reach import fillers
 from approx.constraints.constraints import Constraints
+from approx.constraints.rows import BUDGET
 from bsmilp.exact.reduction import both_ways, count_members, drop_nested, undominated
-from bsmilp.ilp.allowed import constrained, excluding
+from bsmilp.ilp.allowed import cheaper_than, constrained
 from bsmilp.solvers import Model, Termination, run_model
 from instances.base.arrays import Bools, Floats, Ints, Selection
 from instances.kernels.jit import compiled
@@ -59,15 +60,17 @@ def _all_at_once(
     if (constraints.used(fixed) > constraints.rows.upper).any():
         return Termination.INFEASIBLE
     if not parts:
-        whole = constraints.extended(fixed)
-        return Termination.INFEASIBLE if whole is None else whole
+        whole = constraints.extended(fixed, deadline)
+        none = Termination.STOPPED if deadline.expired else Termination.INFEASIBLE
+        return none if whole is None else whole
     blocks, covering = sparse.block_diag([block for block, _ in parts]), np.hstack([own for _, own in parts])
     model, items = _model(blocks, covering, constraints, fixed)
     while (outcome := run_model(model, solver, deadline)).values is not None:
         taken = np.flatnonzero(outcome.values > 0.5)
         if constraints.admits(found := (*fixed, *items[taken].tolist())):
             return found
-        model = excluding(model, taken[constraints.rows.costs[items[taken]] > 0].tolist())
+        room = constraints.rows.upper[BUDGET] - constraints.used(fixed)[BUDGET]
+        model = cheaper_than(model, taken.tolist(), constraints.rows.costs[items], room)
     return outcome.termination
 
 

@@ -118,7 +118,7 @@ def _problem(
     instance: Instance, rules: Rules, targets: Targets | None, measure: Measure, deadline: Deadline
 ) -> Problem:
     """With room for every allowed item. A sample is drawn for the size that Greedy needs on a first one."""
-    problem = Problem(instance, rules.constraints(instance), deadline.threads)
+    problem = Problem(instance, rules.constraints(instance, deadline), deadline.threads)
     if (first := instance.for_run(1, deadline)) is instance:
         return problem
     size = len(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from approx.base.deadline import Deadline
 from approx.base.problem import Problem, checked_instance
 from approx.constraints.constraints import Constraints
 from approx.constraints.limits import Budget, ItemQuota
@@ -22,6 +23,9 @@ from instances.instance import Instance
 from instances.marks import refuse_mask
 
 _MOST_NAMED = 6
+_LEAST_SECONDS = 2.0
+"""To find a first selection under quotas that overlap, even past the time limit."""
+_MOST_SECONDS_TO_EXPLAIN = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +53,19 @@ class Rules:
         """What a given selection is held against: others of its size, if nothing else limits them."""
         return replace(self, k=size) if self.k is None and self.size_only else self
 
-    def problem(self, instance: Instance, threads: int = 1, limits: Limits = UNLIMITED) -> Problem:
-        """`limits` are for drawing a sample."""
+    def problem(self, instance: Instance, threads: int = 1, limits: Deadline | None = None) -> Problem:
+        """`limits` are for finding a first allowed selection, and for drawing a sample."""
         if self.k is None and self.size_only:
             stated = checked_instance(instance).marks.budget
             hint = "" if stated is None else f" (the file states a budget of {stated:.12g})"
             raise InputError(f"say what limits the selection: k, a budget or quotas{hint}")
-        constraints = self.constraints(instance)
-        return Problem(instance.for_run(max(constraints.most_items, 1), limits), constraints, threads)
+        constraints, drawing = self.constraints(instance, limits), limits or UNLIMITED
+        size = max(constraints.most_items, 1)
+        if self.size_only:
+            return Problem(instance.for_run(size, drawing), constraints, threads)
+        return Problem(instance.for_limited_run(size, drawing, constraints), constraints, threads)
 
-    def constraints(self, instance: Instance) -> Constraints:
+    def constraints(self, instance: Instance, limits: Deadline | None = None) -> Constraints:
         """Some selection meets them. With no k, budget or quota, that is every item that is not forbidden."""
         constraints, k = self.unchecked(instance), self.k
         left, required = instance.n_items - len(constraints.forbidden), len(constraints.required)
@@ -68,9 +75,16 @@ class Rules:
             raise InputError(f"{required} items are required, but k is only {k}")
         if k is not None and left < k and self.size_only:
             raise InputError(f"k is {k}, but the forbidden items leave only {left}")
-        if not self.size_only and constraints.extended(()) is None:
-            raise InputError(_conflict(constraints, instance))
-        return constraints
+        if self.size_only:
+            return constraints
+        deadline = (limits or Deadline()).at_least(_LEAST_SECONDS)
+        if (witness := constraints.extended((), deadline)) is not None:
+            return replace(constraints, witness=witness)
+        if deadline.expired:
+            raise InputError(
+                "the time ran out before any selection met these overlapping quotas, if any does"
+            )
+        raise InputError(_conflict(constraints, instance, deadline.limited(_MOST_SECONDS_TO_EXPLAIN)))
 
     def unchecked(self, instance: Instance) -> Constraints:
         """Constraints that perhaps nothing meets. They serve to say what a given selection breaks."""
@@ -114,21 +128,25 @@ def _item_quotas(quota: Quota, instance: Instance) -> list[ItemQuota]:
             hint = did_you_mean(asked, known) or f"; there are {some(known)}"
             raise InputError(f"unknown category {asked!r}{hint}")
         known = alike[:1]
-    return [ItemQuota(repr(own), np.array(members[own], np.int64), *limits) for own in known]
+    return [ItemQuota(str(own), np.array(members[own], np.int64), *limits, True) for own in known]
 
 
-def by_solver(constraints: Constraints, chosen: Selection) -> Selection | None:
-    from bsmilp.ilp.allowed import cheapest_extension
+def by_solver(constraints: Constraints, chosen: Selection, limits: Limits) -> Selection | None:
+    from bsmilp.ilp.allowed import any_extension
 
-    return cheapest_extension(constraints, chosen)
+    return any_extension(constraints, chosen, limits)
 
 
-def _conflict(constraints: Constraints, instance: Instance) -> str:
+def _conflict(constraints: Constraints, instance: Instance, deadline: Deadline) -> str:
     """Name constraints that nothing meets together, though something does without any one of them."""
 
     def relax(relaxed: Constraints) -> None:
         nonlocal constraints
-        if not relaxed.size_only and relaxed.extended(()) is None:
+        if (
+            not (relaxed.size_only or deadline.expired)
+            and relaxed.extended((), deadline) is None
+            and not deadline.expired
+        ):
             constraints = relaxed
 
     relax(replace(constraints, forbidden=()))
@@ -151,7 +169,9 @@ def _conflict(constraints: Constraints, instance: Instance) -> str:
         named[_MOST_NAMED - 1 :] = [f"and {len(named) - _MOST_NAMED + 1} more quotas"]
     text = f"no selection meets {'these together' if len(named) > 1 else 'this'}: {'; '.join(named)}"
     if budget and (
-        found := replace(constraints, budget=replace(budget, amount=2 * budget.costs.sum())).extended(())
+        found := replace(constraints, budget=replace(budget, amount=2 * budget.costs.sum())).extended(
+            (), deadline
+        )
     ):
         text += f". A budget of {budget.cost(found):,.12g} would meet them"
     return text

@@ -75,7 +75,7 @@ def stored_problem(problem: Problem) -> State:
         "threads": problem.threads,
         **{name: getattr(constraints, name) for name in ("k", "required", "forbidden")},
         "budget": constraints.budget and (constraints.budget.costs, constraints.budget.amount),
-        "quotas": [(quota.name, quota.items, quota.at_least, quota.at_most) for quota in constraints.quotas],
+        "quotas": [tuple(vars(quota).values()) for quota in constraints.quotas],
     }
 
 

@@ -1,7 +1,8 @@
-"""What sampling and simulation may spend."""
+"""What sampling and simulation may spend, and what they must serve."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,6 +18,13 @@ class Limits(Protocol):
 
     def share(self, fraction: float) -> Limits:
         """A part of the time that is left."""
+
+
+class Allowed(Protocol):
+    """The part of a budget and quotas that a sample sees."""
+
+    def completed(self, items: Iterable[int]) -> tuple[int, ...]:
+        """An allowed selection, with those of these items that have room."""
 
 
 @dataclass(frozen=True)

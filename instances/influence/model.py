@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_number, whole_number
-from instances.base.limits import UNLIMITED, Limits
+from instances.base.limits import UNLIMITED, Allowed, Limits
 from instances.errors import InputError
 from instances.influence.diffusion import DEFAULT_P, Diffusion
 from instances.influence.sample import InfluenceSample
@@ -82,10 +82,15 @@ class Influence(Instance):
         if (sample := samples.get(k)) is None:
             if sum(kept.columns.nnz for kept in list(samples.values())) > _MOST_MEMBERS_KEPT:
                 samples.clear()
-            sample = InfluenceSample.draw(self._simulator, k, self._epsilon, limits.share(_SHARE_OF_SAMPLING))
-            sample.marks = self.marks
+            sample = self.for_limited_run(k, limits, None)
             if sample.accuracy and not sample.accuracy.cut_short:
                 samples[k] = sample
+        return sample
+
+    def for_limited_run(self, most: int, limits: Limits, allowed: Allowed | None) -> InfluenceSample:
+        limits = limits.share(_SHARE_OF_SAMPLING)
+        sample = InfluenceSample.draw(self._simulator, most, self._epsilon, limits, allowed)
+        sample.marks = self.marks
         return sample
 
     def with_marks(self, marks: Marks) -> Self:

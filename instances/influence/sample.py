@@ -10,7 +10,7 @@ from scipy import sparse
 
 from instances.base.arrays import Floats, Ints, read_only
 from instances.base.labels import as_index
-from instances.base.limits import UNLIMITED, Limits, Unlimited
+from instances.base.limits import UNLIMITED, Allowed, Limits, Unlimited
 from instances.coverage import Coverage
 from instances.influence.imm import sample_size
 from instances.influence.merging import distinct_sets
@@ -38,12 +38,16 @@ class InfluenceSample(Coverage):
     _simulator: Simulator
 
     @classmethod
-    def draw(cls, simulator: Simulator, k: int, epsilon: float, limits: Limits) -> InfluenceSample:
+    def draw(
+        cls, simulator: Simulator, k: int, epsilon: float, limits: Limits, allowed: Allowed | None = None
+    ) -> InfluenceSample:
         """Draw a sample that is large enough to choose `k` nodes on, or as much of it as time allows."""
         diffusion, people, seed = simulator.diffusion, simulator.population, simulator.seed
         sampled = (people.group_matrix if people.counts is None else people.level_matrix).tocsc()
         groups = [Roots.of(sampled, group) for group in range(sampled.shape[1])]
-        count, sized = sample_size(diffusion, groups, k, epsilon, seed, limits.share(_SHARE_OF_SIZING))
+        count, sized = sample_size(
+            diffusion, groups, k, epsilon, seed, limits.share(_SHARE_OF_SIZING), allowed
+        )
         parts, drawn = _draw_rounds(simulator, groups, count, limits)
         members, sizes, weights = [], [], []
         for group, roots in enumerate(groups):

@@ -80,3 +80,10 @@ def test_threads_hold_for_sampling_and_simulation(call, monkeypatch):
         monkeypatch.setattr(module, "in_parallel", record)
     call(club(), 2, 0.8, threads=3)
     assert asked == {(reverse.__name__, 3), (simulation.__name__, 3)}
+
+
+def test_a_hub_that_the_budget_cannot_buy_does_not_shrink_the_sample():
+    path = bsmilp.Influence(nx.path_graph(200), p=0.01, epsilon=0.5)
+    hub = bsmilp.Influence(nx.DiGraph((0, leaf) for leaf in range(1, 200)), p=0.9, epsilon=0.5)
+    sample = Rules(budget=3).problem(hub.with_costs([100] + [1] * 199)).instance
+    assert sample.sets_a_group > path.for_size(3).sets_a_group > 10 * hub.for_size(3).sets_a_group

@@ -17,7 +17,7 @@ from approx.bounds.cover import Cover
 from approx.swaps.search import LocalSearch
 from bsmilp.exact.fewest.by_ilp import cover_by_solver
 from bsmilp.exact.fewest.cover_rows import CoverRows
-from bsmilp.exact.fewest.multipliers import Multipliers, best_multipliers, dual_ascent
+from bsmilp.exact.fewest.multipliers import RowPrices, best_multipliers, dual_ascent
 from bsmilp.exact.fewest.row_weighting import searched
 from bsmilp.exact.fewest.shrinking import without_least_useful
 from bsmilp.exact.set_cover import independent_parts
@@ -40,7 +40,7 @@ class _Part:
     rows: CoverRows
     items: Ints
     cover: Cover
-    multipliers: Multipliers | None = None
+    multipliers: RowPrices | None = None
 
     def bound(self, deadline: Deadline) -> None:
         rows, costs = self.rows, self.cover.measure.costs

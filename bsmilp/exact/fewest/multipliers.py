@@ -27,7 +27,7 @@ _CORE_ITEMS_A_NEED = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Multipliers:
+class RowPrices:
     bound: float
     reduced_costs: Floats
     prices: Floats
@@ -57,7 +57,7 @@ def dual_ascent(rows: CoverRows, measure: Measure) -> float:
     return float(bound) * (1 if measure.whole else 1 - 1e-9)
 
 
-def best_multipliers(rows: CoverRows, cover: Cover, deadline: Deadline) -> Multipliers:
+def best_multipliers(rows: CoverRows, cover: Cover, deadline: Deadline) -> RowPrices:
     """By subgradient steps, until they stall or prove the cover."""
     costs, n_needs = cover.measure.costs, len(rows.demands)
     scales = np.diff(rows.limits.indptr) / np.maximum(rows.limits.sum(axis=1), 1e-9)  # to a mean entry of 1
@@ -87,4 +87,4 @@ def best_multipliers(rows: CoverRows, cover: Cover, deadline: Deadline) -> Multi
     rounding = 2.3e-16 * sum(matrix.shape) * (best_duals @ (np.abs(sides) + abs(matrix).sum(axis=1)))
     prices = costs + (best_duals[n_needs:] * scales) @ rows.limits
     bound = np.inf if best - rounding > 1.5 * costs.sum() else best - rounding  # no selection costs that much
-    return Multipliers(float(bound), costs - by_item @ best_duals, prices)
+    return RowPrices(float(bound), costs - by_item @ best_duals, prices)

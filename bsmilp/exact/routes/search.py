@@ -69,7 +69,7 @@ class Search:
                 return False
             if not incumbent.offer(found):  # it misses the floor by a rounding
                 self._leniency = 2 * self._leniency - 3 * _ROUNDING
-                if self._leniency < -FLOOR_SLACK / 2:  # no rounding: the utility is not monotone
+                if self._leniency < -FLOOR_SLACK / 2 or problem.instance.integral:  # no rounding after all
                     return False
             incumbent.descend_from([found], _WORK_ON_A_FIND, deadline)
             deadline.report(incumbent.value)

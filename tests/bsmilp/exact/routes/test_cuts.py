@@ -52,5 +52,5 @@ def test_groups_that_live_side_by_side_do_not_swell_the_model():
         rng.random((2000, 2)), rng.random((300, 2)), rng.integers(0, 30, 2000), radius=0.08
     )
     problem = Problem.choosing(instance, 40)
-    program = shortfalls.Shortfalls(problem, FAIRNESS, 0.5, problem.free).first_program()
+    program = shortfalls.Shortfalls(problem, FAIRNESS, 0.5, problem.free, 40).first_program()
     assert 30 <= len(program.costs) - program.items - 1 <= shortfalls._MOST_PIECES

@@ -23,7 +23,8 @@ def test_names_and_signatures(release):
     today = surface.names()
     for name, old in pinned(release, "names").items():
         new = today[name]
-        assert {key: new.get(key) for key in old} == old, name
+        for key, (kind, default) in old.items():  # a parameter may gain a default
+            assert new[key] == [kind, new[key][1] if default is None else default], name
         positional = [key for key, (kind, _) in old.items() if kind.startswith("POSITIONAL")]
         assert list(new)[: len(positional)] == positional, name
         added = [new[key] for key in new.keys() - old.keys()]

@@ -1,0 +1,110 @@
+"""Whether the outcome of a guess is plausible. The caller knows the file, and the flag that settles it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from instances.base.arrays import Bools, Floats
+
+CENSUS_CODES = tuple(-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9))
+"""What the US Census's API gives where it has no estimate. They are never values."""
+
+_CODE = re.compile(r"99|9{3,}[78]?|9{2,}\.9+|9\.9{2,}e\+\d+|7{4,}|8{4,}")
+_TYPE_LIMITS = (2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1)
+_MOST_CODES = 6
+_SAMPLED = 1000
+_PAIRS = ("()", "[]", "{}")
+
+
+def placeholders(values: Floats, far: float = 3) -> list[float]:
+    """The values that seem to stand for "none", such as 9999 or -1: codes that lie far from all the rest.
+
+    A repeated code is `far` times the rest or more; a lone one, or a merely round one, must be farther.
+    The default passes a top code that real values approach, such as 99999 over incomes up to 40,000.
+    """
+    return [sign * code for sign in (1, -1) for code in _outermost_codes(values, sign, far)]
+
+
+def _outermost_codes(values: Floats, sign: int, far: float) -> list[float]:
+    """Their sizes, at the upper end or, with a `sign` of -1, at the lower."""
+
+    def next_within(limit: float) -> float:
+        if sign > 0:
+            return float(values.max(initial=-np.inf, where=values < limit))
+        return -float(values.min(initial=np.inf, where=values > -limit))
+
+    codes: list[float] = []
+    size = next_within(np.inf)
+    while len(codes) < _MOST_CODES and size > 0:
+        is_code = size in _TYPE_LIMITS or size > 1e18 or _CODE.fullmatch(f"{size:.15g}") is not None
+        is_round = size >= 1000 and float(f"{size:.0e}") == size
+        is_small_code = sign < 0 and size in (1, 9)
+        if not (is_code or is_round or is_small_code):
+            break
+        codes.append(size)
+        rest, repeated = next_within(size), np.count_nonzero(values == sign * size) > 1
+        if sign * size in CENSUS_CODES and sign * rest not in CENSUS_CODES:
+            return codes
+        if is_small_code:
+            stands_out = repeated and rest <= -10
+        elif is_code:
+            stands_out = size >= far * rest if repeated else size > 100 and size >= max(far, 5) * rest
+        else:
+            stands_out = repeated and size >= 3 * far * max(rest, -rest)
+        # Beside only one or two other values, it is one level of a few.
+        if stands_out and ((is_code and size > 1000 and rest) or _has_variety(values, codes, sign)):
+            return codes if np.isfinite(rest) else []
+        size = rest
+    return []
+
+
+def _has_variety(values: Floats, codes: list[float], sign: int) -> bool:
+    sample = values.flat[:: -(-values.size // (100 * _SAMPLED))]
+    return len(np.unique(sample[np.isfinite(sample) & (sign * sample < codes[-1])])) > 3
+
+
+def placeholder_doubt(values: Floats, what: str, far: float = 3) -> str | None:
+    """The start of a warning about `placeholders`. `what` is like "a distance" or "a value of 'income'"."""
+    if not (codes := placeholders(values, far)):
+        return None
+    shown, count = " and ".join(f"{code:.15g}" for code in codes), int(np.isin(values, codes).sum())
+    times = "once" if count == 1 else f"{count:,} times"
+    return f"{shown} was read as {what} ({times}), but lies far from all the rest, as a code for none would"
+
+
+def cut_label(labels: Sequence[str]) -> str | None:
+    """A label with half of a pair of brackets or quotes, if many have: a cell was split at the wrong sign."""
+    sample = labels[:: -(-len(labels) // _SAMPLED) or 1]
+    cut = [label for label in sample if _is_cut(label)]
+    return cut[0] if 4 * len(cut) > len(sample) else None
+
+
+def _is_cut(label: str) -> bool:
+    unpaired = any(label.count(opening) != label.count(closing) for opening, closing in map(tuple, _PAIRS))
+    return unpaired or any(label.count(mark) == 1 and mark in (label[0], label[-1]) for mark in "\"'")
+
+
+def on_globe(points: Floats) -> Bools:
+    """Which rows can be a latitude and a longitude, in that order."""
+    return (np.abs(points[:, 0]) <= 90) & (points[:, 1] >= -180) & (points[:, 1] <= 360)
+
+
+def can_be_degrees(points: Floats) -> bool:
+    """In either order."""
+    return points.shape[1] == 2 and bool(on_globe(points).all() or on_globe(points[:, ::-1]).all())
+
+
+def look_like_degrees(points: Floats, reach: float | None) -> bool:
+    """By their values alone. `reach` is a radius, cutoff or scale."""
+    if not can_be_degrees(points):
+        return False
+    sample, extent = points[:: -(-len(points) // _SAMPLED)], np.ptp(points, axis=0)
+    if reach is not None and reach >= 360 and (sample % 1).any():  # more than all the way round
+        return True
+    # Made-up and standardised points lie around the origin, and few have four decimals.
+    precise = np.mean(np.abs(sample * 1000 - np.round(sample * 1000)) > 1e-6) > 0.5
+    middle = np.abs(np.median(sample, axis=0))
+    return bool(precise and len(points) > 1 and (middle > np.maximum(extent, 5)).any())

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from instances.base.arrays import Floats
 from instances.base.checks import real_number
+from instances.base.plausibility import dwarfing_doubt
 from instances.base.suggestions import did_you_mean
 from instances.distances.base import Distances
 from instances.errors import InputError, warn
@@ -26,7 +27,6 @@ LARGEST, REACH_EVERYONE = "largest", "reach everyone"
 _DENSE_FROM = 0.4  # the share of pairs in reach from which dense gains are faster, in about as much memory
 _MOST_PAIRS_MADE_DENSE = 2**26
 _NEGLIGIBLE = 1e-9
-_DWARFING = 100  # no gap between real distances is this wide, as from 60 minutes to 9999 for "no road"
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,11 @@ class Kernel:
             np.exp(np.divide(values, -self.scale, out=values), out=values)
             return self.cutoff
         cutoff = float(values.max(initial=0, where=values < np.inf)) if self.cutoff is None else self.cutoff
-        if self.cutoff is None:
-            _warn_if_dwarfed(values, cutoff)
+        if self.cutoff is None and (doubt := dwarfing_doubt(values, cutoff)):
+            warn(
+                f"{doubt}. The largest becomes the cutoff, so f and g hardly vary and τ asks almost nothing; "
+                "give a cutoff, or write inf for a site that is out of reach"
+            )
         np.maximum(np.subtract(cutoff, values, out=values), 0, out=values)
         return cutoff
 
@@ -105,22 +108,6 @@ def _cutoff_to_reach_everyone(distances: Distances, population: Population) -> f
     counted = parts.data > 0
     ratio = float((population.level_weights[parts.col[counted]] / parts.data[counted]).max())
     return (distances.largest() or 1.0) * (math.ceil(min(ratio, 1e100)) + 1)
-
-
-def _warn_if_dwarfed(distances: Floats, largest: float) -> None:
-    """A few entries, or one code that is repeated, may lie far above all others and so become the cutoff."""
-    rest = distances <= largest / _DWARFING
-    if not (usual := distances.max(initial=0, where=rest)):
-        return
-    finite = np.count_nonzero(distances < np.inf)
-    far = finite - np.count_nonzero(rest)
-    if far <= finite / 4 or (far == np.count_nonzero(distances == largest) and largest >= 1000):
-        message = (
-            f"{far:,} of the {finite:,} distances dwarf the rest: up to {largest:g}, against {usual:g}. The "
-            "largest becomes the cutoff, so f and g hardly vary and τ asks almost nothing; give a cutoff, or "
-            "write inf for a site that is out of reach"
-        )
-        warn(message)
 
 
 def _all_distances(distances: Distances, population: Population) -> Floats:

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from instances.base import spellings
 from instances.base.arrays import Bools, Floats
 
 CENSUS_CODES = tuple(-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9))
 """What the US Census's API gives where it has no estimate. They are never values."""
 
 _CODE = re.compile(r"99|9{3,}[78]?|9{2,}\.9+|9\.9{2,}e\+\d+|7{4,}|8{4,}")
+_WHOLE = re.compile(r"[0-9]{1,30}(\.0)?|[1-9][.,][0-9]{1,20}[eE]\+[012][0-9]")
+"""Also as pandas and spreadsheets spoil long ids."""
 _TYPE_LIMITS = (2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1)
 _MOST_CODES = 6
+_DWARFING = 100  # no gap between real distances is this wide, as from 60 minutes to 9999 for "no road"
 _SAMPLED = 1000
 _PAIRS = ("()", "[]", "{}")
 
@@ -39,8 +44,13 @@ def _outermost_codes(values: Floats, sign: int, far: float) -> list[float]:
     codes: list[float] = []
     size = next_within(np.inf)
     while len(codes) < _MOST_CODES and size > 0:
-        is_code = size in _TYPE_LIMITS or size > 1e18 or _CODE.fullmatch(f"{size:.15g}") is not None
-        is_round = size >= 1000 and float(f"{size:.0e}") == size
+        is_code = (
+            size in _TYPE_LIMITS
+            or -size in CENSUS_CODES
+            or size > 1e18
+            or _CODE.fullmatch(f"{size:.15g}") is not None
+        )
+        is_round = (size >= 100 and float(f"{size:.0e}") == size) or (size > 1000 and size % 20 == 0)
         is_small_code = sign < 0 and size in (1, 9)
         if not (is_code or is_round or is_small_code):
             break
@@ -53,11 +63,11 @@ def _outermost_codes(values: Floats, sign: int, far: float) -> list[float]:
         elif is_code:
             stands_out = size >= far * rest if repeated else size > 100 and size >= max(far, 5) * rest
         else:
-            stands_out = repeated and size >= 3 * far * max(rest, -rest)
+            stands_out = repeated and size >= 3 * far**2 * max(rest, -rest)
         # Beside only one or two other values, it is one level of a few.
         if stands_out and ((is_code and size > 1000 and rest) or _has_variety(values, codes, sign)):
             return codes if np.isfinite(rest) else []
-        size = rest
+        size = rest if is_code else 0
     return []
 
 
@@ -66,13 +76,92 @@ def _has_variety(values: Floats, codes: list[float], sign: int) -> bool:
     return len(np.unique(sample[np.isfinite(sample) & (sign * sample < codes[-1])])) > 3
 
 
-def placeholder_doubt(values: Floats, what: str, far: float = 3) -> str | None:
-    """The start of a warning about `placeholders`. `what` is like "a distance" or "a value of 'income'"."""
-    if not (codes := placeholders(values, far)):
+def placeholder_doubt(values: Floats, what: str, far: float = 3, harmless: float = np.inf) -> str | None:
+    """The start of a warning about `placeholders` below `harmless`. `what` is like "a distance"."""
+    if not (codes := [code for code in placeholders(values, far) if code < harmless]):
         return None
     shown, count = " and ".join(f"{code:.15g}" for code in codes), int(np.isin(values, codes).sum())
     times = "once" if count == 1 else f"{count:,} times"
     return f"{shown} was read as {what} ({times}), but lies far from all the rest, as a code for none would"
+
+
+def dwarfing_doubt(distances: Floats, largest: float) -> str | None:
+    """A few entries, or one that is repeated, may lie so far above all others that any digits are suspect."""
+    rest = distances <= largest / _DWARFING
+    if not (usual := distances.max(initial=0, where=rest)):
+        return None
+    finite = np.count_nonzero(distances < np.inf)
+    far = finite - np.count_nonzero(rest)
+    if far <= finite / 4 or (far == np.count_nonzero(distances == largest) and largest >= 1000):
+        return f"{far:,} of the {finite:,} distances dwarf the rest: up to {largest:.10g}, against {usual:g}"
+    return None
+
+
+class CodeSigns(NamedTuple):
+    """Why a column of numbers may hold ids or codes."""
+
+    reason: str
+    sure: bool = False
+    twice: bool = False
+    """Its name and its values both say so."""
+
+
+def code_signs(
+    name: str, texts: Sequence[str], others: Sequence[tuple[str, Sequence[str]]] = ()
+) -> CodeSigns | None:
+    """`others` are the names and the values of columns beside it, most of which hold true amounts."""
+    peers = [(title, cells) for title, cells in others if not spellings.names_codes(title)]
+    in_family = any(spellings.alike(name, title) for title, _ in others)
+    # Among states and countries, ID is Idaho and NO is Norway.
+    abbreviated = len(name) <= 3 and any(len(title) == len(name) and title.isupper() for title, _ in peers)
+    named = spellings.names_codes(name) and not (in_family or (abbreviated and name.isupper()))
+    by_values = _codes_by_values(texts, [cells for _, cells in peers])
+    if named and (peers or not others):
+        whole = all(_WHOLE.fullmatch(text) for text in texts)
+        sure = whole and (bool(by_values) or len(set(texts)) == len(texts) or len(set(map(len, texts))) == 1)
+        return CodeSigns("it is named like codes", sure, bool(by_values))
+    return by_values if by_values and (by_values.sure or not in_family) else None
+
+
+def _codes_by_values(texts: Sequence[str], others: Sequence[Sequence[str]]) -> CodeSigns | None:
+    if not all(_WHOLE.fullmatch(text) for text in texts):
+        return None
+    numbers = np.array([float(text.replace(",", ".")) for text in texts])
+    widths = {len(text) for cells in (texts, *others) for text in cells}
+    if (
+        _is_padded(texts)
+        and 2 * sum(map(_is_padded, others)) <= len(others)
+        and (len(widths) > 1 or not others)
+    ):
+        return CodeSigns("it has leading zeros", sure=True)
+    sizes = [size for cells in others if (size := _usual_size(cells))]
+    digits = {len(f"{number:.0f}") for number in numbers}
+    # A site that reaches nobody may have 999999999 throughout. Spreadsheets round ids to one value too.
+    if sizes and (np.ptp(numbers) > 0 or not re.fullmatch(r"9+|10+", f"{numbers[0]:.0f}")):
+        reason = f"its numbers have {min(digits)} digits{' or more' * (len(digits) > 1)}"
+        if min(digits) >= 9 and numbers.min() > 10_000 * min(sizes):  # the others may be codes too
+            return CodeSigns(reason, sure=True)
+        ratio = 30 if len(digits) == 1 else 1000
+        if min(digits) >= 4 and len(texts) > 2 and numbers.min() > ratio * np.median(sizes):
+            return CodeSigns(reason)
+    if len(texts) > 4 and numbers[0] > 0 and (np.diff(numbers) == 1).all():
+        return CodeSigns("it counts the rows")
+    distinct = len(set(texts)) == len(texts) > 7
+    if distinct and len(others) > 1 and (np.diff(numbers) > 0).all() and numbers[0] > 0:
+        fractions = all(map(spellings.mostly_fractions, others))
+        if fractions or (len(digits) == 1 and min(digits) > 2):
+            return CodeSigns("its whole numbers rise from row to row")
+    return None
+
+
+def _is_padded(texts: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"0[0-9]+", text) for text in texts)
+
+
+def _usual_size(texts: Sequence[str]) -> float:
+    """The median, but for numbers in a rare spelling."""
+    plain = [float(text.replace(",", ".")) for text in texts if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text)]
+    return float(np.median(plain)) if plain else 0.0
 
 
 def cut_label(labels: Sequence[str]) -> str | None:

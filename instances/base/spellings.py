@@ -16,6 +16,12 @@ _COUNT = re.compile(r"(0|[1-9][\d,]*)(\.\d+)?")
 _PEOPLE = re.compile(
     r"^(tot(al)?)?(pop|people|persons|residents|inhabitants|households|demand)|^(total|count|weight|estimate)$"
 )
+_CODES = re.compile(
+    r"(?i:\b(ids?|code|kodu?|c[oó]digo|cd|no|nr|fid|oid|uid|ags|plz|zip|tract)\.?$"
+    r"|^(kod|code|c[oó]d(igo)?|id) \D|geo ?id|object ?id"
+    r"|fips|zcta|tractce|(post|zip)code|schl[uü]e?ssel)"
+    r"|^[A-Z]{3,}\d*(CD|NM|FP)\d*$"
+)
 
 ENDS = (
     ("source", "target"),
@@ -88,6 +94,11 @@ def is_word(text: str) -> bool:
     return text.casefold() not in MISSING and not is_number(text)
 
 
+def is_label(text: str) -> bool:
+    """A word, or a number with a leading zero."""
+    return (is_word(text) and text.casefold() not in ("true", "false")) or bool(re.match(r"0\d", text))
+
+
 def mostly_fractions(texts: Iterable[str]) -> bool:
     """Beside such numbers, a row or a column of whole ones is likely to hold labels."""
     numbers = [text for text in texts if text != "0" and is_number(text)]
@@ -106,6 +117,11 @@ def is_heading(text: str) -> bool:
 
 def names_ids(name: str) -> bool:
     return key(name) in _IDS or re.search(r"(?i:[ _.](id|name|code))$|[a-z](Id|ID|Name)$", name) is not None
+
+
+def names_codes(name: str) -> bool:
+    """Unlike Town or Area, such a name cannot be a site's."""
+    return _CODES.search(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)) is not None
 
 
 def is_measurement(name: str, texts: Iterable[str]) -> bool:
@@ -150,6 +166,11 @@ def is_unnamed(name: str) -> bool:
 def shape(text: str) -> str:
     """Ids of one family, such as n1 and n25, have one shape."""
     return re.sub(r"\d+", "0", text)
+
+
+def alike(name: str, other: str) -> bool:
+    """Whether two names are of one family: s1 and s2, or A and B."""
+    return bool(name) and (shape(name) == shape(other) or len(name) == len(other) == 1)
 
 
 def lookalikes(texts: Iterable[str]) -> tuple[str, str] | None:

@@ -30,7 +30,7 @@ from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, FileReading
 from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
 from instances.sources.user_table import UserTable
-from instances.sources.utility import kernel_options
+from instances.sources.utility import doubt_distances, kernel_options
 from instances.sources.values import listed
 
 _DOCUMENT_READERS = {"gml": read_gml, "graphml": read_graphml, "gexf": read_gexf, "pajek": read_pajek}
@@ -51,7 +51,8 @@ def graph_instance(
     if people.file is None:
         extra = _promised_nodes(file, graph, network.promised)
     elif extra := people.further_users(graph.nodes, file):
-        people.file.note(f"nodes that have no edge, and appear only here: {len(extra):,} ({some(extra)})")
+        say = people.file.warn if len(extra) > 10 * len(graph.nodes) else people.file.note
+        say(f"nodes that have no edge, and appear only here: {len(extra):,} ({some(extra)})")
     if extra:
         graph = sorted_nodes(graph, extra)[0]
     if network.promised > len(graph.nodes):
@@ -126,6 +127,8 @@ def _promised_nodes(file: FileReading, graph: Graph, promised: int) -> list[str]
 
 
 def _model(source: Source, file: FileReading, graph: Graph, groups: PerUser, weights: PerUser) -> Instance:
+    if graph.weights is not None and (source.kernel or source.radius is not None):
+        doubt_distances(source, file, graph.weights)
     if source.kernel:
         options = kernel_options(source, lambda: PathDistances(graph, WEIGHT, LAST))
         return FacilityLocation.from_graph(

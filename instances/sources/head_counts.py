@@ -32,8 +32,8 @@ class HeadCounts:
     people: sparse.csc_array[Any]
 
     @classmethod
-    def wide(cls, user_table: UserTable, columns: Sequence[Column], users: Ints) -> HeadCounts:
-        """From a column for each group. `users` are positions among the table's."""
+    def wide(cls, user_table: UserTable, columns: Sequence[Column]) -> HeadCounts:
+        """From a column for each group."""
         table = user_table.table
         if len(set(columns)) < len(columns):
             table.file.refuse("--group-counts names one column twice")
@@ -42,10 +42,10 @@ class HeadCounts:
             user_table.per_user(_amounts(user_table, column), column, _WHAT, advice) for column in columns
         ]
         groups = text_labels([column.name or str(column) for column in columns])
-        return cls(table.file, groups, sparse.csc_array(np.column_stack(counts)[users]))
+        return cls(table.file, groups, sparse.csc_array(np.column_stack(counts)))
 
     @classmethod
-    def long(cls, user_table: UserTable, columns: Sequence[Column], count: Column, users: Ints) -> HeadCounts:
+    def long(cls, user_table: UserTable, columns: Sequence[Column], count: Column) -> HeadCounts:
         """From a row for each user and group, where `columns` name the group. An absent row is nobody."""
         table, (group_of, groups) = user_table.table, user_table.row_groups(columns)
         counts, pairs = (
@@ -66,13 +66,13 @@ class HeadCounts:
             table.file.warn(f"repeated rows for one user and group count once: {len(counts) - len(kept):,}")
         table.file.note(f"has a row for each user and group, with head counts in column {count}")
         entries = counts[kept], (user_table.user_of[kept], group_of[kept])
-        people = sparse.csr_array(entries, (len(user_table.users), len(groups)))[users].tocsc()
-        named = np.unique(group_of[np.isin(user_table.user_of, users)])
-        return cls(table.file, groups[named], people[:, named])
+        return cls(table.file, groups, sparse.csc_array(entries, (len(user_table.users), len(groups))))
 
-    def frame(self, users: Labels) -> pd.DataFrame:
-        """As the constructors take them. The columns are sparse, since groups may be as many as users."""
-        columns = (self.people[:, [group]].toarray().ravel() for group in range(len(self.groups)))
+    def frame(self, users: Labels, rows: Ints) -> pd.DataFrame:
+        """As the constructors take them, on these `rows` of all `users`. Sparse, as groups may be many."""
+        entries = self.people.data, rows[self.people.indices], self.people.indptr
+        people = sparse.csc_array(entries, (len(users), len(self.groups)))
+        columns = (people[:, [group]].toarray().ravel() for group in range(len(self.groups)))
         arrays = (pd.arrays.SparseArray(column, fill_value=0.0) for column in columns)
         return pd.DataFrame(dict(zip(self.groups, arrays, strict=True)), users)
 
@@ -98,4 +98,6 @@ class HeadCounts:
 
 def _amounts(user_table: UserTable, column: Column) -> Floats:
     advice = "; --group-counts takes columns of numbers, and --group-column one of labels"
-    return user_table.table.amounts([column], _WHAT, advice=advice)[:, 0]
+    counts = user_table.table.amounts([column], _WHAT, advice=advice)[:, 0]
+    user_table.doubt_amounts(counts, column, _WHAT)
+    return counts

@@ -13,6 +13,7 @@ from instances.base.labels import Labels, some
 from instances.errors import InputError
 from instances.inputs.per_item import item_costs
 from instances.instance import Instance
+from instances.readers import joins
 from instances.readers.formats import open_file, read_table
 from instances.readers.graphs.network import text_labels
 from instances.readers.money import read_money
@@ -21,7 +22,7 @@ from instances.readers.tables.table import Column, Table
 from instances.readers.understanding import FileReading
 from instances.sources.rules import MARKS, SITE_VALUES
 from instances.sources.source import Source
-from instances.sources.user_table import UserTable, unmatched_hint
+from instances.sources.user_table import UserTable
 from instances.sources.values import by_file, listed
 
 _YES = ("yes", "y", "true", "t", "1", "1.0", "1,0", "x", "✓", "✔", "ja", "oui", "sí", "si", "wahr", "vrai")
@@ -52,7 +53,7 @@ def read_site_table(source: Source, file: FileReading, items: Labels) -> UserTab
         taken = mark_columns(source, table, SITE_VALUES)
         if not (free := [column for column in table.columns if column not in taken]):
             file.refuse("has no column of the sites' ids; add one, or name it with --site-id-column")
-        column = max(free, key=lambda column: sum(text in items for text in set(table.sample(column))))
+        column = joins.id_column(table, free, items, "--site-id-column") or free[0]
     file.note(f"ids are in column {column}")
     site_of, sites = table.coded(column, "site")
     user_table = UserTable(table, text_labels(sites), site_of, "site")
@@ -136,7 +137,6 @@ def _find(tables: Sequence[UserTable], items: Labels, name: str) -> tuple[UserTa
     user_table = next((user_table for user_table in tables if user_table.table.find(name)), tables[0])
     column = user_table.table.column(name)
     if len(lacking := items[~items.isin(user_table.users)]):
-        hint = unmatched_hint(lacking, user_table.users[~user_table.users.isin(items)])
+        hint = joins.unmatched_hint(lacking, user_table.users[~user_table.users.isin(items)])
         user_table.table.file.refuse(f"has no row, and so no {column}, for the sites {some(lacking)}{hint}")
-    item_of = items.get_indexer(user_table.users)[user_table.user_of]
-    return UserTable(user_table.table.keep(item_of >= 0), items, item_of[item_of >= 0], "site"), column
+    return replace(user_table.only(items), kind="site"), column

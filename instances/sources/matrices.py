@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from instances.base import plausibility
 from instances.base.arrays import Floats, Ints
 from instances.base.labels import Labels, some
 from instances.coverage import Coverage
@@ -30,9 +31,9 @@ from instances.sources.marks import mark_names
 from instances.sources.populations import PopulationReader
 from instances.sources.source import Source
 from instances.sources.user_table import UserTable
-from instances.sources.utility import kernel_options
+from instances.sources.utility import doubt_distances, kernel_options
 from instances.sources.values import listed
-from instances.sources.wide import LONG_FORM, wide_layout
+from instances.sources.wide import LONG_FORM, rows_as_sites, wide_layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,13 @@ def table_instance(
         weights = matrix.profits
         file.note("weights are the profits")
     shared: dict[str, Any] = {"weights": weights, "users": users, "items": items}
+    entries = values if isinstance(values, np.ndarray) else values.data
+    if source.distances:
+        doubt_distances(source, file, np.asarray(entries, float))
+    elif source.benefits and (
+        doubt := plausibility.placeholder_doubt(np.asarray(entries, float), "a benefit")
+    ):
+        file.warn(f"{doubt}; if it is one, write 0 in its place")
     instance: Instance
     if source.radius is not None:
         instance = Coverage.from_distances(values, groups, radius=source.radius, **shared)
@@ -67,7 +75,6 @@ def table_instance(
             values, groups, reach_everyone=source.reach_everyone, **shared, **options
         )
     else:
-        entries = values if isinstance(values, np.ndarray) else values.data
         model = Coverage if ((entries == 0) | (entries == 1)).all() else FacilityLocation
         instance = model(values, groups, **shared)
     instance.marks = matrix.marks
@@ -112,12 +119,13 @@ def _read(file: FileReading, people: PopulationReader) -> _Matrix:
     users, items, chosen = wide_layout(table, people)
     advice = f"; name a column of ids, groups or weights with its flag{LONG_FORM}"
     values = table.numbers(chosen, advice, durations=what == "distance")
+    places = rows_as_sites(table, users, items, chosen)
     if source.distances:
-        own_places.fill_blanks(source, file, values, users, items)
+        own_places.fill_blanks(source, file, values, places, items)
     people.listed_users(users)
-    return _Matrix(
-        table.checked_amounts(values, chosen, what, blank), users, items, UserTable.of(table, users)
-    )
+    sites = UserTable.of(table, places) if places is not users and items.isin(places).all() else None
+    amounts = table.checked_amounts(values, chosen, what, blank)
+    return _Matrix(amounts, users, items, UserTable.of(table, users), sites)
 
 
 def _long(
@@ -126,6 +134,11 @@ def _long(
     user, item, value = (table.column(name) for name in names)
     if len({user, item, value}) < 3:
         table.file.refuse("--columns names one column twice")
+    if (signs := plausibility.code_signs(value.name, table.sample(value))) and signs.sure:
+        table.file.warn(
+            f"column {value} was read as {what}s, but looks like codes; --columns is USER,SITE,VALUE"
+        )
+    people.id_title = user.name
     values = table.numbers([value], durations=what == "distance")
     (user_of, users), (item_of, items) = table.coded(user, "user"), table.coded(item, "site")
     if (shared := set(users) & set(items)) and len(shared) < len(items):  # one place, typed in two ways
@@ -207,8 +220,11 @@ def _of_pairs(
     if file.role == "distances" and (table or len(users) == len(items)):  # else the numbers are no ids
         pairs, users, items = own_places.with_both_ways(people.source, file, pairs, users, items)
         pairs = own_places.with_self_pairs(people.source, file, pairs, users, items)
-    if (extra := people.further_users(users, file)) and people.file:
-        say = people.file.note if file.role == "sets" else people.file.warn
+    extra = people.further_users(users, file)
+    # Many more than a table of pairs could have lost for being out of reach: they are the rest of a country.
+    most = len(users) * (1 if len(items) > 1 and pairs.nnz == len(users) * len(items) else 10)
+    if extra and people.file and (len(extra) <= most or file.role == "sets" or table is None):
+        say = people.file.note if file.role == "sets" and len(extra) <= most else people.file.warn
         say(f"no item reaches the users that {file.path} lacks: {len(extra):,} ({some(extra)})")
         users = text_labels([*users, *extra])
         pairs = sparse.coo_array((pairs.data, (pairs.row, pairs.col)), shape=(len(users), len(items)))

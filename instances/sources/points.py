@@ -205,6 +205,7 @@ def _points(
     marks, no_ids = mark_columns(source, table), mark_columns(source, table, SITE_VALUES)
     for spared in (marks, no_ids) if marks != no_ids else [marks]:  # names are ids only where nothing else is
         ids = ids or _id_column(table, [*features, *taken, *spared], bool(features), people)
+    ids = ids or (people.group_as_ids(table) if people else None)
     if not features:
         features = [column for column in table.columns if column not in (ids, table.index, *taken, *marks)]
         features = [column for column in features if column.name or not table.has_header]

@@ -8,12 +8,14 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from instances.base import spellings
-from instances.base.arrays import Ints
+from instances.base.arrays import Floats
 from instances.base.labels import Labels, some
 from instances.errors import InputError
 from instances.population import PerUser
+from instances.readers import joins
 from instances.readers.formats import open_file, read_table
 from instances.readers.graphs.network import text_labels
 from instances.readers.tables.count_line import without_group_counts
@@ -24,7 +26,7 @@ from instances.sources.head_counts import HeadCounts
 from instances.sources.marks import mark_columns, mark_names
 from instances.sources.rules import EACH, SITE_VALUES
 from instances.sources.source import Source
-from instances.sources.user_table import CENSUS_PREFIX, UserTable, unmatched_hint
+from instances.sources.user_table import UserTable
 from instances.sources.values import listed
 
 _FEW_USERS = 6
@@ -43,6 +45,8 @@ class PopulationReader:
         self.names = tuple(filter(None, (*self.value_names, source.id_column)))
         self.user_table: UserTable | None = None
         self.id_column_found = False
+        self.id_title = ""
+        """What the users' own table calls its column of ids."""
         self._id: Column | None = None
 
     @cached_property
@@ -50,30 +54,67 @@ class PopulationReader:
         assert self.file
         return open_file(self.file)
 
-    def ids_unaided(self) -> Collection[str]:
-        """The ids in the groups file, as far as it can be read without knowing the users."""
+    @cached_property
+    def _unaided(self) -> Table | None:
+        """The groups file, as far as it can be read without knowing the users."""
         if self.file is None:
-            return ()
+            return None
         data = self._data
         for hints in (self.file.hints, replace(self.file.hints, first_line="data")):
             with contextlib.suppress(InputError):
-                scratch = replace(self.file, hints=hints, notes=[], warnings=[])
-                return _with_plain_ids(self._read(scratch, data, text_labels([])).users)
+                return self._table(replace(self.file, hints=hints, notes=[], warnings=[]), data, ())
+        return None
+
+    def ids_unaided(self) -> Collection[str]:
+        """The likeliest ids in the groups file."""
+        with contextlib.suppress(InputError):
+            if (table := self._unaided) and (column := self._id_column(table, ())):
+                return set(joins.with_plain_ids(joins.distinct(table, column)))
         return ()
+
+    def listed_column(self, own: Table, columns: Sequence[Column]) -> Column | None:
+        """The first of these columns of the users' own table that the groups file could be joined by."""
+        if not columns or (table := self._unaided) is None:
+            return None
+        theirs = [column for column in table.columns if not joins.numbers_the_rows(table, column)]
+        for column in columns:
+            if joins.is_key(own, column):
+                ids = set(joins.with_plain_ids(own.texts(column)))
+                if any(joins.holds(table, other, ids) for other in theirs):
+                    return column
+        return None
+
+    def group_as_ids(self, own: Table) -> Column | None:
+        """The group column of the users' own table, where that is what the two files share."""
+        names = [name for name in self.group_names if not name.isdecimal()]
+        return self.listed_column(own, [column for name in names if (column := own.find(name))])
 
     def listed_users(self, users: Labels) -> Labels:
         """Read the groups file, if any, with `users` as evidence. Returns the users that it lists."""
-        if self.file is None:
+        if (file := self.file) is None:
             return users
-        self.user_table = self._read(self.file, self._data, users)
+        table = self._table(file, self._data, users)
+        self._id = self._id_column(table, users)
+        if self._id is None:
+            if len(table) != len(users):
+                file.refuse(
+                    f"has no column of ids, and its {len(table):,} rows do not match {len(users):,} users"
+                )
+            file.warn("has no column of ids, so its rows were matched to the users in order")
+            self.user_table = UserTable.of(table, users)
+            return users
+        user_of, ids = table.coded(self._id, "id")
+        file.note(f"ids are in column {self._id}")
+        if respelled := joins.as_known(ids, users):
+            file.note("ids were matched without the Census's prefix, such as 1400000US")
+        self.user_table = UserTable(table, text_labels(respelled or ids), user_of)
         return self.user_table.users
 
     def further_users(self, users: Labels, main: FileReading) -> list[str]:
-        """Read the groups file, if any. Returns the users that it alone lists, once it has all of `users`."""
+        """Read the groups file, if any. Returns the users that it alone lists."""
         everyone = self.listed_users(users)
-        if self.user_table and (everyone.get_indexer(users) < 0).any():
-            self._rows(self.user_table, users, main)
-        return everyone[~everyone.isin(users)].tolist() if len(everyone) > len(users) else []
+        self._present(users, main)
+        return everyone[~everyone.isin(users)].tolist() if self.file else []
 
     def own_columns(self, table: Table) -> list[Column]:
         """The columns of the users' own table that hold groups and weights."""
@@ -84,96 +125,134 @@ class PopulationReader:
 
     def describe(self, users: Labels, main: FileReading, own: UserTable | None) -> tuple[PerUser, PerUser]:
         """The groups and the weights of `users`, in their order."""
-        source, user_table = self.source, self.user_table
-        if source.id_column and not self.id_column_found and user_table:
-            user_table.table.column(source.id_column)
-        rows = self._rows(user_table, users, main) if user_table else np.arange(0)
+        source, listing = self.source, self.user_table
+        if source.id_column and not self.id_column_found and listing:
+            listing.table.column(source.id_column)
+        present = self._present(users, main)
+        if listing and len(listing.users) > len(present):
+            others = listing.users[~listing.users.isin(users)]
+            listing.table.file.warn(
+                f"ids that {main.path} lacks were left out: {len(others):,} ({some(others)})"
+            )
+        if listing and own:
+            self._doubt_order(listing, own)
+        groups, weights = self._described(present, main, own)
+        rows = np.arange(len(users)) if present is users else users.get_indexer(present)
+        if len(present) < len(users):
+            counted = groups.people.sum(axis=1) if isinstance(groups, HeadCounts) else np.ones(len(rows))
+            counted = counted if weights is None else weights
+            if not isinstance(groups, HeadCounts | str | None):  # the absent are in no group
+                names = groups.unique()
+                codes = names.get_indexer(groups)
+                groups = HeadCounts(main, names, sparse.csc_array((counted, (np.arange(len(rows)), codes))))
+            weights = np.zeros(len(users))
+            weights[rows] = counted
+        return groups.frame(users, rows) if isinstance(groups, HeadCounts) else groups, weights
 
-        def holder(names: Sequence[str]) -> tuple[UserTable, Ints]:
+    def _described(
+        self, users: Labels, main: FileReading, own: UserTable | None
+    ) -> tuple[HeadCounts | Labels | str | None, Floats | None]:
+        source, listing = self.source, self.user_table
+
+        def holder(names: Sequence[str]) -> UserTable:
             in_own = own and all(own.table.find(name) and not name.isdecimal() for name in names)
-            if user_table and (not in_own or all(map(user_table.table.find, names))):
-                return user_table, rows
+            if listing and (not in_own or all(map(listing.table.find, names))):
+                return listing.only(users)
             if own is None:
                 main.refuse(
                     f"has no column {names[0]!r} for the users; give a table of them with --groups FILE"
                 )
-            if len(own.users) < len(users):
-                lacking = some(users.difference(own.users))
-                main.refuse(f"has no {names[0]!r} for the users that only the groups file lists: {lacking}")
-            return own, own.users.get_indexer(users)
+            if len(lacking := users[~users.isin(own.users)]):
+                main.refuse(
+                    f"has no {names[0]!r} for the users that only the groups file lists: {some(lacking)}"
+                )
+            return own.only(users)
 
-        def weights() -> PerUser:
+        def weights() -> Floats | None:
             if not source.weight_column:
                 return None
-            table, order = holder([source.weight_column])
-            return table.weights(table.table.column(source.weight_column))[order]
+            table = holder([source.weight_column])
+            return table.weights(table.table.column(source.weight_column))
 
         if self.group_names or self.count_names:
-            table, order = holder([*self.group_names, *self.count_names])
+            table = holder([*self.group_names, *self.count_names])
             labels = [table.table.column(name) for name in self.group_names]
-        elif user_table and (column := self._group_column(user_table.table)):
-            table, order, labels = user_table, rows, [column]
+        elif listing and (column := self._group_column(listing.table)):
+            table, labels = listing.only(users), [column]
         else:
             return EACH if source.groups == EACH else None, weights()
 
         if counted := [table.table.column(name) for name in self.count_names]:
-            counts = (
-                HeadCounts.long(table, labels, counted[0], order)
-                if labels
-                else HeadCounts.wide(table, counted, order)
-            )
+            counts = HeadCounts.long(table, labels, counted[0]) if labels else HeadCounts.wide(table, counted)
             counts.doubt(weighted=bool(source.weight_column))
-            return counts.frame(users), weights()
+            return counts, weights()
         weight = table.table.find(source.weight_column) if source.weight_column else None
-        if weight and table is user_table and table.has_several_groups_a_user(labels):
-            counts = HeadCounts.long(table, labels, weight, order)
+        if weight and table.table.file.role == "groups" and table.has_several_groups_a_user(labels):
+            counts = HeadCounts.long(table, labels, weight)
             counts.doubt(weighted=False)
-            return counts.frame(users), None
-        return table.groups(labels, _SEVERAL_GROUPS)[order], weights()
+            return counts, None
+        return table.groups(labels, _SEVERAL_GROUPS), weights()
 
-    def _read(self, file: FileReading, data: bytes, known: Labels) -> UserTable:
+    def _table(self, file: FileReading, data: bytes, known: Collection[str]) -> Table:
         names = (*self.names, *(() if self.source.sites else mark_names(self.source)))
-        table = without_group_counts(read_table(file, data, Purpose("groups", names, lambda: known)), known)
-        self._id = self._id_column(table, _with_plain_ids(known))
-        if self._id is None:
-            if len(table) != len(known):
-                file.refuse(
-                    f"has no column of ids, and its {len(table):,} rows do not match {len(known):,} users"
-                )
-            file.warn("has no column of ids, so its rows were matched to the users in order")
-            return UserTable.of(table, known)
-        user_of, users = table.coded(self._id, "id")
-        file.note(f"ids are in column {self._id}")
-        if respelled := _as_known(users, known):
-            file.note("ids were matched without the Census's prefix, such as 1400000US")
-            users = respelled
-        return UserTable(table, text_labels(users), user_of)
+        return without_group_counts(read_table(file, data, Purpose("groups", names, lambda: known)), known)
 
-    def _id_column(self, table: Table, known: Labels) -> Column | None:
+    def _id_column(self, table: Table, known: Collection[str]) -> Column | None:
         """The column that the flag names, or else the likeliest whose values are users."""
         if self.source.id_column and (column := table.find(self.source.id_column)):
             self.id_column_found = True
             return column
-        taken = [table.find(name) for name in self.value_names if name]
-        taken += mark_columns(self.source, table, SITE_VALUES)
-        free = [column for column in table.columns if column not in taken]
-        if len(table.columns) == 1 or not free:
+        if len(table.columns) == 1:
             return None
+        groups = [column for name in self.group_names if (column := table.find(name))]
+        taken = [*groups, *map(table.find, self.amount_names), *mark_columns(self.source, table, SITE_VALUES)]
+        free = [column for column in table.columns if column not in taken]
         if table.has_header:
-            index_is_spare = len(free) > (1 if self.group_names or self.count_names else 2)
+            spare = len(free) > (1 if self.value_names else 2)
             free.sort(
-                key=lambda c: (not c.name and index_is_spare, spellings.key(c.name) in spellings.GROUPS)
+                key=lambda c: (
+                    spare and (not c.name or joins.numbers_the_rows(table, c)),
+                    spellings.key(c.name) in spellings.GROUPS,
+                )
             )
-        repeating = []  # as ids do where each has a row for each group
-        for column in free:
-            sample = table.sample(column)
-            if 2 * sum(text in known or CENSUS_PREFIX.sub("", text) in known for text in sample) > min(
-                len(sample), len(known)
-            ):
-                if 2 * len(set(sample)) > len(sample):
-                    return column
-                repeating.append(column)
-        return (repeating or [column for column in free if spellings.key(column.name) == "geoid"] or free)[0]
+        # Where each user is a group, that column may be the only one with their ids.
+        keys = [c for c in groups if len(known) and joins.is_key(table, c) and joins.holds(table, c, known)]
+        found = joins.id_column(table, [*free, *keys], known, "--id-column", self.id_title)
+        return found or table.named(["geoid"]) or (free[0] if free else None)
+
+    def _present(self, users: Labels, main: FileReading) -> Labels:
+        """The users who have people."""
+        if self.user_table is None or (found := users.isin(self.user_table.users)).all():
+            return users
+        file, everyone = self.user_table.table.file, self.user_table.users
+        lacking, others = users[~found], everyone[~everyone.isin(users)]
+        hint = joins.unmatched_hint(lacking, others)
+        may_be_empty = found.any() and not joins.slip(lacking, others)
+        if not (may_be_empty and self.source.absent_users):
+            advice = "; if they have no people, use --absent-users zero" if may_be_empty else ""
+            what = "weight" if self.amount_names and not self.group_names else "group"
+            file.refuse(
+                f"{len(lacking):,} of the users in {main.path} have no {what} here: "
+                f"{some(lacking)}{hint}{advice}"
+            )
+        say = file.warn if hint else file.note
+        say(f"users who have no row here, and so no people: {len(lacking):,} ({some(lacking)}){hint}")
+        return users[found]
+
+    def _doubt_order(self, listing: UserTable, own: UserTable) -> None:
+        """A join by order, or by the rows' numbers, may go against ids that both tables have."""
+        table, rows = listing.table, listing.users.get_indexer(own.users)
+        if self.id_column_found or (self._id and not table.is_counter(self._id)) or rows.min() < 0:
+            return
+        mine = replace(own.table, rows=own.table.rows[own.first_rows])
+        if pair := joins.other_join(mine, table, rows.tolist()):
+            way = f"by the numbers in column {self._id}" if self._id else "in order"
+            say = table.file.warn if self._id else table.file.refuse
+            flag = "use --id-column" if pair[0].name == pair[1].name else "name both alike, for --id-column"
+            say(
+                f"matched {way}, its column {pair[1]} disagrees with column {pair[0]} of "
+                f"{own.table.file.path}; to match by those, {flag}"
+            )
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
@@ -183,12 +262,12 @@ class PopulationReader:
         if weight:
             free = [column for column in free if not table.cells.blank(table.cells_of(column)).all()]
         column = free[0] if len(free) == 1 else table.named(spellings.GROUPS)
+        if weight and free and all(self._is_second_id(table, other) for other in free):
+            table.file.note(
+                f"column {free[0]} names the users, so all are in one group; --group-column overrules"
+            )
+            return None
         if column and self._names_the_users(table, column):
-            if weight and spellings.key(column.name).endswith(spellings.NAMES):
-                table.file.note(
-                    f"column {column} names the users, so all are in one group; --group-column overrules"
-                )
-                return None
             table.file.warn(
                 f"column {column} was taken for the groups, but nearly each user has a value of their own; "
                 "--group-column confirms it, or names another"
@@ -203,40 +282,19 @@ class PopulationReader:
             table.file.warn("all users are in one group, since no --group-column is given")
         return column
 
+    def _is_second_id(self, table: Table, column: Column) -> bool:
+        if spellings.key(column.name).endswith(spellings.NAMES):
+            return self._names_the_users(table, column)
+        return (spellings.names_codes(column.name) and joins.is_key(table, column)) or bool(
+            joins.numbers_the_rows(table, column)
+        )
+
     def _names_the_users(self, table: Table, column: Column) -> bool:
         """Whether a column that no flag names tells the users apart, as groups would not."""
         assert self.user_table
         name, users = spellings.key(column.name), len(self.user_table.users)
-        texts = table.cells.coded(table.cells_of(column))[1]
+        texts = joins.distinct(table, column)
         if name in spellings.GROUPS or not any(map(spellings.is_word, texts[:200])):
             return False
         least = 2 if name.endswith(spellings.NAMES) else 3 if spellings.names_ids(column.name) else _FEW_USERS
         return users >= least and len(texts) >= 0.8 * users
-
-    def _rows(self, user_table: UserTable, users: Labels, main: FileReading) -> Ints:
-        rows, file = user_table.users.get_indexer(users), user_table.table.file
-        if (rows < 0).any():
-            strangers = user_table.users[~user_table.users.isin(users)]
-            lacking = users[rows < 0]
-            text = f"{len(lacking):,} of the users in {main.path} have no group here: {some(lacking)}"
-            file.refuse(text + unmatched_hint(lacking, strangers))
-        if len(user_table.users) > len(users):
-            strangers = user_table.users[~user_table.users.isin(users)]
-            file.warn(f"ids that {main.path} lacks were left out: {len(strangers):,} ({some(strangers)})")
-        return rows
-
-
-def _with_plain_ids(ids: Labels) -> Labels:
-    """Also without the Census's prefix, if they have it."""
-    if len(ids) and CENSUS_PREFIX.match(ids[-1]):
-        return text_labels(list(dict.fromkeys([*ids, *(CENSUS_PREFIX.sub("", name) for name in ids)])))
-    return ids
-
-
-def _as_known(ids: list[str], known: Labels) -> list[str] | None:
-    """The ids as `known` spells them. The Census's tables put a prefix before the ids of its maps."""
-    if not len(known) or bool(CENSUS_PREFIX.match(ids[-1])) == bool(CENSUS_PREFIX.match(known[-1])):
-        return None
-    by_plain = {CENSUS_PREFIX.sub("", name): name for name in known}
-    respelled = [by_plain.get(CENSUS_PREFIX.sub("", name), name) for name in ids]
-    return respelled if respelled != ids and len(set(respelled)) == len(ids) else None

@@ -50,6 +50,7 @@ _CHOICES = {
     "influence_model": ("ic", "wc", "lt"),
     "format": FORMATS,
     "repeated_edges": ("shortest", "last"),
+    "absent_users": ("zero",),
     "rounding": ("down", "nearest", "up"),
     "duration_unit": ("seconds", "minutes", "hours"),
     "decimal": ("point", "comma", ".", ","),
@@ -92,6 +93,8 @@ def check(given: Mapping[str, Any], roles: list[str], weighs_edges: bool) -> Non
         raise InputError("--repeated-edges has no effect where edge weights do not count")
     if "influence" in given and given.get("influence_model") not in (None, "ic"):
         raise InputError(f"--influence P has no effect with --influence-model {given['influence_model']}")
+    if "absent_users" in given and "groups" not in roles:
+        raise InputError("--absent-users has no effect without --groups FILE")
     for name in ("group_column", "group_counts"):
         if given.get("groups") == EACH and name in given:
             raise InputError(f"--groups each and {dashed(name)} cannot be used together")

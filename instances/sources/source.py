@@ -45,6 +45,7 @@ class Source:
         "A,B,C", "Columns of head counts, one for each group. Groups may overlap and leave people out."
     )
     weight_column: str | None = _flag("NAME", "Column or node attribute of the people per user.")
+    absent_users: str | None = _flag("zero", "Users whom the groups file lacks have no people.")
     id_column: str | None = _flag("NAME", "Column of the users' ids.")
     site_id_column: str | None = _flag("NAME", "Column of the sites' ids, if unlike --id-column.")
     label_column: str | None = _flag("NAME", "Column of the sites' names to show. Ids stay the keys.")

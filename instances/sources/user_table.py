@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,14 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from instances.base import spellings
+from instances.base import plausibility, spellings
 from instances.base.arrays import Floats, Ints
 from instances.base.labels import Labels, some
 from instances.readers.graphs.network import text_labels
 from instances.readers.tables.table import Column, Table
 
 JOINER = " & "
-CENSUS_PREFIX = re.compile(r"^[0-9A-Z]{7}US(?=.)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +34,26 @@ class UserTable:
     def of(cls, table: Table, users: Labels) -> UserTable:
         return cls(table, users, np.arange(len(users)))
 
+    def only(self, users: Labels) -> UserTable:
+        """The rows about these users, who all have one. The others may hold anything."""
+        if users.equals(self.users):
+            return self
+        user_of = users.get_indexer(self.users)[self.user_of]
+        return UserTable(self.table.keep(user_of >= 0), users, user_of[user_of >= 0], self.kind)
+
     def groups(self, columns: Sequence[Column], advice: str = "") -> Labels:
         """Each user's one group. Several columns mean their intersections."""
         for column in columns:
             self.per_user(self.table.cells.coded(self.table.cells_of(column))[0], column, "group", advice)
         codes, names = self.row_groups(columns)
         self._doubt_numbers(columns, len(names))
-        return names[codes[self._first_rows]]
+        return names[codes[self.first_rows]]
 
     def has_several_groups_a_user(self, columns: Sequence[Column]) -> bool:
         if len(self.user_of) == len(self.users):
             return False
         parts = (self.table.cells.coded(self.table.cells_of(column))[0] for column in columns)
-        return any((part[self._first_rows][self.user_of] != part).any() for part in parts)
+        return any((part[self.first_rows][self.user_of] != part).any() for part in parts)
 
     def row_groups(self, columns: Sequence[Column]) -> tuple[Ints, Labels]:
         """Each row's position among the groups, and those."""
@@ -67,11 +72,17 @@ class UserTable:
         return codes, text_labels(names)
 
     def weights(self, column: Column) -> Floats:
-        return self.per_user(self.table.amounts([column], "weight")[:, 0], column, "weight")
+        weights = self.per_user(self.table.amounts([column], "weight")[:, 0], column, "weight")
+        self.doubt_amounts(weights, column, "weight")
+        return weights
+
+    def doubt_amounts(self, people: Floats, column: Column, what: str) -> None:
+        if doubt := plausibility.placeholder_doubt(people, f"a {what} in column {column}"):
+            self.table.file.warn(f"{doubt}; if it is one, write 0 or an estimate in its place")
 
     def per_user(self, values: NDArray[Any], column: Column, what: str, advice: str = "") -> NDArray[Any]:
         """From a value a row to a value a user, whose rows must agree."""
-        first = self._first_rows
+        first = self.first_rows
         if (differs := values[first][self.user_of] != values).any():
             row = int(differs.argmax())
             user, earlier = self.users[self.user_of[row]], self.line_of(first[self.user_of[row]])
@@ -84,7 +95,7 @@ class UserTable:
         return self.table.cells.line_of(int(self.table.rows[row]))
 
     @cached_property
-    def _first_rows(self) -> Ints:
+    def first_rows(self) -> Ints:
         first = np.empty(len(self.users), np.int64)
         first[self.user_of[::-1]] = np.arange(len(self.user_of))[::-1]
         return first
@@ -106,21 +117,4 @@ class UserTable:
 
     def _counts_people(self, column: Column) -> bool:
         codes, texts = self.table.cells.coded(self.table.cells_of(column))
-        return spellings.look_like_counts(column.name, texts, np.bincount(codes[self._first_rows]).tolist())
-
-
-def unmatched_hint(lacking: Labels, strangers: Labels) -> str:
-    """Show the ids that only the groups file has, and what may keep them from matching."""
-    if not len(strangers):
-        return ""
-    hint = f"; ids that only this file has: {some(strangers)}"
-    causes: dict[str, Callable[[str], str]] = {
-        "letter case": str.casefold,
-        "leading zeros, which spreadsheets drop": lambda text: text.lstrip("0"),
-        "the Census's prefix, such as 1400000US": lambda text: CENSUS_PREFIX.sub("", text),
-        "a trailing .0": lambda text: re.sub(r"\.0+$", "", text),
-    }
-    for cause, plain in causes.items():
-        if set(map(plain, lacking[:1000])) & set(map(plain, strangers[:1000])):
-            return f"{hint}. Ids are compared as text, and these differ in {cause}"
-    return hint
+        return spellings.look_like_counts(column.name, texts, np.bincount(codes[self.first_rows]).tolist())

@@ -1,6 +1,7 @@
 """Small made-up files of the kinds that were once misread or refused, with their right answers."""
 
 import csv
+import re
 import shlex
 from pathlib import Path
 
@@ -16,7 +17,10 @@ DOUBTS = {
     "group-count-columns": ("read as labels", "--group-column", "--group-counts"),
     "repeated-sites-flag": ("--sites is given 2 times", None, None),
     "xlsx-uncomputed-formulas": ("never computed", None, None),
+    "no-route-code": ("9999 was read as a distance", None, None),
 }
+# Where the right reading leaves nothing to solve: `enough` is what the refusal says.
+REFUSED = ("long-ids-as-site", "demand-omits-zeros")
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["folder"])
@@ -24,6 +28,10 @@ def test_case(cli, monkeypatch, row):
     monkeypatch.chdir(CASES / row["folder"])
     arguments = row["arguments"]
     ran = cli("solve --json", *shlex.split(arguments))
+    if row["enough"] and row["folder"] in REFUSED:
+        assert ran.code != 0
+        assert re.search(row["enough"], ran.err), ran.err
+        return
     if row["enough"] and row["folder"] in DOUBTS:
         cause, old, new = DOUBTS[row["folder"]]
         assert ran.code == 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.base import spellings
-from instances.base.arrays import Bools, Floats
+from instances.base.arrays import Bools, Floats, Ints
 
 CENSUS_CODES = tuple(-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9))
 """What the US Census's API gives where it has no estimate. They are never values."""
@@ -174,6 +174,16 @@ def cut_label(labels: Sequence[str]) -> str | None:
 def _is_cut(label: str) -> bool:
     unpaired = any(label.count(opening) != label.count(closing) for opening, closing in map(tuple, _PAIRS))
     return unpaired or any(label.count(mark) == 1 and mark in (label[0], label[-1]) for mark in "\"'")
+
+
+def split_label(own: Ints, other: Ints) -> list[int]:
+    """Two labels that share one's pairs, in a table that is otherwise complete: a slip in a single cell."""
+    counts = np.bincount(own)
+    full = counts.max(initial=0)
+    short = sorted(np.flatnonzero(counts < full).tolist(), key=counts.__getitem__)
+    if len(counts) < 4 or full < 3 or counts[short].tolist() != [1, full - 1]:
+        return []
+    return short if len(np.unique(other[np.isin(own, short)])) == full == len(np.unique(other)) else []
 
 
 def on_globe(points: Floats) -> Bools:

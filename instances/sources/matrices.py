@@ -33,7 +33,7 @@ from instances.sources.source import Source
 from instances.sources.user_table import UserTable
 from instances.sources.utility import doubt_distances, kernel_options
 from instances.sources.values import listed
-from instances.sources.wide import LONG_FORM, rows_as_sites, wide_layout
+from instances.sources.wide import LONG_FORM, wide_layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,10 +116,9 @@ def _read(file: FileReading, people: PopulationReader) -> _Matrix:
     if file.format in ARRAYS:
         return _of_array(file, people, read_arrays(file, data, purpose), what, blank)
     table = checked_counts(read_table(file, data, purpose))
-    users, items, chosen = wide_layout(table, people)
+    users, places, items, chosen = wide_layout(table, people)
     advice = f"; name a column of ids, groups or weights with its flag{LONG_FORM}"
     values = table.numbers(chosen, advice, durations=what == "distance")
-    places = rows_as_sites(table, users, items, chosen)
     if source.distances:
         own_places.fill_blanks(source, file, values, places, items)
     people.listed_users(users)
@@ -220,6 +219,10 @@ def _of_pairs(
     if file.role == "distances" and (table or len(users) == len(items)):  # else the numbers are no ids
         pairs, users, items = own_places.with_both_ways(people.source, file, pairs, users, items)
         pairs = own_places.with_self_pairs(people.source, file, pairs, users, items)
+    if table and file.role != "sets":
+        for labels, own, other in ((users, pairs.row, pairs.col), (items, pairs.col, pairs.row)):
+            if len(two := labels[plausibility.split_label(own, other)]):
+                file.warn(f"{two[0]!r} has only the one pair that {two[1]!r} lacks; are they the same place?")
     extra = people.further_users(users, file)
     # Many more than a table of pairs could have lost for being out of reach: they are the rest of a country.
     most = len(users) * (1 if len(items) > 1 and pairs.nnz == len(users) * len(items) else 10)

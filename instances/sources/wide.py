@@ -24,8 +24,8 @@ _EDGE = 6
 """What describes the rows stands among this many columns at either end."""
 
 
-def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels, list[Column]]:
-    """The users, the items, and the items' columns."""
+def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels, Labels, list[Column]]:
+    """The users, the same as the header would call them, the items, and the items' columns."""
     file, taken = table.file, [*people.own_columns(table), *mark_columns(people.source, table)]
     free = [column for column in table.columns if column not in (*taken, table.index)]
     flag = people.source.id_column
@@ -56,17 +56,22 @@ def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels,
         file.refuse(f"several columns have one name: {some(labels[labels.duplicated()].unique())}")
     if suspects := [item for item in items if spellings.key(item) in _NO_ITEMS]:
         file.warn(f"read as items, since no --weight-column or --group-column names them: {some(suspects)}")
-    _tell_of_codes(table, {c: sign for c, sign in signs.items() if c != ids}, columns, ids)
+    for column in (column for column in codes if column != ids):
+        say = file.note if signs[column].twice else file.warn
+        say(f"column {column} was taken for codes, and is no item: {signs[column].reason}")
     for column in (column for column in names if column != ids):
         sure = spellings.names_ids(column.name) or joins.holds(table, column, items)
         (file.note if sure else file.warn)(f"column {column} was taken for the users' names, and is no item")
     file.note(f"ids are in column {ids}" if ids else "has no column of ids, so its rows are numbered from 0")
     people.id_title = ids.name if ids else ""
-    users = table.ids(ids, "user", LONG_FORM) if ids else list(map(str, range(len(table))))
-    return text_labels(users), text_labels(items), columns
+    users = text_labels(table.ids(ids, "user", LONG_FORM) if ids else list(map(str, range(len(table)))))
+    places = _rows_as_sites(table, users, text_labels(items), columns)
+    reasons = {column: sign.reason for column, sign in signs.items() if column in columns}
+    _doubt_items(table, reasons, columns, ids, places)
+    return users, places, text_labels(items), columns
 
 
-def rows_as_sites(table: Table, users: Labels, items: Labels, columns: list[Column]) -> Labels:
+def _rows_as_sites(table: Table, users: Labels, items: Labels, columns: list[Column]) -> Labels:
     """The rows as the header calls them, which may be by name where the ids are codes, or the reverse."""
     if not table.has_header or items.isin(users).any():
         return users
@@ -93,17 +98,18 @@ def _signs_of_codes(table: Table, free: list[Column]) -> dict[Column, plausibili
     return signs
 
 
-def _tell_of_codes(
-    table: Table, signs: dict[Column, plausibility.CodeSigns], items: list[Column], ids: Column | None
+def _doubt_items(
+    table: Table, reasons: dict[Column, str], items: list[Column], ids: Column | None, places: Labels
 ) -> None:
-    doubts = {column: sign.reason for column, sign in signs.items() if column in items}
-    if ids and items[0].position < ids.position < items[-1].position:
-        doubts.setdefault(items[0], "it stands before the ids")
-    for column, sign in signs.items():
-        if sign.sure:
-            say = table.file.note if sign.twice else table.file.warn
-            say(f"column {column} was taken for codes, and is no item: {sign.reason}")
-    for column, reason in doubts.items():
+    """Warn of items that may describe the rows, for these `reasons` or by where they stand."""
+    before = [column for column in items if ids and column.position < ids.position]
+    if 2 * len(before) < len(items):
+        reasons = dict.fromkeys(before, "it stands before the ids") | reasons
+    if 2 < len(places) < len(items) <= len(places) + 2:
+        leading, square = items[: -len(places)], items[-len(places) :]
+        if all(column.name in places for column in square):
+            reasons = dict.fromkeys(leading, "the others are the rows' own places") | reasons
+    for column, reason in reasons.items():
         table.file.warn(
             f"column {column} was read as an item, but {reason}; "
             f"if it holds ids, use --id-column {column.position + 1}, or take it out"

@@ -89,6 +89,19 @@ def test_sites_that_are_only_named_like_codes(write, names):
     assert list(quietly(distances=path, **MEDIAN).items) == names
 
 
+def test_a_column_before_places_against_themselves(write):
+    square = pd.DataFrame([[0, 4, 9], [4, 0, 6], [9, 6, 0]], columns=AREAS[:3])
+    with pytest.warns(InputWarning, match="'Plaka' was read as an item"):
+        load(distances=write(text({"il": AREAS[:3], "Plaka": [6, 1, 34]}, square)), **MEDIAN)
+
+
+@pytest.mark.parametrize(("right", "slip"), [("Ash", "Ahs"), ("Market", "Markt")])
+def test_a_slip_in_one_row_of_a_long_table(write, right, slip):
+    pairs = text(TIMES.assign(area=AREAS).melt("area")).replace(right, slip, 1)
+    with pytest.warns(InputWarning, match=f"'{slip}' has only the one pair that '{right}' lacks"):
+        load(distances=write(pairs), columns="1,2,3", **MEDIAN)
+
+
 def test_distances_of_a_fixed_width_are_no_codes(write):
     padded = TIMES.assign(Uplands=TIMES.Market + 1).astype(str).apply(lambda column: column.str.zfill(2))
     assert quietly(distances=write(text({"area": AREAS}, padded)), **MEDIAN).n_items == 3

@@ -92,7 +92,8 @@ def other_join(own: Table, table: Table, rows: Sequence[int]) -> tuple[Column, C
             alike = mine.name and spellings.key(mine.name) == spellings.key(theirs.name)
             if (alike or all(map(spellings.is_label, sample))) and is_key(table, theirs):
                 texts = table.texts(theirs)
-                if set(sample) <= set(texts) and own.texts(mine) != [texts[row] for row in rows]:
+                met = zip(own.texts(mine), rows, strict=True)
+                if set(sample) <= set(texts) and any(row < 0 or text != texts[row] for text, row in met):
                     return mine, theirs
     return None
 

@@ -76,7 +76,8 @@ class PopulationReader:
         """The first of these columns of the users' own table that the groups file could be joined by."""
         if not columns or (table := self._unaided) is None:
             return None
-        theirs = [column for column in table.columns if not joins.numbers_the_rows(table, column)]
+        amounts = [table.find(name) for name in self.amount_names]
+        theirs = [c for c in table.columns if c not in amounts and not joins.numbers_the_rows(table, c)]
         for column in columns:
             if joins.is_key(own, column):
                 ids = set(joins.with_plain_ids(own.texts(column)))
@@ -128,14 +129,14 @@ class PopulationReader:
         source, listing = self.source, self.user_table
         if source.id_column and not self.id_column_found and listing:
             listing.table.column(source.id_column)
+        if listing and own and not self.id_column_found:
+            listing = self.user_table = self._checked_order(listing, own, len(users))
         present = self._present(users, main)
         if listing and len(listing.users) > len(present):
             others = listing.users[~listing.users.isin(users)]
             listing.table.file.warn(
                 f"ids that {main.path} lacks were left out: {len(others):,} ({some(others)})"
             )
-        if listing and own:
-            self._doubt_order(listing, own)
         groups, weights = self._described(present, main, own)
         rows = np.arange(len(users)) if present is users else users.get_indexer(present)
         if len(present) < len(users):
@@ -239,20 +240,31 @@ class PopulationReader:
         say(f"users who have no row here, and so no people: {len(lacking):,} ({some(lacking)}){hint}")
         return users[found]
 
-    def _doubt_order(self, listing: UserTable, own: UserTable) -> None:
+    def _checked_order(self, listing: UserTable, own: UserTable, count: int) -> UserTable:
         """A join by order, or by the rows' numbers, may go against ids that both tables have."""
-        table, rows = listing.table, listing.users.get_indexer(own.users)
-        if self.id_column_found or (self._id and not table.is_counter(self._id)) or rows.min() < 0:
-            return
-        mine = replace(own.table, rows=own.table.rows[own.first_rows])
-        if pair := joins.other_join(mine, table, rows.tolist()):
-            way = f"by the numbers in column {self._id}" if self._id else "in order"
-            say = table.file.warn if self._id else table.file.refuse
-            flag = "use --id-column" if pair[0].name == pair[1].name else "name both alike, for --id-column"
-            say(
-                f"matched {way}, its column {pair[1]} disagrees with column {pair[0]} of "
-                f"{own.table.file.path}; to match by those, {flag}"
-            )
+        table, file = listing.table, listing.table.file
+        if self._id and not table.is_counter(self._id):
+            return listing
+        rows = listing.users.get_indexer(own.users)
+        ours = replace(own.table, rows=own.table.rows[own.first_rows])
+        if not (pair := joins.other_join(ours, table, rows.tolist())):
+            return listing
+        mine, theirs = pair
+        are_ids = spellings.names_codes(mine.name) or all(map(spellings.is_label, ours.sample(mine)))
+        if self._id and joins.numbers_the_rows(table, self._id) and are_ids and len(own.table) == count:
+            users = dict(zip(ours.texts(mine), own.users, strict=True))
+            if (ids := text_labels([users.get(text, text) for text in table.texts(theirs)])).is_unique:
+                file.notes.remove(f"ids are in column {self._id}")
+                file.note(f"ids are in column {theirs}")
+                self._id = theirs
+                return UserTable.of(table, ids)
+        way = f"by the numbers in column {self._id}" if self._id else "in order"
+        flag = "use --id-column" if mine.name == theirs.name else "name both alike, for --id-column"
+        (file.warn if self._id else file.refuse)(
+            f"matched {way}, its column {theirs} disagrees with column {mine} of {own.table.file.path}; "
+            f"to match by those, {flag}"
+        )
+        return listing
 
     def _group_column(self, table: Table) -> Column | None:
         weight = table.find(self.source.weight_column) if self.source.weight_column else None
@@ -294,7 +306,9 @@ class PopulationReader:
         assert self.user_table
         name, users = spellings.key(column.name), len(self.user_table.users)
         texts = joins.distinct(table, column)
-        if name in spellings.GROUPS or not any(map(spellings.is_word, texts[:200])):
+        if name in spellings.GROUPS or not (
+            spellings.names_ids(column.name) or any(map(spellings.is_word, texts[:200]))
+        ):
             return False
         least = 2 if name.endswith(spellings.NAMES) else 3 if spellings.names_ids(column.name) else _FEW_USERS
         return users >= least and len(texts) >= 0.8 * users

@@ -40,6 +40,7 @@ def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels,
     names = [] if flag == NO_IDS else _second_names(table, [c for c in free if c not in codes], first)
     keys = list(dict.fromkeys(filter(None, (first, *codes, *names, group))))
     ids = first if flag or keys == [first] else people.listed_column(table, keys) or first
+    ids = ids or next((column for column in codes if joins.is_key(table, column)), None)
     columns = [column for column in free if column not in keys]
     if table.has_header and ids and columns and not columns[0].name and table.is_counter(columns[0]):
         del columns[0]  # the index of pandas or R, beside the real ids
@@ -146,7 +147,8 @@ def _id_column(
     if labelled and first.name:
         return labelled[0]
     if table.has_header and not first.name:
-        named = len(free) > 2 and table.is_counter(first) and spellings.names_ids(free[1].name)
+        coded = spellings.names_ids(free[1].name) or (free[1] in codes and joins.is_key(table, free[1]))
+        named = len(free) > 2 and table.is_counter(first) and coded
         return (
             free[1]
             if named or (table.is_counter(first) and all(map(spellings.is_label, table.sample(free[1]))))
@@ -168,7 +170,7 @@ def _id_column(
         return first
     values = table.cells.whole(table.cells_of(first))
     if values.min() < 0 or like_items:
-        return next((column for column in codes if joins.is_key(table, column)), None)
+        return None
     flags = f"use --id-column {first.position + 1} if so, and --id-column {NO_IDS} if not"
     if len(np.unique(values)) < len(values):
         if len(free) == 3 and _is_long_form(table, free):

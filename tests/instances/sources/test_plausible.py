@@ -151,6 +151,10 @@ def test_a_join_by_the_rows_numbers_against_ids(write):
         load(groups=table, **keys)
     assert list(quietly(groups=table, id_column="name", **keys).population.weights) == PEOPLE
     quietly(groups=write(text({"id": range(1, 7), "name": AREAS, "people": PEOPLE})), **keys)
+    exported = write(
+        text({"ObjectId": range(1, 7), "CD": [*"uvwxyz"], "NAME": AREAS[::-1], "people": PEOPLE[::-1]})
+    )
+    assert weights(quietly(groups=exported, **keys)) == dict(zip("123456", PEOPLE, strict=True))
 
 
 @pytest.mark.parametrize("ids", [AREAS, ["101", "7", "33", "250", "12", "64"]])

@@ -47,6 +47,18 @@ class Graph:
         """The nodes as users. `groups` and `weights` may each name a node attribute."""
         return Population.of(self.nodes, self._per_node(groups), self._per_node(weights))
 
+    def count_edges(self) -> int:
+        """Parallel edges count once, and so do the two directions of an undirected one."""
+        keys = np.sort(self.edge_keys())
+        return int(np.count_nonzero(np.diff(keys, prepend=-1)))
+
+    def edge_keys(self) -> Ints:
+        """A number for each edge, which only parallel edges share."""
+        tails, heads = self.sources, self.targets
+        if not self.directed:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        return tails.astype(np.int64) * len(self.nodes) + heads
+
     def name_edge(self, edge: int) -> str:
         source, target = self.nodes[self.sources[edge]], self.nodes[self.targets[edge]]
         return f"edge ({python_value(source)!r}, {python_value(target)!r})"

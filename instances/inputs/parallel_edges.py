@@ -28,16 +28,13 @@ class ParallelEdges:
         """None unless some parallel edges differ. Self-loops never count, so they may."""
         if graph.weights is None:
             return None
-        tails, heads = graph.sources, graph.targets
-        if not graph.directed:
-            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-        keys = tails.astype(np.int64) * len(graph.nodes) + heads
+        keys = graph.edge_keys()
         if np.diff(np.sort(keys)).all():  # several times quicker than finding the order
             return None
         order = np.argsort(keys)
         again = np.diff(keys[order]) == 0
         weights = graph.weights[order]
-        differs = again & (weights[1:] != weights[:-1]) & (tails != heads)[order[1:]]
+        differs = again & (weights[1:] != weights[:-1]) & (graph.sources != graph.targets)[order[1:]]
         if not differs.any():
             return None
         pair = np.sort(order[differs.argmax() :][:2])

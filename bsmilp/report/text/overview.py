@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -67,6 +67,16 @@ class Overview:
         """The number of items in each, and under None those in none."""
         return Counter(self.reading.instance.marks.categories)
 
+    @cached_property
+    def _edges(self) -> int | None:
+        graph = self.reading.instance.graph
+        return graph.count_edges() if graph else None
+
+    @property
+    def _files(self) -> list[FileReading]:
+        """A reader counts edges as they are listed, since finding the repeats would slow every command."""
+        return [replace(file, edges=self._edges) if file.edges else file for file in self.reading.files]
+
     def to_dict(self) -> dict[str, Any]:
         instance = self.reading.instance
         geometry, graph = instance.geometry, instance.graph
@@ -77,7 +87,7 @@ class Overview:
             "n_users": instance.n_users,
             "n_groups": instance.n_groups,
             "people": instance.population.total_weight,
-            "n_edges": graph and len(graph.sources),
+            "n_edges": self._edges,
             "directed": graph and graph.directed,
             **{name: geometry and getattr(geometry, name) for name in ("metric", "radius", "cutoff")},
             **{name: list(labels) for name, labels in self._pins.items()},
@@ -92,12 +102,12 @@ class Overview:
             ],
             "files": [
                 {"role": file.role, "path": str(file.path), **file.facts(), "notes": file.notes}
-                for file in self.reading.files
+                for file in self._files
             ],
         }
 
     def __str__(self) -> str:
-        return "\n\n".join([*map(_file_text, self.reading.files), self._instance_text(), self._groups_text()])
+        return "\n\n".join([*map(_file_text, self._files), self._instance_text(), self._groups_text()])
 
     def _instance_text(self) -> str:
         instance = self.reading.instance
@@ -108,7 +118,7 @@ class Overview:
         if instance.population.counts is not None or (instance.population.weights != 1).any():
             facts["people"] = amount(instance.population.total_weight)
         if graph := instance.graph:
-            facts["edges"] = f"{len(graph.sources):,}, {'directed' if graph.directed else 'undirected'}"
+            facts["edges"] = f"{self._edges:,}, {'directed' if graph.directed else 'undirected'}"
         if geometry := instance.geometry:
             facts["distance"] = {None: "as given", "haversine": "haversine, in metres"}.get(
                 geometry.metric, str(geometry.metric)

@@ -168,10 +168,11 @@ def cut_label(labels: Sequence[str]) -> str | None:
     """A label with half of a pair of brackets or quotes, if many have: a cell was split at the wrong sign."""
     sample = labels[:: -(-len(labels) // _SAMPLED) or 1]
     cut = [label for label in sample if _is_cut(label)]
-    return cut[0] if 4 * len(cut) > len(sample) else None
+    return cut[0] if 4 * len(cut) > max(len(sample), 4) else None
 
 
 def _is_cut(label: str) -> bool:
+    label = re.sub(r"^(\w{1,3}\) |'[st][ -])(?=\w)", "", label)  # as in 1) North and 's-Hertogenbosch
     unpaired = any(label.count(opening) != label.count(closing) for opening, closing in map(tuple, _PAIRS))
     return unpaired or any(label.count(mark) == 1 and mark in (label[0], label[-1]) for mark in "\"'")
 

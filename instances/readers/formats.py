@@ -21,7 +21,7 @@ from instances.readers.tables.delimited import split_text
 from instances.readers.tables.frame import frame
 from instances.readers.tables.header import Purpose
 from instances.readers.tables.table import Table
-from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, LAYERS, WORKBOOKS, FileReading
+from instances.readers.understanding import ARRAYS, GRAPH_DOCUMENTS, LAYERS, ROUTERS, WORKBOOKS, FileReading
 
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
 _BINARY_SIGNS = {
@@ -39,7 +39,7 @@ _SIGNS = {
     "gml": rb'(?i)(?:\s*+(?:#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|\S++)))*+\s*graph\s*\[',
     "pajek": rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:vertices|network)\b",
     "bmcp": rb"(?i)\s*+m *+= *+\d++\s++n *+= *+\d++\s++knapsack",
-    "tsplib": rb"(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+(?:NODE_COORD|EDGE_WEIGHT)_SECTION",
+    "tsplib": rb"(?:\s*+[A-Z_]++(?<!_SECTION)[ \t]*+:.*+)++\s*+[A-Z_]+_SECTION",
 }
 _FOREIGN = {
     "a DIMACS file": rb"(?m)^p (edge|sp|col) \d+ \d+",
@@ -48,18 +48,34 @@ _FOREIGN = {
     "a PDF file": rb"\A%PDF-",
     "a Git LFS pointer": rb"\Aversion https://git-lfs",
 }
+_RASTERS = {
+    "a TIFF": rb"II[*+]\0|MM\0[*+]",
+    "a netCDF or HDF5 file": rb"CDF[\x01\x02\x05]|\x89HDF",
+    "an ASCII grid": rb"(?i)(?:\s*+(?:ncols|nrows|[xy]llc\w++|cellsize)[ \t,;]++[-\d].*+){3}"  # Esri's
+    rb"|(?:\s*+(?:proj|zone|north|south|east|west|rows|cols):.*+){6}|DSAA\s++\d",  # GRASS's and Surfer's
+}
 _SUFFIXES = {f".{name}": name for name in ("json", "geojson", "gml", "graphml", "gexf")}
 _TEXT = ("text", "pmed")
 _COVERS = ("scp", "bmcp")
 _GOES_IN = dict.fromkeys((*GRAPH_DOCUMENTS, "mtx"), "--graph") | dict.fromkeys(_COVERS, "--sets")
-_GOES_IN |= {"osrm": "--distances"}
+_GOES_IN |= dict.fromkeys(ROUTERS, "--distances")
 _APPLIES_TO = {
     "sheet": WORKBOOKS,
-    "layer": (*LAYERS, "npz", "osrm"),
+    "layer": (*LAYERS, "npz", *ROUTERS),
     "separator": _TEXT,
     "first_line": (*_TEXT, *WORKBOOKS),
     "skip_lines": (*_TEXT, *WORKBOOKS),
-    "encoding": (*_TEXT, *GRAPH_DOCUMENTS, *_COVERS, "mtx", "geojson", "json", "osrm", "tsplib", "shapefile"),
+    "encoding": (
+        *_TEXT,
+        *GRAPH_DOCUMENTS,
+        *_COVERS,
+        *ROUTERS,
+        "mtx",
+        "geojson",
+        "json",
+        "tsplib",
+        "shapefile",
+    ),
 }
 
 
@@ -72,8 +88,10 @@ def open_file(file: FileReading) -> bytes:
     if binary:
         file.format = binary
     else:
+        _refuse_raster(file, data)
         declared = _DECLARED.match(data)
         data = as_utf8(data, file, declared[1].decode() if declared else None)
+        _refuse_raster(file, data)  # its text may have been in UTF-16, or have had other line ends
         file.format = said or _text_format(file, data[: 2**16])
     if file.format not in (*_TEXT, *ARRAYS, *_COVERS, "mtx", "parquet"):
         check_size(file, len(data), limits.MOST_DOCUMENT_BYTES)
@@ -89,6 +107,15 @@ def _binary_format(file: FileReading, data: bytes) -> str | None:
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:1000]):
         return "parquet"
     return next((name for name, sign in _BINARY_SIGNS.items() if re.match(sign, data)), None)
+
+
+def _refuse_raster(file: FileReading, data: bytes) -> None:
+    for name, sign in _RASTERS.items():
+        if not file.hints.format and re.match(sign, data[: 2**12]):
+            file.refuse(
+                f"this is {name}, and rasters are not read; turn its cells into a table of x, y and value, "
+                "as GDAL's gdal2xyz does, and leave out those that have no data"
+            )
 
 
 def _text_format(file: FileReading, top: bytes) -> str:

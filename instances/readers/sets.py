@@ -15,7 +15,8 @@ from instances.marks import Marks
 from instances.readers.bytes.json_values import read_json
 from instances.readers.formats import read_table
 from instances.readers.tables.budgeted_cover import read_budgeted_cover
-from instances.readers.tables.delimited import split_text
+from instances.readers.tables.count_line import FEWEST_COUNTED, checked_counts
+from instances.readers.tables.delimited import doubt_separator, split_text
 from instances.readers.tables.grid import Cells, tidy
 from instances.readers.tables.header import Purpose
 from instances.readers.tables.set_cover import SetCover, read_set_cover
@@ -50,6 +51,7 @@ def read_sets(file: FileReading, data: bytes, columns: Sequence[str], purpose: P
         file.refuse(f"--columns has no effect on the format {file.format}")
     if columns or file.format in ("parquet", *LAYERS, *ARRAYS):
         table = read_table(file, data, purpose)
+        table = table if table.counts else checked_counts(table)  # counts may be of items and users
         if not columns:
             file.refuse("name the columns with --columns ITEM,USER")
         item_of, items = table.coded(table.column(columns[0]), "item")
@@ -128,7 +130,8 @@ def _first_row(file: FileReading, cells: Cells) -> int:
         file.refuse(f"rows must start with an item, not {rows[at][0]!r}; for pairs, use --columns ITEM,USER")
     if said is None and len(rows) > 1:
         numbers = {spellings.is_number(text) for row in rows[1:] for text in row[1:]} == {True}
-        counts = len(rows[0]) <= 2 and all(map(str.isdecimal, rows[0])) and str(len(cells) - 1) in rows[0][:2]
+        counts = len(rows[0]) <= 3 and all(map(str.isdecimal, rows[0])) and str(len(cells) - 1) in rows[0][:2]
+        counts = counts and [row[0] for row in rows[:2]] not in (["0", "1"], ["1", "2"])
         if (numbers and len(rows[0]) > 1 and all(map(spellings.is_word, rows[0]))) or (
             counts and len(cells) > 10
         ):
@@ -136,6 +139,8 @@ def _first_row(file: FileReading, cells: Cells) -> int:
                 f"cannot tell whether {cells.row_text(0)} is a set; use --first-line header, counts or data",
                 1,
             )
+        if counts and len(cells) > FEWEST_COUNTED:
+            file.warn(f"{cells.row_text(0)} was read as a set; if it counts them, use --first-line counts")
     file.first_line = said or "data"
     return at + (file.first_line != "data")
 
@@ -173,6 +178,7 @@ def _pairs(file: FileReading, cells: Cells, first: int) -> Membership:
     user_of, users = cells.coded(every[member])
     if len(users) == 2 and set(users) == {"0", "1"} and cells.filled.max() > 3:
         file.refuse("this looks like a matrix of 0 and 1, which goes in --benefits, with a row for each user")
+    doubt_separator(file, [*items, *users], "label")
     if empty := [items[item] for item in item_of[cells.filled[first:] == 1]]:
         file.warn(f"rows that name no user were read as items that cover nobody: {some(empty)}")
     if len(items) < len(leads):

@@ -28,7 +28,8 @@ WORKBOOKS = ("xlsx", "xls", "ods")
 GRAPH_DOCUMENTS = ("gml", "graphml", "gexf", "pajek")
 LAYERS = ("shapefile", "geopackage")
 ARRAYS = ("npy", "npz")
-_UNITS = dict.fromkeys((*WORKBOOKS, *ARRAYS, "parquet", "osrm"), "row") | dict.fromkeys(
+ROUTERS = ("osrm", "valhalla")
+_UNITS = dict.fromkeys((*WORKBOOKS, *ARRAYS, *ROUTERS, "parquet"), "row") | dict.fromkeys(
     (*LAYERS, "geojson"), "feature"
 )
 

@@ -23,7 +23,7 @@ from instances.readers.sets import read_sets
 from instances.readers.tables.arrays import Arrays, array_table, read_arrays, real_matrix
 from instances.readers.tables.count_line import checked_counts
 from instances.readers.tables.header import Purpose
-from instances.readers.tables.osrm import read_osrm
+from instances.readers.tables.routers import read_routed
 from instances.readers.tables.table import Table
 from instances.readers.understanding import ARRAYS, FileReading
 from instances.sources import own_places
@@ -103,13 +103,7 @@ def _read(file: FileReading, people: PopulationReader) -> _Matrix:
         if columns or source.blank_unreachable:
             file.refuse("--columns and --blank-unreachable have no effect on Matrix Market")
         return _of_entries(file, people, *read_market(file, data, what), first=1)
-    if (
-        source.distances
-        and file.format in ("json", "geojson", "osrm")
-        and (routed := read_osrm(file, data)) is not None
-    ):
-        if columns:
-            file.refuse("--columns has no effect on a router's table")
+    if source.distances and (routed := read_routed(file, data, columns)) is not None:
         return _of_array(file, people, Arrays(routed), what, blank)
     if columns:
         return _long(checked_counts(read_table(file, data, purpose)), columns, what, blank, people)

@@ -16,7 +16,7 @@ FILE_ROLES = (*_DATA, "sites", "groups")
 SITE_VALUES = ("required_column", "forbidden_column", "cost_column", "category_column")
 MARKS = ("label_column", *SITE_VALUES)
 FORMATS = (
-    *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "scp", "bmcp"),
+    *("text", "xlsx", "xls", "ods", "parquet", "json", "npy", "npz", "osrm", "valhalla", "scp", "bmcp"),
     *("geojson", "shapefile", "geopackage", "tsplib", "gml", "graphml", "gexf", "pajek", "mtx", "pmed"),
 )
 _INFLUENCE = ("influence", "influence_model")

@@ -105,7 +105,7 @@ class Source:
     skip_lines: str | None = _flag("N", "Lines to pass over at the top. For one file: groups=2.")
     sheet: str | None = _flag("NAME", "Sheet of a workbook. For each file: users=Towns,sites=Clinics.")
     layer: str | None = _flag(
-        "NAME", "Layer of a GeoPackage or zip, array of an npz, or OSRM's durations|distances."
+        "NAME", "Layer of a GeoPackage or zip, array of an npz, or a router's durations|distances."
     )
     duration_unit: str | None = _flag(
         "seconds|minutes|hours", "The unit in which to read durations such as 0:12:30."

@@ -185,6 +185,8 @@ POINTS = [
     FRAME.to_csv(),
     "Title\n\nid;x;y;n\na;1,5;2;1\nb;3;4;0\nTotal;4,5;6;1\n",
     "3\n0 1.5 2\n1 3 4\n2 0 0\n",
+    "3 9 0\n1 1 9\n2 1 4\n5 2 6\n",
+    "3\t999\tp\tS\n1\t1\t9\n2\t1\t4\n5\t2\t6\n",
 ]
 EDGES = [
     "# directed\n5 4\n0 1\n1 2\n2 3\n3 4\n",
@@ -194,6 +196,8 @@ EDGES += [
     ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n",
     "0 1 {'weight': 2}\n1 2 {'weight': 3}\n",
     "3 2 1\n1 2 5\n2 3 7\n",
+    '1 2 [0.2, (3; 4)]\n2 3 {"weight": 1, "x": [2]}\n',
+    "4 3 undirected\n1 2\n2 3\n3 4\n",
 ]
 GEXF = """<gexf><graph defaultedgetype="directed"><attributes class="node"><attribute id="0" title="v"
 type="double"><default>1</default></attribute></attributes><nodes><node id="0" label="a"/>
@@ -253,6 +257,7 @@ TARGETS = {
         lambda: [
             *cases("qgis-no-self-pairs/matrix.csv"),
             "u,s,t\n1,A,0:12:30\n1,B,PT1H\n2,A,3 h 4 min\n2,B,1 day 0:00:01\n",
+            "2 2 4\n0 0 1\n0 1 2\n1 0 3\n1 1 5\n",
         ],
         loading(
             "distances", LONG, TIMES, LONG | {"symmetric": True, "self_distance": 1, "reach_everyone": True}
@@ -262,6 +267,7 @@ TARGETS = {
         lambda: [
             *cases("tidy-groups-with-od/tidy.csv"),
             "2 2\nT1 0\nT2 1\n",
+            "3 2 0\nT1 a 1\nT2 a 2\nT2 b 3\n",
             "GEO_ID,variable,estimate\nGeography,a,b\n1400000UST1,1,2\n1400000UST2,3,4\n",
         ],
         loading(
@@ -297,7 +303,12 @@ TARGETS = {
         loading("graph", {}, MEDIAN, {"columns": "1,2,3", "repeated_edges": "shortest", **NEAR}),
     ),
     "sets": Target(
-        lambda: ["A: 1, 2\nB: 2, 3\n", 'item,users\nA,"[1, 2]"\nB,3\n', '{"a": [1, 2], "b": ["x"]}'],
+        lambda: [
+            "3 4\nA [1, 2]\nB {3}\nC (4)\n",
+            "A: 1, 2\nB: 2, 3\n",
+            'item,users\nA,"[1, 2]"\nB,3\n',
+            '{"a": [1, 2], "b": ["x"]}',
+        ],
         loading("sets", {}, {"columns": "1,2"}),
     ),
     "set-cover": Target(
@@ -330,7 +341,7 @@ TARGETS = {
     "pajek": Target(lambda: [PAJEK, "*Network n\n*Vertices 2\n*Matrix\n0 1\n1 0\n"], OF_GRAPHS),
     "tsplib": Target(
         lambda: [
-            *cases("tsplib/four.tsp"),
+            *cases("tsplib/four.tsp", "tsplib-fixed-edges/t.tsp", "ascii-grid/p.asc"),
             "EDGE_WEIGHT_TYPE : GEO\nDIMENSION : 2\nNODE_COORD_SECTION\n"
             "1.3 2\n3 4\nDEMAND_SECTION\n5\n6\nEOF",
         ],
@@ -347,6 +358,16 @@ TARGETS = {
     "osrm": Target(
         lambda: ['{"code":"Ok","durations":[[0,1.5],[null,0]],"distances":[[0,9],[9,0]]}'],
         loading("distances", MEDIAN, {"layer": "distances", "format": "osrm", **NEAR}),
+    ),
+    "valhalla": Target(
+        lambda: [
+            *cases("valhalla-json/m.json"),
+            '{"sources_to_targets":{"durations":[[0,7],[null,0]],"distances":[[0,1.5],[null,0]]},"units":"miles"}',
+            '{"error_code":150,"error":"Too many"}',
+        ],
+        loading(
+            "distances", MEDIAN, {"columns": "to_index,from_index,distance", "format": "valhalla", **NEAR}
+        ),
     ),
     "npy": Target(
         lambda: [

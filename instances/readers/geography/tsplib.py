@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from instances.base.arrays import Floats
+from instances.base.labels import some
 from instances.distances.systems import WGS84
 from instances.readers.tables.grid import Cells
 from instances.readers.tables.placement import GLOBE, Placement
@@ -24,6 +25,7 @@ _METRICS = {
     "MAX": "chebyshev",
 }
 _ON_THE_GLOBE = ("GEO", "GEOM", "COORD")
+_USED = ("NODE_COORD_SECTION", "DEMAND_SECTION")
 
 
 def read_tsplib(file: FileReading, data: bytes) -> Table:
@@ -34,8 +36,12 @@ def read_tsplib(file: FileReading, data: bytes) -> Table:
     spans = {mark[1].decode().upper(): (mark.end(), stop) for mark, stop in zip(marks, stops, strict=False)}
     kind = facts.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper()
     family = kind.partition("_")[0]
-    if "NODE_COORD_SECTION" not in spans or family not in (*_METRICS, *_ON_THE_GLOBE):
+    if family not in (*_METRICS, *_ON_THE_GLOBE):
         file.refuse(f"of TSPLIB's files only those with coordinates are read, and this one is {kind[:20]}")
+    if "NODE_COORD_SECTION" not in spans:
+        file.refuse("of TSPLIB's files only those with a NODE_COORD_SECTION are read")
+    if unused := [name for name in spans if name.endswith("_SECTION") and name not in _USED]:
+        file.note(f"sections that were not used: {some(unused)}")
     if not re.fullmatch(r"[0-9]{1,9}", size := facts.get("DIMENSION", "")):
         file.refuse("DIMENSION, the number of points, is missing or damaged")
     width = 3 if kind.endswith("_3D") else 2

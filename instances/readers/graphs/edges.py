@@ -24,7 +24,7 @@ from instances.readers.understanding import FileReading
 
 _SAYS_DIRECTED = re.compile(r"(?im)^(# *directed\b|% *asym\b)")
 _ARROWS = {"-", "--", "->", "-->", "<->", "=>", "→", ":"}
-_WEIGHT_ENTRY = re.compile(r"'weight': *(?:np\.\w+\()?([-+.\de]+)")
+_WEIGHT_ENTRY = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([-+.\de]+)""")
 
 
 def read_edges(
@@ -85,14 +85,12 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[Column, Column, Column
             file.refuse("--columns names one column twice")
         return chosen[0], chosen[1], chosen[2] if len(chosen) > 2 else None
     if len(columns) < 2:
-        file.refuse(f"an edge needs two columns, but {table.cells.row_text(0)} has one; see --separator")
+        file.refuse(
+            f"{table.cells.row_text(0)} is no plain edge, which needs two columns, outside any brackets; "
+            "see --separator"
+        )
     if len(columns) > 2 and set(table.sample(columns[1])) <= _ARROWS:
         del columns[1]
-    if all(text.endswith(":") or text.startswith(("(", "[")) for text in table.sample(columns[0])):
-        file.refuse(
-            f"{table.cells.row_text(0)} is no plain edge. Lists of neighbours go in --sets; "
-            "if the ids are meant, use --columns 1,2"
-        )
     if table.has_header and len(columns) > 2 and not columns[0].name:
         del columns[0]  # the index of pandas or R
     pairs = ((table.named([start]), table.named([end])) for start, end in spellings.ENDS)
@@ -114,6 +112,11 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[Column, Column, Column
             file.warn(f"column {weight} was read as an end of each edge, since there is no other")
         if table.has_header and len(rest) > 2:
             file.note(f"edges run from column {source} to column {target}; --columns chooses others")
+    if all(text.endswith(":") or text.startswith(("(", "[")) for text in table.sample(source)):
+        file.refuse(
+            f"{table.cells.row_text(0)} is no plain edge. Lists of neighbours go in --sets; "
+            "if the ids are meant, use --columns 1,2"
+        )
     others = [column for column in columns if column not in (source, target)]
     if weight not in others:
         unnamed = [c for c in others if spellings.key(c.name) not in ("id", "type", "label", "key")]

@@ -17,10 +17,12 @@ from instances.readers.formats import read_table
 from instances.readers.tables.delimited import SEPARATORS
 from instances.readers.tables.header import Purpose
 from instances.readers.tables.scanner import (
+    BRACE,
+    BRACKET,
     HASH,
     NEWLINE,
     NINE,
-    OPEN,
+    PARENTHESIS,
     QUOTE,
     SPACE,
     TAB,
@@ -120,7 +122,7 @@ def _parse_lines(data: Bytes, separator: int, width: int, sources: Ints, targets
                     sources[row] = value
                 else:
                     targets[row] = value
-            elif data[at] not in (QUOTE, HASH, OPEN):
+            elif data[at] not in (QUOTE, HASH, BRACE, BRACKET, PARENTHESIS):
                 while data[at] > SPACE and data[at] != separator:
                     at += one
             byte = data[at]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -69,3 +71,6 @@ def _doubt_strays(table: Table, nodes: list[str]) -> None:
         table.file.warn(
             f"most node ids are whole numbers, but not {some(strays)}; they were read as nodes too"
         )
+    edges = [node for node in strays[:1000] if re.match(r"\d+ +\d+ +\S", node)]
+    if 4 * len(edges) > len(strays[:1000]) and table.file.separator and not table.file.hints.separator:
+        table.file.warn(f"the node {edges[0]!r} looks like a whole edge; if it is, use --separator space")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -11,6 +12,12 @@ from instances.base import spellings
 from instances.base.arrays import Ints
 from instances.readers.tables.table import Table
 from instances.readers.understanding import FileReading
+
+FEWEST_COUNTED = 3
+"""Above fewer rows, a number is too often theirs by chance."""
+_MOST_SETTINGS = 6
+"""A wider line is no line of counts."""
+_DECIMAL = re.compile(r"(0|[1-9][0-9]*)(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 
 
 def first_numbers(table: Table) -> tuple[int, ...]:
@@ -102,15 +109,105 @@ def without_group_counts(table: Table, known: Collection[str]) -> Table:
                 )
         elif users not in known and groups not in labels and first[0] in (len(rest), len(known)):
             table = take_counts(table, first)
-    return checked_counts(table)
+    return checked_counts(table, known)
 
 
-def checked_counts(table: Table) -> Table:
-    """Any other table's counts start with its number of rows."""
-    first = first_numbers(table)
-    if first[:1] == (len(table) - 1,) and spellings.mostly_fractions(table.sample(table.columns[-1])[1:]):
-        table = take_counts(table, first)
-        table.file.warn("the first line was read as counts; if it is a row, use --first-line data")
-    if table.counts:
-        check_rows(table.file, table.counts[0], len(table), "rows")
+def checked_counts(table: Table, known: Collection[str] = ()) -> Table:
+    """Any other table's counts have its number of rows. `known` are ids that its first column may have."""
+    file = table.file
+    if file.first_line == "data" and not file.hints.first_line and len(table) > 1:
+        verdict, shown = _opens_with_counts(table, known), table.cells.row_text(_top_row(table))
+        if verdict:
+            table = take_counts(table, (len(table) - 1,))
+            file.warn(
+                f"the first line ({shown}) was read as counts; "
+                f"if it is a row, use --first-line {file.role}=data"
+            )
+        elif verdict is None:
+            file.warn(
+                f"the first line ({shown}) was read as a row, but {len(table) - 1:,} rows follow; "
+                f"if it counts them, use --first-line {file.role}=counts"
+            )
+    if table.counts and not _has_count(table.counts, len(table)):
+        check_rows(file, table.counts[0], len(table), "rows")
     return table
+
+
+def _top_row(table: Table) -> int:
+    return int(np.searchsorted(table.cells.firsts, table.rows[0]))
+
+
+def _has_count(counts: tuple[int, ...], rows: int) -> bool:
+    """`users sites` counts the rows of a long table too."""
+    return rows in counts or (len(counts) > 1 and rows == counts[0] * counts[1])
+
+
+def _opens_with_counts(table: Table, known: Collection[str]) -> bool | None:
+    """Whether a first row that is as wide as the rest counts them. None where it may."""
+    rest, first = replace(table, rows=table.rows[1:]), first_numbers(table)
+    row = table.cells.row(_top_row(table))
+    top = [row[column.position] for column in table.columns]
+    leads_with_count = bool(top) and _whole(top[0]) == len(rest) and sum(map(bool, top)) <= _MOST_SETTINGS
+    if not (leads_with_count or _has_count(first, len(rest))):
+        return False
+    leads = np.array([_whole(text) for text in table.texts(table.columns[0])])
+    if (top[0] in known and leads[0] not in leads[1:]) or _in_step(leads):
+        return False
+    if len(rest) in first[:2] and spellings.mostly_fractions(rest.sample(table.columns[-1])):
+        return first[0] > 0
+    if len(rest) < FEWEST_COUNTED:
+        return False
+    if not leads_with_count:
+        return len(first) == 3 and len(rest) != first[1] and _counts_ids(rest, first)
+    return _stands_out(top[:_MOST_SETTINGS], rest, leads)
+
+
+def _stands_out(top: list[str], rest: Table, leads: Ints) -> bool | None:
+    """Whether a row is too unlike the `rest` to be one of them. None where only its first number tells."""
+    pairs = list(zip(top, rest.samples(), strict=False))
+    odd_lead = rest.is_counter(rest.columns[0]) or _is_unlike(*pairs[0])
+    if any(_is_fraction(text) and any(map(_is_fraction, below)) for text, below in pairs):
+        return None if odd_lead else False
+    if odd_lead or any(_is_unlike(*pair) for pair in pairs):
+        return True
+    if leads.min() >= 0 and (np.diff(np.sort(leads)) == 1).all():
+        return False  # ids, in any order
+    return (len(pairs) > 2 and all(_is_outside(*pair) for pair in pairs[1:])) or None
+
+
+def _whole(text: str) -> int:
+    """The value of a whole number, also as numpy and spreadsheets write one: 8.0 or 8.00e+00. Else -1."""
+    value = float(text) if _DECIMAL.fullmatch(text) else -1.0
+    return int(value) if value.is_integer() and value < 2**53 else -1
+
+
+def _is_fraction(text: str) -> bool:
+    return spellings.is_number(text) and _whole(text.lstrip("-")) < 0
+
+
+def _in_step(leads: Ints) -> bool:
+    """Whether the first of these ids is in order with the rest, and no farther off than they are."""
+    steps = np.diff(leads)
+    ordered = leads.min() >= 0 and len(steps) > 1 and ((steps >= 0).all() or (steps <= 0).all())
+    return bool(ordered and abs(steps[0]) <= abs(steps[1:]).max())
+
+
+def _counts_ids(rest: Table, first: tuple[int, ...]) -> bool:
+    """Whether a long table opens with `users sites pairs`."""
+    ids = [rest.cells_of(column) for column in rest.columns[:2]]
+    return all(
+        count >= max(len(rest.cells.coded(cells)[1]), rest.cells.whole(cells).max())
+        for count, cells in zip(first, ids, strict=False)
+    )
+
+
+def _is_unlike(text: str, below: list[str]) -> bool:
+    """A whole number above fractions or words, or a blank above none."""
+    if not text:
+        return all(below)
+    return text.isdecimal() and (spellings.mostly_fractions(below) or all(map(spellings.is_word, below)))
+
+
+def _is_outside(text: str, below: list[str]) -> bool:
+    value, *values = map(_whole, (text, *below))
+    return min(value, *values) >= 0 and not min(values) <= value <= max(values)

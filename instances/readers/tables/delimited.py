@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from instances.base import spellings
+from instances.base.plausibility import cut_label
 from instances.readers.tables.grid import Cells
 from instances.readers.understanding import FileReading
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _SAMPLE_LINES = re.compile(rb"(?:[\s,;]*+(?:[#%][ #%].*\n\s*+)*+.*\n){1,200}")
 _MARKED_LINES = re.compile(rb"(?:\s*+[#%].*\n)*+")
+_BRACKETED = re.compile(rb"\{[^{}\t\n]*+\}|[\[(][^\[\]()\t\n]*+[\])]")
+_MOST_NESTING = 5
 _SEVERAL_NUMBERS = re.compile(r"[-+\d.e]*\d(?: +[-+]?[\d.e-]+)+")
 
 
@@ -54,6 +58,15 @@ def usual_width(cells: Cells) -> int:
     return Counter(cells.widths[:200][::-1].tolist()).most_common(1)[0][0] if len(cells) else 0
 
 
+def doubt_separator(file: FileReading, labels: Sequence[str], what: str) -> None:
+    """Warn if the labels show that a separator that was guessed cut through cells."""
+    if file.separator and not file.hints.separator and (label := cut_label(labels)):
+        file.warn(
+            f"the {what} {label!r} looks like part of a cell, cut at a {file.separator}; "
+            "--separator names the sign between columns"
+        )
+
+
 def _named_separator(file: FileReading) -> str | None:
     name = file.hints.separator
     if name is None:
@@ -66,7 +79,8 @@ def _named_separator(file: FileReading) -> str | None:
 
 def _detect(file: FileReading, sample: bytes, ragged: bool) -> str:
     """The separator that gives most rows one width. Spaces come last, since names hold them."""
-    sample = re.sub(rb"(?m)\{'.*\}$", b"{}", sample)  # networkx's dictionaries have separators of their own
+    for _ in range(_MOST_NESTING):  # what brackets hold has separators of its own
+        sample = _BRACKETED.sub(lambda match: b"x" + match[0][1:-1].translate(None, b";|, "), sample)
     if _MARKED_LINES.fullmatch(sample):
         sample = re.sub(rb"[#%]", b"x", sample)
     splits = {

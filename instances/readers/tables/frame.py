@@ -10,6 +10,7 @@ import numpy as np
 from instances.base import spellings
 from instances.base.arrays import Bools
 from instances.readers import limits
+from instances.readers.tables.count_line import FEWEST_COUNTED
 from instances.readers.tables.delimited import SEPARATORS, usual_width
 from instances.readers.tables.grid import Cells
 from instances.readers.tables.header import Purpose, Row, is_header, is_plainly_header, titled_numbers
@@ -18,6 +19,7 @@ from instances.readers.understanding import FileReading
 
 MOST_TITLES = 30
 _COUNTS = re.compile(r"[0-9]{1,12}( +[0-9]{1,12}){0,2}")
+_OPENING_COUNTS = re.compile(rf"{_COUNTS.pattern}(?= |$)")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|all):?", re.IGNORECASE)
 
 
@@ -30,7 +32,12 @@ def frame(file: FileReading, cells: Cells, purpose: Purpose) -> Table:
     width, said = usual_width(cells), file.hints.first_line
     head = [cells.row(row) for row in range(min(len(cells), max(12, min(230, 20_000 // width))))]
     at = _titles(file, cells, head, purpose)
-    titles, counts = range(at), _counts(file, cells, head, at)
+    titles, counts = range(at), _counts(file, cells, head, at, purpose)
+    if said == "counts" and not counts:
+        file.refuse(
+            f"{cells.row_text(at)} is not a line of counts; --skip-lines passes over any line",
+            cells.line_of_row(at),
+        )
     at += bool(counts)
     if at == len(head):
         file.refuse("holds no rows of data")
@@ -105,7 +112,9 @@ def _titles(file: FileReading, cells: Cells, head: list[Row], purpose: Purpose) 
                 return at
     for at, row in enumerate(head[:-1][:MOST_TITLES]):
         below = head[at + 1 :]
-        if not any(map(spellings.is_word, row)) or _COUNTS.fullmatch(" ".join(row).strip()):
+        if not any(map(spellings.is_word, row)) or _counts(file, cells, head, at, purpose):
+            return at
+        if _COUNTS.fullmatch(" ".join(row).strip()):
             return at
         if _solid(row) == 1 < full:
             title = bool(row[0]) or full > 2 or _gap_after(cells, at)
@@ -127,20 +136,22 @@ def _titles(file: FileReading, cells: Cells, head: list[Row], purpose: Purpose) 
     return min(len(head) - 1, MOST_TITLES)
 
 
-def _counts(file: FileReading, cells: Cells, head: list[Row], at: int) -> tuple[int, ...]:
-    """A first line of counts that the flag declares, or that differs in width from the rest."""
-    said, text = file.hints.first_line, " ".join(head[at]).strip()
-    odd = at + 1 < len(head) and _solid(head[at]) != _solid(head[at + 1])
-    odd = (
-        odd
-        and all(head[at][: _solid(head[at])])
-        and (len(head[at]) != usual_width(cells) or bool(cells.lines))
-    )
-    if _COUNTS.fullmatch(text) and (said == "counts" or (said is None and odd)):
-        return tuple(map(int, text.split()))
-    if said == "counts":
-        file.refuse(f"{cells.row_text(at)} is not a line of counts", cells.line_of_row(at))
-    return ()
+def _counts(file: FileReading, cells: Cells, head: list[Row], at: int, purpose: Purpose) -> tuple[int, ...]:
+    """A first line of counts that the flag declares, or that cannot be a row like the rest."""
+    said, row, below = file.hints.first_line, head[at], head[at + 1 :]
+    text = " ".join(row).strip()
+    if said not in (None, "counts") or not (opening := _OPENING_COUNTS.match(text)):
+        return ()
+    counts = tuple(map(int, opening[0].split()))
+    odd = bool(below) and _solid(row) != _solid(below[0]) and all(row[: _solid(row)])
+    odd = odd and (len(row) != usual_width(cells) or bool(cells.lines))
+    if said or (odd and opening[0] == text):
+        return counts
+    # Other settings may follow the counts, as in `50 5 0.25 euclidean`. Then the count must be right.
+    follow = len(cells) - at - 1
+    may_be_header = purpose.kind == "wide" or purpose.matches(row)
+    fits = follow in counts[:2] and follow >= FEWEST_COUNTED and not may_be_header
+    return counts if fits and (odd or titled_numbers(row, below)) else ()
 
 
 def _lacks_index_name(cells: Cells, at: int, row: Row, below: list[Row], purpose: Purpose) -> bool:
@@ -213,6 +224,10 @@ def _columns(
             advice = "; a cell that holds the separator needs double quotes"
         if purpose.kind == "edges" and found > most + 1:
             advice = "; lists of neighbours go in --sets"
+        top = int(kept.argmax()) - bool(names)
+        if cells.widths[top] != width and row <= top + 1:
+            line = cells.line_of_row(top)
+            advice += f"; if line {line} is no part of the table, use --skip-lines {file.role}={line}"
         file.refuse(
             f"{cells.row_text(row)} has {found} cell{'s' * (found != 1)} "
             f"where {least if found < least else most} are expected (separator: {file.separator}){advice}",

@@ -74,8 +74,8 @@ def is_header(file: FileReading, cells: Cells, at: int, row: Row, below: list[Ro
 
     if is_plainly_header(row, below, purpose):
         return True
-    if not below:
-        return False
+    if not below or all(other[-1].startswith(("[", "{")) for other in (row, *below)):
+        return False  # a list or a dictionary of attributes names no column
     if not row[0] and all(_column(below, 0, blanks=True)) and len(row) > 1:
         return True  # pandas and R leave the name of the index blank
     titled, numbers = titled_numbers(row, below), [text for text in row if spellings.is_number(text)]

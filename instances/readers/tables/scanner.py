@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances.base.arrays import Floats
-from instances.kernels.jit import compiled
+from instances.kernels.jit import compiled, portable
 
 Bytes = NDArray[np.uint8]
 Offsets = NDArray[np.uint32]
 
-TAB, NEWLINE, SPACE, QUOTE, HASH, PERCENT, APOSTROPHE = b"\t\n \"#%'"
-PLUS, COMMA_SIGN, MINUS, POINT_SIGN, ZERO, NINE, LETTER_E, OPEN, CLOSE = b"+,-.09e{}"
+TAB, NEWLINE, SPACE, QUOTE, HASH, PERCENT = b'\t\n "#%'
+PLUS, COMMA_SIGN, MINUS, POINT_SIGN, ZERO, NINE, LETTER_E = b"+,-.09e"
+BRACE, BRACE_END, BRACKET, BRACKET_END, PARENTHESIS, PARENTHESIS_END = b"{}[]()"
 
 POINT, COMMA, THREE_DIGITS, LONG, OTHER = 1, 2, 4, 8, 16
 """What `parse_numbers` says of a cell: its mark, whether that may part thousands, and what it left undone."""
@@ -30,6 +31,21 @@ def count_breaks(data: Bytes, separator: int) -> tuple[int, int]:
     return lines, lines + marks
 
 
+@portable
+def _closing(data: Bytes, at: int) -> int:
+    """Where the bracket at `at` closes, or else the next tab or newline. An interval (0, 1] closes too."""
+    curly, depth = data[at] == BRACE, 0
+    while data[at] != NEWLINE and data[at] != TAB:
+        if data[at] == BRACE if curly else data[at] in (BRACKET, PARENTHESIS):
+            depth += 1
+        elif data[at] == BRACE_END if curly else data[at] in (BRACKET_END, PARENTHESIS_END):
+            depth -= 1
+            if depth == 0:
+                break
+        at += 1
+    return at
+
+
 @compiled
 def split_cells(
     data: Bytes,
@@ -44,11 +60,12 @@ def split_cells(
 ) -> tuple[int, int, int, int]:
     """Split `data`, which ends in a newline, from `at`. A space as separator stands for any run of blanks.
 
+    A cell that opens with a bracket, as networkx's dictionaries do, is not split before that closes.
     Returns the number of rows, of comment lines below the first row and of line breaks within quotes, and
     the offset of a quote that never closes, or -1. Blank rows are left out.
     """
     size, blank = len(data), SPACE if separator == TAB else TAB
-    rows = cells = comments = breaks = 0
+    rows = cells = comments = breaks = searched = 0
     while at < size:
         while data[at] == SPACE or data[at] == blank:
             at += 1
@@ -79,12 +96,10 @@ def split_cells(
                     start, stop, at, breaks = at + 1, ahead, beyond, breaks + inside
                 elif inside:
                     return rows, comments, breaks, at
-            elif byte == OPEN and (data[at + 1] == APOSTROPHE or data[at + 1] == CLOSE):
-                ahead = at
-                while data[ahead] != NEWLINE:
-                    ahead += 1
-                if data[ahead - 1] == CLOSE:  # networkx ends a line with a dictionary of attributes
-                    at = ahead
+            elif byte in (BRACE, BRACKET, PARENTHESIS) and at >= searched:  # no byte is searched twice
+                searched = _closing(data, at)
+                if data[searched] > SPACE:
+                    at = searched
             if stop < 0:
                 other = TAB if separator == SPACE else separator
                 while data[at] != separator and data[at] != NEWLINE and data[at] != other:

@@ -14,6 +14,7 @@ from instances.base.arrays import Bools, Floats, Ints
 from instances.base.labels import some
 from instances.base.suggestions import did_you_mean
 from instances.readers import limits
+from instances.readers.tables.delimited import doubt_separator
 from instances.readers.tables.grid import Cells, tidy
 from instances.readers.tables.numbers import read_numbers
 from instances.readers.tables.placement import Placement
@@ -115,6 +116,8 @@ class Table:
         return codes, texts
 
     def doubt_spellings(self, texts: Sequence[str], what: str) -> None:
+        if what not in ("group", "category"):  # those may be intervals, such as (0, 18]
+            doubt_separator(self.file, texts, what)
         if pair := spellings.lookalikes(texts[:100_000]):
             self.file.warn(f"{pair[0]!r} and {pair[1]!r} are spelled differently, and so are two {what}s")
 

@@ -266,6 +266,71 @@ def test_osrm(write):
     assert distances(quietly(distances=path, layer="distances", **MEDIAN)) == [[0, 900, 5]] * 2
 
 
+TIMES, MILES = [[0, 120, None], [30, 0, 60]], [[0, 1.5, None], [0.25, 0, 1]]
+PAIRS = [
+    [{"from_index": a, "to_index": b, "time": TIMES[a][b], "distance": MILES[a][b]} for b in range(3)]
+    for a in range(2)
+]
+
+
+def valhalla(held):
+    return json.dumps({"sources_to_targets": held, "units": "miles"})
+
+
+@pytest.mark.parametrize(
+    "held",
+    [PAIRS, [*PAIRS[1][::-1], *PAIRS[0]], {"durations": TIMES, "distances": MILES}],
+    ids=["verbose", "flat", "concise"],
+)
+def test_valhalla(write, held):
+    keys = {"distances": write(valhalla(held)), **MEDIAN}
+    with pytest.warns(InputWarning, match="read the table 'durations'"):
+        assert distances(load(duration_unit="minutes", **keys)) == [[0, 2, np.inf], [0.5, 0, 1]]
+    assert distances(quietly(layer="distances", **keys)) == [[0, 1.5, np.inf], [0.25, 0, 1]]
+    backwards = quietly(columns="to_index,from_index,time", **keys)
+    assert distances(backwards) == [[0, 30], [120, 0], [np.inf, 60]]
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        ('{"error_code": 150, "error": "Too many", "status_code": 400}', {}, "router's error 150: Too many"),
+        (valhalla([PAIRS[0], PAIRS[1][:2]]), {}, "only 5 pairs"),
+        (valhalla([PAIRS[0], PAIRS[0]]), {}, "is repeated"),
+        (valhalla(PAIRS), {"columns": "from_index,to_index,speed"}, "then time or distance"),
+        (valhalla(PAIRS), {"columns": "from_index,to_index,time", "layer": "distances"}, "give one"),
+    ],
+    ids=["error", "short", "repeated", "column", "layer"],
+)
+def test_valhalla_is_refused(write, content, keys, message):
+    with pytest.raises(InputError, match=message):
+        regardless(distances=write(content), **keys, **MEDIAN)
+
+
+ESRI = "NCOLS 2\r\nNROWS 2\r\nXLLCENTER -5.5\r\nYLLCENTER 1\r\nCELLSIZE 1\r\n1 2\r\n3 4\r\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ESRI,
+        ESRI.encode("utf-16"),
+        "north: 2\nsouth: 0\neast: 2\nwest: 0\nrows: 2\ncols: 2\n1 2\n3 4\n",
+        b"II*\0\x08\0\0\0\x0e\0\xfe",
+    ],
+    ids=["esri", "utf-16", "grass", "tiff"],
+)
+def test_rasters_are_refused(write, content):
+    for role in ("users", "distances", "graph"):
+        with pytest.raises(InputError, match="rasters are not read"):
+            load(**{role: write(content)}, radius=1)
+
+
+def test_sets_may_be_named_like_the_header_of_a_raster(write):
+    names = ["north", "south", "east", "west"]
+    assert list(quietly(sets=write("".join(f"{name}: 1 2\n" for name in names))).items) == names
+
+
 def test_the_census_api(write):
     path = write(
         '[["NAME","pop","INTPTLAT","INTPTLON"],\n["A","5","+32.5","-086.6"],\n["B","7","+32.6","-086.6"]]'
@@ -295,6 +360,16 @@ def test_tsplib(write, kind, rounding, rule):
     keys, right = {"users": write(tsplib(kind, points)), "rounding": rounding}, rule(cdist(points, points))
     np.testing.assert_allclose(distances(quietly(**keys, **MEDIAN)), right)
     assert matrix(quietly(radius=5, **keys)) == (right <= 5).tolist()
+
+
+@pytest.mark.parametrize(
+    "section",
+    ["FIXED_EDGES_SECTION\n1 2\n-1\n", "DEPOT_SECTION :\n 1\n -1\n", "DISPLAY_DATA_SECTION\n1 7 7\n2 8 8\n"],
+)
+@pytest.mark.parametrize("before", ["NODE_COORD_SECTION", "EOF"])
+def test_tsplib_sections_that_are_not_needed(write, section, before):
+    text = tsplib("EUC_2D", [(0, 0), (3, 4)]).replace(before, section + before)
+    assert distances(quietly(users=write(text), **MEDIAN)) == [[0, 5], [5, 0]]
 
 
 def test_tsplib_on_the_globe_and_cut_short(write):

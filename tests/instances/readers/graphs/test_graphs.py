@@ -36,12 +36,56 @@ DENSE = "".join(f"{u} {v}\n" for u in range(6) for v in range(u))
             "New York,Los Angeles\nLos Angeles,San Jose\n",
             [("New York", "Los Angeles"), ("Los Angeles", "San Jose")],
         ),
+        ("note,source,target\n(old),1,2\n", ["12"]),
+        ("ann bob [1, 2]\ncy dee []\n", [("ann", "bob"), ("cy", "dee")]),
         ("1 -> 2\n2 -> 3\n", ["12", "23"]),
         ("a,b,start,end\n1,2,1990,1995\n", ["12"]),
     ],
 )
 def test_edge_lists(write, content, edges):
     assert arcs(regardless(graph=write(content))) == both_ways(edges)
+
+
+@pytest.mark.parametrize("sign", " \t,;")
+@pytest.mark.parametrize(
+    "tails",
+    [
+        ["[0.2, 0.5]"] * 3,
+        ["[]", "[1, 2, 3]", "[4,5]"],
+        ["(1; 2)", "(3; 4)", "(5; 6)"],
+        ['{"weight": 1, "x": [2, 3]}'] * 3,
+        ["{'a': {'b': 1, 'c': 2}, 'd': ':)'}"] * 3,
+        ["[(1, 2), (3 | 4)]"] * 3,
+    ],
+)
+def test_what_brackets_hold_is_one_cell(write, sign, tails):
+    lines = [sign.join([str(node), str(node + 1), tail]) for node, tail in enumerate(tails, 101)]
+    found = quietly(graph=write("\n".join(lines)))
+    assert arcs(found) == both_ways([(101, 102), (102, 103), (103, 104)])
+
+
+def test_brackets_inside_a_cell_choose_no_separator(write):
+    found = quietly(graph=write("1 2 array([0.2, 0.5])\n2 3 array([0.1, 0.5])\n"))
+    assert arcs(found) == both_ways(["12", "23"])
+
+
+def test_nodes_may_be_tuples(write):
+    found = quietly(graph=write("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n"), columns="1,2")
+    assert list(found.items) == ["(0, 0)", "(0, 1)", "(1, 1)"]
+
+
+def test_the_weight_among_other_attributes(write):
+    graph = write("1 2 {'x': 9, 'weight': 1}\n2 3 {\"weight\": 3, \"x\": 0}\n")
+    assert matrix(quietly(graph=graph, kernel="kmedian"))[0] == [4, 3, 0]
+
+
+def test_nodes_that_look_cut_are_doubted(write):
+    with pytest.warns(InputWarning, match="looks like part of a cell, cut at a comma; --separator"):
+        load(graph=write("a b 'x, y'\nb c 'x, z'\n"), first_line="data")
+    with pytest.warns(InputWarning, match="looks like a whole edge.*--separator space"):
+        load(graph=write("1 2 0.2, 0.5\n2 3 0.2, 0.6\n"))
+    names = write("from,to\n1) North,2) South\n's-Gravenhage,'t Zand\n")
+    assert quietly(graph=names).n_items == 4
 
 
 def test_a_first_line_of_counts_gives_the_nodes_with_no_edge(write):

@@ -172,7 +172,7 @@ def parse_numbers(
             if ZERO <= byte <= NINE:
                 digits += 1
                 if mantissa < 2**53:
-                    mantissa = 10 * mantissa + byte - ZERO
+                    mantissa = 10 * mantissa + int(byte) - ZERO
             elif before < 0 and byte in (POINT_SIGN, COMMA_SIGN):
                 kind |= POINT if byte == POINT_SIGN else COMMA
                 before = digits
@@ -186,7 +186,7 @@ def parse_numbers(
             sign, exponent = data[at + 1], 0
             at += 2 if at + 2 < stop and sign in (MINUS, PLUS) else 1
             while at < stop and ZERO <= data[at] <= NINE and exponent < 1000:
-                exponent = 10 * exponent + data[at] - ZERO
+                exponent = 10 * exponent + int(data[at]) - ZERO
                 at += 1
             power += -exponent if sign == MINUS else exponent
         if at != stop or digits == 0 or kind & OTHER:

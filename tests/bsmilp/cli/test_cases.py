@@ -20,7 +20,7 @@ DOUBTS = {
     "no-route-code": ("9999 was read as a distance", None, None),
 }
 # Where the right reading leaves nothing to solve: `enough` is what the refusal says.
-REFUSED = ("long-ids-as-site", "demand-omits-zeros")
+REFUSED = ("ascii-grid", "long-ids-as-site", "demand-omits-zeros")
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["folder"])

@@ -25,6 +25,18 @@ class ScaledProblem(pulp.LpProblem):  # type: ignore[misc]
         finally:
             self.objective = plain
 
+    def copy(self) -> ScaledProblem:
+        return self._scaled_alike(super().copy())
+
+    def deepcopy(self) -> ScaledProblem:
+        return self._scaled_alike(super().deepcopy())
+
+    def _scaled_alike(self, plain: Any) -> ScaledProblem:
+        """PuLP's copies are plain problems, whatever the original's class."""
+        scaled = ScaledProblem()
+        scaled.__setstate__(plain.__getstate__() | {"scale": self.scale})
+        return scaled
+
 
 def as_pulp(program: Program, names: Sequence[str], row_names: Sequence[str]) -> tuple[Any, list[Any]]:
     """The problem, and all its variables."""

@@ -29,6 +29,17 @@ def test_with_no_added_row_it_has_our_optimum(objective):
         assert (g if objective == "fairness" else f, problem.objective.value()) == (optimum, optimum), seed
 
 
+@pytest.mark.parametrize("copied", ["copy", "deepcopy"])
+def test_a_copy_solves_tiny_benefits_too(copied):
+    instance = bsmilp.FacilityLocation(1e-6 * np.random.default_rng(0).random((60, 8)))
+    problem, x = bsmilp.formulate(instance, 3, objective="utility").to_pulp()
+    best, twin = bsmilp.solve(instance, 3, 0), getattr(getattr(problem, copied)(), copied)()
+    assert chosen(twin, x) == list(best.items)
+    assert twin.objective.value() == pytest.approx(best.f, rel=1e-6, abs=0)
+    twin += x[best.items[0]] == 0
+    assert twin.numConstraints() == problem.numConstraints() + 1
+
+
 def test_a_deadline_and_a_quota():
     rng, names = np.random.default_rng(0), ["a b", "<c>", ("d", 1), 5, "é", "x1", "g", "h"]
     instance = bsmilp.FacilityLocation(rng.random((20, 8)), items=names)

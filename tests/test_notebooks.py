@@ -33,15 +33,23 @@ def count_pictures(notebook):
     return sum("image/png" in out.get("data", {}) for cell in code_cells(notebook) for out in cell.outputs)
 
 
+def seconds_for(cell):
+    """Any other cell may have to compile."""
+    return 30 if "interact(" in cell.source else 600
+
+
 def test_all_five_are_found():
     assert [path.name[0] for path in NOTEBOOKS] == list("12345")
 
 
 @each_notebook
-def test_runs_cleanly_and_leaves_no_file(path, tmp_path):
+def test_runs_cleanly_and_leaves_no_file(path, tmp_path, monkeypatch):
+    # nbclient echoes a widget's output to the kernel on the socket where it awaits the cell's reply, and then
+    # now and again sleeps through that reply (jupyter/nbclient 312). It keeps the output without the echo.
+    monkeypatch.setattr("nbclient.output_widget.OutputWidget.sync_state", lambda _: None)
     notebook = nbformat.read(path, as_version=4)
     committed_pictures = count_pictures(notebook)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    NotebookClient(notebook, timeout_func=seconds_for, resources={"metadata": {"path": tmp_path}}).execute()
     # Matplotlib says so on standard error when its first start on a machine is slow.
     assert [out for out in complaints(notebook) if "font cache" not in out.get("text", "")] == []
     assert count_pictures(notebook) == committed_pictures > 0

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from instances.instance import Instance
 
 COMPILING = "Compiling the code that this problem needs. It is kept, so later runs start quickly."
+COMPILING_UNKEPT = (
+    "Compiling the code that this problem needs. No cache can be written, so later runs will compile it too; "
+    "set NUMBA_CACHE_DIR to a folder that can."
+)
 
 _QUIET_SECONDS = 1.0
 _SECONDS_A_FRAME = 0.2
@@ -77,15 +81,18 @@ def _paint(status: Status, done: threading.Event, terminal: TextIO) -> None:
 def _announcing_compilation() -> Iterator[None]:
     from numba.core import event
 
+    from instances.kernels.cache import can_be_kept
+
     class Announcer(event.Listener):  # type: ignore[misc]
         said = False
 
         def on_start(self, started: event.Event) -> None:
             # A user's own numba code, and numba's helpers, may compile in every process.
-            home = started.data["dispatcher"].py_func.__module__.partition(".")[0]
+            kernel = started.data["dispatcher"]
+            home = kernel.py_func.__module__.partition(".")[0]
             if not self.said and home in ("bsmilp", "approx", "instances"):
                 self.said = True
-                tell(COMPILING)
+                tell(COMPILING if can_be_kept(kernel) else COMPILING_UNKEPT)
 
         def on_end(self, ended: event.Event) -> None:
             pass

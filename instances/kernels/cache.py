@@ -7,6 +7,7 @@ import functools
 import hashlib
 import os
 import re
+import tempfile
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,16 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk, a quota, or a folder that is gone
             super().save_overload(signature, code)
+
+
+def can_be_kept(kernel: Any) -> bool:
+    """Whether a kernel has a cache, and that has room for about one kernel's code."""
+    if isinstance(cache := getattr(kernel, "_cache", None), KernelCache):
+        with contextlib.suppress(OSError):
+            with tempfile.TemporaryFile(dir=cache.cache_path) as trial:
+                trial.write(bytes(2**18))
+            return True
+    return False
 
 
 class _CheckedFiles:

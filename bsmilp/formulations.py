@@ -28,6 +28,7 @@ from bsmilp.methods.answers import quota_records
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.stored import State, restored_problem, state_of, stored_problem
 from bsmilp.report.text.escaping import Printable, for_stdout
+from bsmilp.report.text.results import understood_lines
 from bsmilp.solvers import Termination, run_model
 from instances.errors import InputError
 from instances.instance import Instance
@@ -74,6 +75,11 @@ class Formulation:
     def floor(self) -> float:
         """The least mean utility that the model allows a group; 0 where it has no such rows."""
         return float(self._goal.floors.min())
+
+    @property
+    def understood(self) -> str | None:
+        """As a result's."""
+        return self._encoding.problem.instance.understood
 
     @property
     def n_variables(self) -> int:
@@ -176,6 +182,7 @@ class Formulation:
             "opt_g": self.opt_g,
             "floor": self.floor,
             "objective_scale": self.objective_scale,
+            "understood": self.understood,
             "groups": {f"group{index}": names.for_json(label) for index, label in enumerate(groups)},
             "variables": {
                 name: {kind: names.for_json(label) for kind, label in about.items()}
@@ -198,11 +205,14 @@ class Formulation:
         sizes = f"variables={self.n_variables:,}, constraints={self.n_constraints:,}"
         return f"Formulation(objective={self.objective!r}, {sizes}, nonzeros={self.n_nonzeros:,})"
 
+    def _brief_algebra(self, latex: bool = False) -> str:
+        return self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN, latex=latex)
+
     def __str__(self) -> str:
-        return for_stdout(self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN))
+        return for_stdout("\n\n".join([self._brief_algebra(), *understood_lines(self.understood)]))
 
     def _repr_latex_(self) -> str:
-        return self.algebra(general=self.n_nonzeros > _MOST_NONZEROS_SHOWN, latex=True)
+        return self._brief_algebra(latex=True)
 
 
 def formulate(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -15,12 +16,15 @@ from bsmilp.base.options import checked_tau
 from bsmilp.base.quotas import Quotas
 from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.exact.frontier import FrontierProof
-from bsmilp.methods.answers import cost_of, quota_records
+from bsmilp.methods.answers import Caveat, cost_of, quota_records
 from bsmilp.methods.rules import Rules
+from bsmilp.methods.stops import stopped_by_cutoff
 from bsmilp.methods.stored import State, restored_frontier, stored_frontier
 from bsmilp.methods.workspace import Workspace
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.frontier import frontier_limits, frontier_section, headline
+from bsmilp.report.text.notes import VAST_CUTOFF
+from bsmilp.report.text.results import understood_lines
 from bsmilp.report.text.sections import Section, in_notebook
 from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.report.text.terms import Terms
@@ -45,11 +49,19 @@ class Frontier:
         The size of the selections; with a budget or quotas the most, or None.
     seconds
         Wall time.
+    notes
+        Why it is not complete, where no time limit is the cause.
     """
 
     k: int | None
     seconds: float
     _proof: FrontierProof
+    notes: tuple[str, ...] = ()
+
+    @property
+    def understood(self) -> str | None:
+        """As a result's."""
+        return self._proof.problem.instance.understood
 
     @property
     def budget(self) -> float | None:
@@ -85,6 +97,8 @@ class Frontier:
         tau, opt_g = checked_tau(tau), self._proof.opt_g
         found = replace(self._proof.at(tau), seconds=self.seconds)
         answer = Workspace.of(self._proof.problem).answer_of(found, "exact", "bsm", Tau(tau), opt_g)
+        if answer.status == "stopped" and VAST_CUTOFF in self.notes:
+            answer = replace(answer, _caveats=(Caveat.VAST_CUTOFF,))
         return worded(Result, answer, self._proof.problem.instance)
 
     def plot(self, ax: Axes | None = None, results: Iterable[Evaluation] | Mapping[str, Any] = ()) -> Axes:
@@ -118,6 +132,8 @@ class Frontier:
             "proven_up_to_g": self.proven_up_to_g,
             "seconds": self.seconds,
             "points": points,
+            "notes": list(self.notes),
+            "understood": self.understood,
         }
 
     def __getstate__(self) -> State:
@@ -125,16 +141,23 @@ class Frontier:
 
     def __setstate__(self, state: State) -> None:
         proof = restored_frontier(state.get("_proof") or state["_stairs"])  # its name up to 0.2.0
-        vars(self).update(k=state["k"], seconds=state["seconds"], _proof=proof)
+        vars(self).update(k=state["k"], seconds=state["seconds"], _proof=proof, notes=state.get("notes", ()))
 
     def _section(self) -> Section:
         return frontier_section(self._proof, self.table)
 
+    def _remarks(self) -> list[str]:
+        return [f"Note: {note}." for note in self.notes]
+
     def __repr__(self) -> str:
-        return for_stdout(f"{headline(self._proof)}\n{self._section().as_text()}")
+        closing = [*self._remarks(), *understood_lines(self.understood)]
+        return for_stdout("\n".join([headline(self._proof), self._section().as_text(), *closing]))
 
     def _repr_html_(self) -> str:
-        return in_notebook(f"<p>{headline(self._proof)}</p>{self._section().as_html()}")
+        closing = (
+            f"<p>{html.escape(line)}</p>" for line in self._remarks() + understood_lines(self.understood)
+        )
+        return in_notebook(f"<p>{headline(self._proof)}</p>{self._section().as_html()}{''.join(closing)}")
 
 
 def frontier(
@@ -161,6 +184,8 @@ def frontier(
     with deadline.stopping_on_interrupt():
         workspace = Workspace(instance, rules, deadline.threads, deadline)
         frontier_proof = workspace.frontier(solver, deadline)
-    found = Frontier(workspace.problem.constraints.k, clock.now() - start, frontier_proof)
+    seconds, values = clock.now() - start, [point.score.f for point in frontier_proof.points]
+    vast = not frontier_proof.complete and stopped_by_cutoff(workspace.problem, values, deadline, seconds)
+    found = Frontier(workspace.problem.constraints.k, seconds, frontier_proof, (VAST_CUTOFF,) * vast)
     warn_if_stranded(instance, lambda: found.table["items"])
     return found

@@ -30,6 +30,7 @@ from bsmilp.report.gap.documents import read_records, report_document
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import summary_sheet, table_sheet
 from bsmilp.report.text.escaping import Printable, for_stdout
+from bsmilp.report.text.results import understood_lines
 from bsmilp.report.text.stranding import warn_if_stranded
 from instances.errors import InputError
 from instances.instance import Instance
@@ -78,6 +79,11 @@ class GapReport:
         """Whether Ctrl-C ended the run early."""
         return self._records.interrupted
 
+    @property
+    def understood(self) -> str | None:
+        """As a result's."""
+        return self._records.subject.understood
+
     def plot(self, against: str | None = None) -> Figure:
         """Plot f and g, with the optima and both floors.
 
@@ -125,7 +131,8 @@ class GapReport:
         return cls(read_records(path))
 
     def __repr__(self) -> str:
-        parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), str(summary_sheet(self.summary))]
+        parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), *understood_lines(self.understood)]
+        parts.append(str(summary_sheet(self.summary)))
         if len(self.table) <= _MOST_ROWS_PRINTED:
             parts.append(str(table_sheet(self.table).without("items")))
         return for_stdout("\n\n".join(parts))
@@ -133,7 +140,7 @@ class GapReport:
     def _repr_html_(self) -> str:
         from bsmilp.report.gap.page import notebook_html
 
-        return notebook_html(self.table, [self._records])
+        return notebook_html(self.table, [self._records], self.understood)
 
 
 def gap_report(

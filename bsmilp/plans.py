@@ -78,7 +78,7 @@ class Plans:
                 instance, instance.indices_of(answer.items), getattr(answer, "estimate", None)
             )
             return [Plan(service, sentences.verdict(rows := answer._rows()), rows, answer.quotas)]
-        points, verdict = answer.table, sentences.frontier_verdict(answer._proof)
+        points, verdict = answer.table, sentences.frontier_verdict(answer._proof) + answer._remarks()
         shown = points[points["proven"]] if points["proven"].any() else points
         plans, constraints = [], answer._proof.problem.constraints
         for selection in map(instance.indices_of, shown["items"]):

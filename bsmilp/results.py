@@ -13,7 +13,14 @@ from bsmilp.methods.stored import State, restored_answer, state_of, stored_answe
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
 from bsmilp.report.text.notes import caveat_notes, why_empty
-from bsmilp.report.text.results import Rows, evaluation_rows, result_rows, rows_as_html, rows_as_text
+from bsmilp.report.text.results import (
+    Rows,
+    evaluation_rows,
+    result_rows,
+    rows_as_html,
+    rows_as_text,
+    understood_rows,
+)
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
 from instances.instance import Instance
@@ -72,14 +79,17 @@ class Evaluation(Scored):
         In words, each way in which the selection breaks k, a pin, the budget or a quota.
     notes
         What else there is to know of the answer, as sentences.
+    understood
+        For an instance from files: its users, people and first items, and where ids and weights came from.
     """
 
     notes: tuple[str, ...] = field(default=(), compare=False)
+    understood: str | None = field(default=None, compare=False)
     _lead: Lead = field(default=Lead(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values. Group labels become text, as JSON keys must."""
-        return super().to_dict() | {"notes": list(self.notes)}
+        return super().to_dict() | {"notes": list(self.notes), "understood": self.understood}
 
     def __getstate__(self) -> State:
         return stored_answer(self) | {"_lead": asdict(self._lead)}
@@ -93,10 +103,10 @@ class Evaluation(Scored):
         return evaluation_rows(self, self._lead, self.notes)
 
     def __repr__(self) -> str:
-        return rows_as_text(self._rows())
+        return rows_as_text(self._rows() + understood_rows(self.understood))
 
     def _repr_html_(self) -> str:
-        return rows_as_html(self._rows())
+        return rows_as_html(self._rows() + understood_rows(self.understood))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -154,6 +164,7 @@ def worded(kind: type[_Public], found: Scored, instance: Instance) -> _Public:
         "group_values": ByGroup(found.group_values),
         "group_intervals": found.group_intervals and ByGroup(found.group_intervals),
         "notes": notes,
+        "understood": instance.understood,
         "_lead": Lead.of(assignment),
     }
     return kind(**{own.name: getattr(found, own.name) for own in fields(found)} | public)

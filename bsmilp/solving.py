@@ -10,7 +10,7 @@ from approx.base.problem import checked_instance
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
 from bsmilp.base.quotas import Quotas
-from bsmilp.methods.answers import Caveat, scored
+from bsmilp.methods.answers import scored
 from bsmilp.methods.floors import idle_floor_proof, judged, verdict_on
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
@@ -110,8 +110,6 @@ def solve(
             sample, best = workspace.problem.instance, instance.indices_of(answer.items)
             if free := idle_floor_proof(exact, floor, best, fairest, answer.seconds, deadline):
                 idle = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.value, free.optimal)
-        elif answer.status == "stopped" and answer.feasible is False and time_limit is None:
-            answer = replace(answer, _caveats=answer._caveats or (Caveat.UNDECIDED,) * (not deadline.expired))
     warn_if_stranded(instance, lambda: [answer.items])
     result = worded(Result, answer, workspace.problem.instance)
     return replace(result, notes=(*result.notes, idle)) if idle else result

@@ -72,6 +72,8 @@ class Instance(ABC):
     """How good a stand-in this is, for a sample."""
     marks: Marks = Marks()
     """What the sites' table says of the items."""
+    understood: str | None = None
+    """For an instance from files, a line on what was made of them. It is no part of the fingerprint."""
 
     @abstractmethod
     def utilities(self, selection: Sequence[int]) -> Floats:

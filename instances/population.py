@@ -53,6 +53,8 @@ class Population:
     group_of: Ints | None
     weights: Floats
     counts: sparse.csr_array[Any] | None = None
+    empty_groups: Labels | None = None
+    """Those that were left out, since a group of no people has no mean utility."""
 
     @classmethod
     def build(
@@ -72,18 +74,20 @@ class Population:
             population = cls(labels, names, None, people, counts)
         else:
             population = cls(labels, *_groups(groups, labels, labelled), _weights(weights, labels, labelled))
-            if isinstance(groups, str) and population.weights.any() and not population.weights.all():
-                peopled = population.group_weights > 0  # under "each", a user of no people is in no group
-                counts = population.group_matrix[:, peopled]
-                population = cls(labels, population.groups[peopled], None, population.weights, counts)
-        weightless = population.groups[population.group_weights == 0]
-        if len(weightless):
-            raise InputError(f"a group of zero weight has no mean utility: {some(weightless)}")
         if not np.isfinite(population.level_weights).all():
             raise InputError("the weights are too large to add up")
         if population.total_weight == 0:
             raise InputError("every weight is 0, so there is no mean utility")
-        return population
+        if (peopled := population.group_weights > 0).all():
+            return population
+        empty, counts = population.groups[~peopled], population.group_matrix[:, peopled]
+        if not peopled.any():
+            raise InputError(f"every group is of zero weight, and so has no mean utility: {some(empty)}")
+        if not isinstance(groups, str):  # under "each" they are only rows of no people, which are common
+            warn(
+                f"groups of no people have no mean utility, and were left out: {len(empty):,} ({some(empty)})"
+            )
+        return cls(labels, population.groups[peopled], None, population.weights, counts, empty)
 
     def levels(self, utilities: Floats) -> Floats:
         """The weighted sum of the users' utilities for each group, and last for everyone."""
@@ -122,6 +126,17 @@ class Population:
         )
         matrix.eliminate_zeros()
         return matrix
+
+    @property
+    def shown_group_of(self) -> Ints | None:
+        """`group_of`, also where leaving out empty groups took it away. Users of no people then get -1."""
+        if self.empty_groups is None:
+            return self.group_of
+        if (memberships := np.diff(self.group_matrix.indptr)).max() > 1:
+            return None
+        group_of = np.full(len(self.users), -1, np.int32)
+        group_of[memberships > 0] = self.group_matrix.indices
+        return group_of
 
     @cached_property
     def level_matrix(self) -> sparse.csr_array[Any]:

@@ -50,6 +50,7 @@ class Output:
 
     def _save(self, out: Destination) -> None:
         from bsmilp.base.files import write_files
+        from bsmilp.base.folders import ANSWER, write_folder
 
         makers: dict[str, Callable[[str], bytes]] = {
             "result.json": lambda _: f"{as_json(self.record())}\n".encode()
@@ -65,8 +66,14 @@ class Output:
             files = {out.path: next(make for name, make in makers.items() if name.endswith(kind))}
         out.spare_inputs(files)
         with working(f"writing {out.path}"):
-            write_files({path: make(path.suffix.lower()) for path, make in files.items()})
-        tell_written(out.path, list(files))
+            contents = {path: make(path.suffix.lower()) for path, make in files.items()}
+            if out.suffix is None:
+                by_name = {path.name: content for path, content in contents.items()}
+                written = write_folder(out.path, ANSWER, by_name, out.inputs)
+            else:
+                write_files(contents)
+                written = [out.path]
+        tell_written(out.path, written)
 
 
 def tell_written(place: Path, files: Sequence[Path]) -> None:

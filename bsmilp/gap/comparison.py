@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from approx.base.deadline import Deadline
 from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
+from approx.constraints.constraints import Constraints
 from bsmilp.exact.proof import Proof, distance, excess
 from bsmilp.methods.answers import Answer, Caveat
 from bsmilp.methods.floors import verdict_on
+from bsmilp.methods.stops import with_cause
 from bsmilp.methods.workspace import Workspace
 from bsmilp.service.summary import Served
 from instances.base.arrays import Selection
@@ -52,6 +56,7 @@ class Comparison:
     """`best` and `losses` go by objective. A loss is missing where the selection does not compete."""
 
     instance: Instance
+    constraints: Constraints
     floor: Floor
     given: Served
     best: dict[str, Answer]
@@ -59,6 +64,8 @@ class Comparison:
     losses: dict[str, Loss]
     feasible: bool | None
     caveats: tuple[Caveat, ...]
+    no_choice: bool
+    """Whether the selection is allowed and holds every item that can be selected."""
 
     @classmethod
     def of(
@@ -86,6 +93,7 @@ class Comparison:
             name: workspace.answer_of(optimum, "exact", name, floor, opt_g if name == "bsm" else None)
             for name, optimum in found.items()
         }
+        best = {name: with_cause(answer, problem, deadline) for name, answer in best.items()}
         services = {
             name: Served.of(instance, instance.indices_of(result.items)) for name, result in best.items()
         }
@@ -93,4 +101,15 @@ class Comparison:
         if competes and feasible and best["bsm"].feasible is not False:
             goals["bsm"] = UTILITY
         losses = {name: Loss.of(problem, goal, selection, found[name]) for name, goal in goals.items()}
-        return cls(instance, floor, given, best, services, losses, feasible, caveats)
+        no_choice = competes and _holds_all_allowed(problem.constraints, selection, deadline.at_least(1))
+        return cls(
+            instance, problem.constraints, floor, given, best, services, losses, feasible, caveats, no_choice
+        )
+
+
+def _holds_all_allowed(constraints: Constraints, selection: Selection, deadline: Deadline) -> bool:
+    """False if the deadline leaves that open."""
+    if constraints.size_only:
+        return constraints.selections() == 1
+    others = np.setdiff1d(np.flatnonzero(constraints.free), selection).tolist()
+    return not any(constraints.extended([item], deadline) is not None or deadline.expired for item in others)

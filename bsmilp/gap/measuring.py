@@ -52,6 +52,7 @@ def describe_subject(instance: Instance, rules: Rules) -> Subject:
         forbidden=_labels(rules.forbidden),
         budget=None if rules.budget is None else float(rules.budget),
         quotas=tuple(_in_words(quota, instance) for quota in listed_quotas(rules.quotas)),
+        understood=instance.understood,
     )
 
 

@@ -119,6 +119,7 @@ class Subject:
     budget: float | None = None
     quotas: tuple[str, ...] = ()
     """In words, one for each that was given."""
+    understood: str | None = None
 
     @property
     def scale(self) -> DistanceScale | None:

@@ -31,6 +31,7 @@ class Caveat(Enum):
     TOO_CLOSE = auto()
     UNDECIDED = auto()
     SAMPLE_CUT_SHORT = auto()
+    VAST_CUTOFF = auto()
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from bsmilp.exact.fewest.finding import all_that_can_be_given, find_fewest, gree
 from bsmilp.methods.answers import Caveat, FewestAnswer, Status, scored
 from bsmilp.methods.floors import in_real_distances
 from bsmilp.methods.rules import Rules, item_costs
+from bsmilp.methods.stops import ended_by_itself
 from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
 from bsmilp.service.assignment import Assignment
 from instances.base.labels import python_value
@@ -64,7 +65,7 @@ def fewest_answer(
         status = "stopped" if stopped else "approximate"
     elif cover.proven and feasible:
         status = "optimal"
-    elif not (users or caveats or stopped or math.isfinite(deadline.end)):
+    elif not (users or caveats or stopped) and ended_by_itself(deadline, clock.now() - start):
         caveats = (Caveat.UNDECIDED,)
     if sample.accuracy and sample.accuracy.cut_short:
         status, caveats = "stopped", (*caveats, Caveat.SAMPLE_CUT_SHORT)

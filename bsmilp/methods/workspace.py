@@ -21,6 +21,7 @@ from bsmilp.exact.proof import Proof
 from bsmilp.methods.answers import Answer, Status, scored
 from bsmilp.methods.floors import Verdict, judged, loosest_floor
 from bsmilp.methods.rules import Rules
+from bsmilp.methods.stops import with_cause
 from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
@@ -78,9 +79,11 @@ class Workspace:
         optima = self.optima(options.method, options.solver)
         if objective != "bsm":
             found = (optima.fairness if objective == "fairness" else optima.utility)(deadline, mip_gap)
-            return self.answer_of(found, options.method, objective, floor)
-        found = optima.bsm(floor, deadline, mip_gap)
-        return self.answer_of(found, options.method, objective, floor, optima.opt_g)
+            answer = self.answer_of(found, options.method, objective, floor)
+        else:
+            found = optima.bsm(floor, deadline, mip_gap)
+            answer = self.answer_of(found, options.method, objective, floor, optima.opt_g)
+        return with_cause(answer, self.problem, deadline, mip_gap)
 
     def answer_of(
         self, found: Proof, method: str, objective: str, floor: Floor, opt_g: Proof | None = None

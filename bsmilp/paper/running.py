@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from approx.base.deadline import Progress
-from bsmilp.base.files import write_files
+from bsmilp.base.folders import CLAIMS, REPORT, write_folder
 from bsmilp.gap.records import Records
 from bsmilp.paper.claims import compare_with_paper, epsilons
 from bsmilp.paper.experiments import data_folder, full_experiments, pokec_experiments, quick_experiments
@@ -24,7 +24,7 @@ from bsmilp.study.publishing import publish
 from bsmilp.study.report import StudyReport
 from bsmilp.study.running import PathLike, Workers, carry_out, store_for
 from instances.base.checks import real_number
-from instances.errors import InputError
+from instances.errors import InputError, warn
 
 _TITLE = "Balancing Utility and Fairness in Submodular Maximization"
 _SECONDS, _QUICK_SECONDS = 10, 1
@@ -101,7 +101,9 @@ def run_paper(
         part = "epsilon" if name.endswith(" by epsilon") else "pokec" if "pokec" in name else ""
         parts.setdefault(part, {})[name] = records
     for part, named in parts.items():
-        publish(named, title, out / part, store, workers.jobs)
+        publish(named, title, out / part, store, workers.jobs, with_claims=True)
+    if "pokec" not in parts and (out / "pokec" / REPORT.record).exists():
+        warn(f"{out} also holds files of an earlier run: 'pokec'")
     report = PaperReport(parts[""] | parts.get("pokec", {}), title, run.computed, run.reused, out)
     report.epsilon, report.quick = StudyReport(parts["epsilon"], title), quick
     _write_comparison(report, out)
@@ -110,5 +112,6 @@ def run_paper(
 
 def _write_comparison(report: PaperReport, out: Path) -> None:
     figure = plot_epsilon(epsilons(report.epsilon.table))
-    files = {out / f"claims{suffix}": table_bytes(report.claims, suffix) for suffix in (".md", ".csv")}
-    write_files(files | {out / "figures" / f"epsilon{s}": figure_bytes(figure, s) for s in FIGURE_SUFFIXES})
+    files = {f"claims{suffix}": table_bytes(report.claims, suffix) for suffix in (".md", ".csv")}
+    files |= {f"figures/epsilon{suffix}": figure_bytes(figure, suffix) for suffix in FIGURE_SUFFIXES}
+    write_folder(out, CLAIMS, files, beside=[REPORT])

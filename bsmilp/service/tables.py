@@ -66,8 +66,9 @@ def by_item(assignment: Assignment) -> pd.DataFrame:
 def by_user(assignment: Assignment) -> pd.DataFrame:
     instance, population = assignment.instance, assignment.instance.population
     columns: dict[str, Any] = {}
-    if population.group_of is not None:
-        columns["group"] = population.groups[population.group_of].to_numpy()
+    if (group_of := population.shown_group_of) is not None:
+        names = population.groups.to_numpy()
+        columns["group"] = (names if group_of.min() >= 0 else np.append(names, np.array([None])))[group_of]
     columns["people"] = population.weights
     if assignment.sites is not None:
         # As objects, so that a missing site does not turn whole-number labels into floats.

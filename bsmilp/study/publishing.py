@@ -15,21 +15,23 @@ from bsmilp.study.stored.store import Store, key_of
 from bsmilp.study.workers.drawing import draw_on
 
 
-def publish(records: Mapping[str, Records], title: str | None, out: Path, store: Store, jobs: int) -> None:
-    """Files of an earlier report that this one no longer has are removed, unless the user changed them."""
+def publish(
+    records: Mapping[str, Records],
+    title: str | None,
+    out: Path,
+    store: Store,
+    jobs: int,
+    with_claims: bool = False,
+) -> None:
+    """`with_claims` says that the paper's claims will be written beside it."""
     home = store.folder.parent
     key = key_of(os.path.relpath(out, home))
     content = key_of([(name, to_json(own)) for name, own in records.items()], title, __version__)
     earlier = store.get(ReportNote, key) or ReportNote(content="", files=())
-    intact = [file for file in earlier.files if file == _as_found(home, file.path)]
-    if earlier.content == content and len(intact) == len(earlier.files):
+    if earlier.content == content and all(file == _as_found(home, file.path) for file in earlier.files):
         return
-    saved = save_reports(records, out, title=title, draw_all=partial(draw_on, jobs))
-    written = [os.path.relpath(path, home) for path in saved]
-    for file in intact:
-        if file.path not in written and (home / file.path).resolve().is_relative_to(out.resolve()):
-            (home / file.path).unlink()
-    files = (_as_found(home, path) for path in written)
+    saved = save_reports(records, out, title=title, draw_all=partial(draw_on, jobs), with_claims=with_claims)
+    files = (_as_found(home, os.path.relpath(path, home)) for path in saved)
     store.put(key, ReportNote(content=content, files=tuple(filter(None, files))))
 
 

@@ -90,7 +90,7 @@ class Influence(Instance):
     def for_limited_run(self, most: int, limits: Limits, allowed: Allowed | None) -> InfluenceSample:
         limits = limits.share(_SHARE_OF_SAMPLING)
         sample = InfluenceSample.draw(self._simulator, most, self._epsilon, limits, allowed)
-        sample.marks = self.marks
+        sample.marks, sample.understood = self.marks, self.understood
         return sample
 
     def with_marks(self, marks: Marks) -> Self:

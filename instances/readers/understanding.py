@@ -58,13 +58,19 @@ class FileReading:
     nodes: int | None = None
     edges: int | None = None
     directed: bool | None = None
+    ids: str | None = None
+    """Where the ids of its rows came from, such as "column 'name'". Each answer repeats this."""
+    site_ids: str | None = None
+    """The same for the sites, in a file that names both."""
+    weights: str | None = None
+    """The same for the users' weights."""
     notes: list[str] = field(default_factory=list)
     """What was assumed or passed over, the warnings among it."""
     warnings: list[str] = field(default_factory=list)
 
     def facts(self) -> dict[str, str | int | bool | tuple[str, ...]]:
         """What is known, by name, in the order in which to show it."""
-        hidden = ("role", "path", "hints", "notes", "warnings")
+        hidden = ("role", "path", "hints", "ids", "site_ids", "notes", "warnings")
         return {
             name: value
             for name, value in vars(self).items()
@@ -78,6 +84,12 @@ class FileReading:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_ids(self, column: object | None) -> None:
+        self.ids = f"column {column}" if column else "row numbers"
+        self.note(
+            f"ids are in {self.ids}" if column else "has no column of ids, so its rows are numbered from 0"
+        )
 
     def warn(self, text: str) -> None:
         """Note something that the user must see, asked or not."""

@@ -54,7 +54,7 @@ def read_site_table(source: Source, file: FileReading, items: Labels) -> UserTab
         if not (free := [column for column in table.columns if column not in taken]):
             file.refuse("has no column of the sites' ids; add one, or name it with --site-id-column")
         column = joins.id_column(table, free, items, "--site-id-column") or free[0]
-    file.note(f"ids are in column {column}")
+    file.note_ids(column)
     site_of, sites = table.coded(column, "site")
     user_table = UserTable(table, text_labels(sites), site_of, "site")
     if len(strangers := user_table.users[~user_table.users.isin(items)]):

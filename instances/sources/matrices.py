@@ -57,7 +57,7 @@ def table_instance(
         if len(unknown := users[len(matrix.profits) :]):
             file.refuse(f"has no profit for the users that only the groups file lists: {some(unknown)}")
         weights = matrix.profits
-        file.note("weights are the profits")
+        file.weights = "the profits"
     shared: dict[str, Any] = {"weights": weights, "users": users, "items": items}
     entries = values if isinstance(values, np.ndarray) else values.data
     if source.distances:
@@ -132,6 +132,7 @@ def _long(
             f"column {value} was read as {what}s, but looks like codes; --columns is USER,SITE,VALUE"
         )
     people.id_title = user.name
+    table.file.ids, table.file.site_ids = f"column {user}", f"column {item}"
     values = table.numbers([value], durations=what == "distance")
     (user_of, users), (item_of, items) = table.coded(user, "user"), table.coded(item, "site")
     if (shared := set(users) & set(items)) and len(shared) < len(items):  # one place, typed in two ways

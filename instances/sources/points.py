@@ -212,7 +212,7 @@ def _points(
         if not features or (table.has_header and not names):
             file.refuse(f"name the coordinates with --features, among {', '.join(map(str, features[:20]))}")
     file.note(f"features are in columns {', '.join(map(str, features[:20]))}{', ...' * (len(features) > 20)}")
-    file.note(f"ids are in column {ids}" if ids else "has no column of ids, so its rows are numbered from 0")
+    file.note_ids(ids)
     what = "user" if people else "site"
     labels = text_labels(table.ids(ids, f"{what} id") if ids else list(map(str, range(len(table)))))
     values = np.column_stack([table.numbers([c], "; choose the columns with --features") for c in features])

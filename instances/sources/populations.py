@@ -105,7 +105,7 @@ class PopulationReader:
             self.user_table = UserTable.of(table, users)
             return users
         user_of, ids = table.coded(self._id, "id")
-        file.note(f"ids are in column {self._id}")
+        file.note_ids(self._id)
         if respelled := joins.as_known(ids, users):
             file.note("ids were matched without the Census's prefix, such as 1400000US")
         self.user_table = UserTable(table, text_labels(respelled or ids), user_of)
@@ -186,11 +186,13 @@ class PopulationReader:
         if counted := [table.table.column(name) for name in self.count_names]:
             counts = HeadCounts.long(table, labels, counted[0]) if labels else HeadCounts.wide(table, counted)
             counts.doubt(weighted=bool(source.weight_column))
+            counts.file.weights = None if source.weight_column else "the head counts"
             return counts, weights()
         weight = table.table.find(source.weight_column) if source.weight_column else None
         if weight and table.table.file.role == "groups" and table.has_several_groups_a_user(labels):
             counts = HeadCounts.long(table, labels, weight)
             counts.doubt(weighted=False)
+            counts.file.weights = f"column {weight}"
             return counts, None
         return table.groups(labels, _SEVERAL_GROUPS), weights()
 

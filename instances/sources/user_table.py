@@ -72,6 +72,7 @@ class UserTable:
         return codes, text_labels(names)
 
     def weights(self, column: Column) -> Floats:
+        self.table.file.weights = f"column {column}"
         weights = self.per_user(self.table.amounts([column], "weight")[:, 0], column, "weight")
         self.doubt_amounts(weights, column, "weight")
         return weights

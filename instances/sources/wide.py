@@ -63,7 +63,8 @@ def wide_layout(table: Table, people: PopulationReader) -> tuple[Labels, Labels,
     for column in (column for column in names if column != ids):
         sure = spellings.names_ids(column.name) or joins.holds(table, column, items)
         (file.note if sure else file.warn)(f"column {column} was taken for the users' names, and is no item")
-    file.note(f"ids are in column {ids}" if ids else "has no column of ids, so its rows are numbered from 0")
+    file.note_ids(ids)
+    file.site_ids = "the header" if table.has_header else "column numbers"
     people.id_title = ids.name if ids else ""
     users = text_labels(table.ids(ids, "user", LONG_FORM) if ids else list(map(str, range(len(table)))))
     places = _rows_as_sites(table, users, text_labels(items), columns)

@@ -33,7 +33,7 @@ def test_sets_know_of_users_whom_nothing_covers():
         (lambda: Coverage([[0.5]]), "takes 0 or 1"),
         (lambda: Coverage([1, 0]), "users × items"),
         (lambda: Coverage([[1], [1]], ["a", None]), "no group: 1"),
-        (lambda: Coverage([[1], [1]], ["a", "b"], weights=[1, 0]), "zero weight"),
+        (lambda: Coverage([[1], [1]], ["a", "b"], weights=[0, 0]), "every weight is 0"),
         (lambda: Coverage([[1, 1]], items=["x", "x"]), "repeated item"),
         (lambda: FacilityLocation([[1, 1], [1]]), "rows of one length"),
         (lambda: FacilityLocation([[1, np.nan]]), "user 0 and item 1 is NaN"),

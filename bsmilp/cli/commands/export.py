@@ -42,6 +42,7 @@ def export(
     import bsmilp
     from bsmilp.base.version import FORMAT_VERSION
     from bsmilp.methods.answers import quota_records
+    from bsmilp.report.text.results import understood_lines
 
     rules.check_limit(k, source)
     if out is not None and not (
@@ -61,14 +62,14 @@ def export(
             time_limit=time_limit,
         )
         names = ["objective", "tau", "opt_g", "floor", "n_variables", "n_constraints", "n_nonzeros"]
-        names += ["objective_scale"]
+        names += ["objective_scale", "understood"]
         quotas = quota_records(model._encoding.problem.constraints)
         record: dict[str, object] = {"format_version": FORMAT_VERSION, "k": k, "budget": rules.budget}
         record |= {"quotas": quotas} | {name: getattr(model, name) for name in names}
         texts: list[str] = []
         if out is None or general or latex:
             record["algebra"] = (
-                model.algebra(general=general, latex=latex) if general or latex else str(model)
+                model.algebra(general=general, latex=latex) if general or latex else model._brief_algebra()
             )
             texts.append(str(record["algebra"]))
         if out is not None:
@@ -80,4 +81,5 @@ def export(
                 f"{model.n_nonzeros:,} nonzeros.\nIt is a minimisation: {value} is its objective value "
                 f"times {model.objective_scale!r}.\nWrote {record['labels']}: what its variables stand for."
             )
+        texts += ["% " * latex + line for line in understood_lines(model.understood)]
     Output(lambda: "\n\n".join(texts), lambda: record).deliver(json)

@@ -1,5 +1,6 @@
 """`bsmilp frontier`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -60,7 +61,7 @@ def frontier(
         if tau is not None:
             result = front.at(tau)
             record["at"] = result.to_dict()
-            texts.append(repr(result))
+            texts.append(repr(replace(result, understood=None)))  # the frontier has just said it
     tables, figures = {"frontier": lambda: front.table}, {"frontier": front.plot}
     plans = plans_of(instance, front, DEFAULT_TAU if tau is None else tau)
     Output(lambda: "\n\n".join(texts), lambda: record, tables, figures, plans).deliver(json, destination)

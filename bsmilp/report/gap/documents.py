@@ -23,7 +23,8 @@ _VERSION_WITH_RULES = max(FORMAT_VERSION, 2)
 def report_document(reports: Records | Mapping[str, Records]) -> dict[str, Any]:
     """One instance's report has `records`; a study has `instances`, which holds them by name."""
     if isinstance(reports, Records):
-        table, kept = gap_table(reports), {"records": to_json(reports)}
+        table = gap_table(reports)
+        kept = {"understood": reports.subject.understood, "records": to_json(reports)}
     else:
         table = joined({name: gap_table(records) for name, records in reports.items()})
         kept = {"instances": {name: to_json(records) for name, records in reports.items()}}

@@ -13,6 +13,7 @@ from bsmilp.gap.table import distance_excess
 from bsmilp.report.gap.limits import case_words, rules_sentence
 from bsmilp.report.gap.sheets import percent
 from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.notes import NO_OPT_G
 
 
 class _Phrases(NamedTuple):
@@ -72,8 +73,7 @@ def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
         sentences.append(f"{broken.capitalize()} was broken by {breached}.")
     if failed := _counted(summary, "failed"):
         sentences.append(f"No valid selection came from {failed}.")
-    if references["price_of_fairness"].notna().any():
-        sentences.append(_price(references, phrases))
+    sentences += _fairness(references, phrases)
     if table["sample_f"].notna().any():
         sentences.append("Optima, losses and feasibility hold on the sample; f and g are fresh simulations.")
     if any(records.interrupted for records in sources):
@@ -143,15 +143,27 @@ def _prices_in_distance(table: pd.DataFrame, sources: Collection[Records]) -> li
     return [distance_excess(f, opt_f, scales[at]) if price > 0 else price for at, f, opt_f, price in rows]
 
 
-def _price(references: pd.DataFrame, phrases: _Phrases) -> str:
+def _fairness(references: pd.DataFrame, phrases: _Phrases) -> list[str]:
+    """A floor of 0 has no price, which says nothing of what fairness would cost."""
+    idle, sentences = references["opt_g_hi"] == 0, list[str]()
+    if idle.all():
+        return [f"{NO_OPT_G}."]
+    if idle.any():
+        sentences.append(f"In {idle.sum():,} of {len(idle):,} cases {NO_OPT_G}.")
+    if (asked := references[~idle & (references["tau"] > 0)])["price_of_fairness"].notna().any():
+        sentences.append(_price(asked, phrases, " in the others" * bool(idle.any())))
+    return sentences
+
+
+def _price(references: pd.DataFrame, phrases: _Phrases, where: str) -> str:
     prices = references["price_of_fairness"]
-    where = "" if prices.notna().all() else " where its price is known"
+    where += "" if prices.notna().all() else " where its price is known"
     if prices.max() <= 1e-12:
         return f"Fairness costs no {phrases.measure}{where}."
     row = references.loc[prices == prices.max()].iloc[0]
     cost = f"{percent(prices.max())} of the mean {phrases.measure}"
     if len(references) == 1:
-        return f"Fairness itself costs {cost}."
+        return f"Fairness itself costs {cost}{where}."
     instance = f"{printable(row['instance'])}, " if "instance" in row else ""
     return f"Fairness itself costs up to {cost}{where} ({instance}{case_words(row)})."
 

@@ -16,6 +16,7 @@ from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.rendering import rendered
 from bsmilp.report.text.amounts import money
 from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.results import understood_lines
 from instances.base.labels import some
 
 _MOST_NOTEBOOK_ROWS = 500
@@ -30,6 +31,10 @@ class Part:
     records: Records
     table: pd.DataFrame
     figures: Sequence[PendingFigure]
+
+    @property
+    def understood(self) -> list[str]:
+        return understood_lines(self.records.subject.understood)
 
     @property
     def facts(self) -> list[str]:
@@ -77,11 +82,12 @@ def page_html(
     )
 
 
-def notebook_html(table: pd.DataFrame, sources: Collection[Records]) -> str:
+def notebook_html(table: pd.DataFrame, sources: Collection[Records], understood: str | None = None) -> str:
     return rendered(
         "notebook.html",
         ("cells.css",),
         finding=finding(table, sources),
+        understood=understood_lines(understood),
         summary=summary_sheet(summarise(table)),
         table=table_sheet(table) if len(table) <= _MOST_NOTEBOOK_ROWS else None,
     )

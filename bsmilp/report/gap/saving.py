@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from bsmilp.base.files import check_writable, write_files
+from bsmilp.base.folders import CLAIMS, REPORT, write_folder
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import gap_table, joined
@@ -56,16 +57,15 @@ def save_reports(
     *,
     title: str | None = None,
     draw_all: DrawAll = _in_turn,
+    with_claims: bool = False,
 ) -> list[Path]:
     """Save one instance's records, or a study's by instance. Nothing is written until all is made."""
     check_destination(path)
     contents = _Contents(reports, title, draw_all)
     if suffix := single_suffix(path):
-        files = {Path(path): contents.file(suffix)}
-    else:
-        files = {Path(path, name): content for name, content in contents.folder().items()}
-    write_files(files)
-    return list(files)
+        write_files({Path(path): contents.file(suffix)})
+        return [Path(path)]
+    return write_folder(Path(path), REPORT, contents.folder(), beside=[CLAIMS] * with_claims)
 
 
 class _Contents:
@@ -106,7 +106,8 @@ class _Contents:
             sheets = summary_sheet(self.summary), table_sheet(self.table)
             tables = [as_markdown(sheet.frame(), sheet.right) for sheet in sheets]
             opening = f"# {markdown_text(self.title)}\n\n{markdown_text(' '.join(self.finding))}\n"
-            return _encoded("\n".join([opening, *tables]))
+            understood = [f"{markdown_text(line)}\n" for line in self.parts[0].understood if not self.study]
+            return _encoded("\n".join([opening, *understood, *tables]))
         return table_bytes(self.table, suffix)
 
     def folder(self) -> dict[str, bytes]:

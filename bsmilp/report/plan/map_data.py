@@ -41,7 +41,8 @@ def map_data(plans: Sequence[Assignment]) -> dict[str, Any]:
         (rings[user] if user >= 0 else lines).append(grid.flat(ring))
     names = instance.marks.names
     user_names = names if instance.users.equals(instance.items) else ()
-    several = people.group_of is not None and 1 < instance.n_groups < instance.n_users
+    group_of = people.shown_group_of
+    several = group_of is not None and 1 < instance.n_groups < instance.n_users
     return {
         "width": grid.size[0],
         "height": grid.size[1],
@@ -50,7 +51,7 @@ def map_data(plans: Sequence[Assignment]) -> dict[str, Any]:
             **grid.columns(canvas.users),
             "name": named_items(instance.users.tolist(), user_names),
             "people": [int(n) if n % 1 == 0 else float(f"{n:.6g}") for n in people.weights.tolist()],
-            "group": people.group_of.tolist() if several and people.group_of is not None else [],
+            "group": group_of.tolist() if several and group_of is not None else [],
             "rings": rings,
         },
         "groups": [f", in the group {printable(group)}" for group in instance.groups] if several else [],

@@ -12,7 +12,7 @@ from bsmilp.report.plan import sentences
 from bsmilp.report.plan.map_data import map_data
 from bsmilp.report.rendering import rendered
 from bsmilp.report.text.escaping import printable
-from bsmilp.report.text.results import Rows
+from bsmilp.report.text.results import Rows, understood_lines
 from bsmilp.report.text.sections import Section, group_section, item_section, quota_section, site_section
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.summary import Served
@@ -55,6 +55,7 @@ def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
         noun=sentences.noun(assignments[0]),
         plans=[_shown(plan, plans[0], most) for plan in plans],
         first=first,
+        understood=understood_lines(instance.understood),
         map=None if reason else map_data(assignments),
         map_note=reason or note,
     )

@@ -13,7 +13,7 @@ from bsmilp.gap.comparison import Comparison, Loss
 from bsmilp.methods.answers import Caveat, cost_of
 from bsmilp.report.text.amounts import amount, money
 from bsmilp.report.text.lead import demand, items_text
-from bsmilp.report.text.notes import caveat_notes, why_empty
+from bsmilp.report.text.notes import NO_OPT_G, caveat_notes, why_empty
 from bsmilp.report.text.rules import breaches_text, limits_text
 from bsmilp.report.text.sections import Section, figure_columns
 from bsmilp.report.text.terms import Terms
@@ -32,12 +32,18 @@ def comparison_record(found: Comparison) -> dict[str, Any]:
         }
 
     floor = {"tau": None, found.floor.keyword: found.floor.value}
-    verdict = {"feasible": found.feasible, "notes": _notes(found.caveats, found.given)}
+    notes = [*_why_no_choice(found), *_why_no_floor(found), *_notes(found.caveats, found.given)]
+    verdict = {"feasible": found.feasible, "no_choice": found.no_choice, "notes": notes}
     return floor | verdict | {"best": {name: entry(name) for name in found.best}}
 
 
 def comparison_text(found: Comparison, breaches: Sequence[str] = ()) -> str:
     """`breaches` are those of the given selection."""
+    if found.no_choice:
+        (why,) = _why_no_choice(found)
+        notes = [f"Note: {note}." for note in _notes(found.caveats, found.given)]
+        floor = [f"{_meeting(found)}."] if found.floor.fixed else []
+        return "\n".join([f"{why[0].upper()}{why[1:]}.", *floor, *notes])
     goals = {"utility": "best f", "fairness": "best g", "bsm": f"best at {found.floor}"}
     names = ["yours", *(goals[name] for name in found.best)]
     services = [found.given, *found.services.values()]
@@ -70,6 +76,36 @@ def _size_only(found: Comparison) -> bool:
     return found.best["utility"].budget is None and not found.best["utility"].quotas
 
 
+def _why_no_choice(found: Comparison) -> list[str]:
+    if not found.no_choice:
+        return []
+    rules, size = found.constraints, len(found.given.items)
+    given = {
+        "the pins": rules.required or rules.forbidden,
+        "the budget": rules.budget,
+        "the quotas": rules.quotas,
+    }
+    limits = " and ".join(name for name, limit in given.items() if limit)
+    cause = f"{limits} {'leaves' if limits == 'the budget' else 'leave'} no choice"
+    if size == rules.n_items:
+        cause = "selecting every item leaves no choice"
+    room = rules.k == size < rules.n_items - len(rules.forbidden)
+    advice = "; a larger -k shows what more items would bring" * room
+    return [f"{cause}: no allowed selection has an item that yours lacks, so none can be compared{advice}"]
+
+
+def _why_no_floor(found: Comparison) -> list[str]:
+    fairest = found.best["fairness"]
+    idle = isinstance(found.floor, Tau) and fairest.status == "optimal" and fairest.value == 0
+    return [NO_OPT_G] * (idle and not found.no_choice)
+
+
+def _meeting(found: Comparison) -> str:
+    floor = demand(found.floor, Terms.of(found.instance))
+    verdict = {True: "You meet", False: "You miss", None: "It is open whether you meet"}[found.feasible]
+    return f"{verdict} {floor}" if isinstance(found.floor, Tau) else f"{verdict} the floor: {floor}"
+
+
 def _verdict(found: Comparison, breaches: Sequence[str]) -> list[str]:
     terms, lines = Terms.of(found.instance), list[str]()
     f, g = ("mean distance", "worst group's mean distance") if terms.cutoff is not None else ("f", "g")
@@ -80,17 +116,19 @@ def _verdict(found: Comparison, breaches: Sequence[str]) -> list[str]:
         lines.append(f"Your selection is not allowed, so it has no loss: {breaches_text(breaches)}.")
     else:
         lines.append("Your selection has another size, so it has no loss.")
-    floor = demand(found.floor, terms)
-    floor = floor if isinstance(found.floor, Tau) else f"the floor: {floor}"
-    if found.losses or found.floor.fixed:
-        verdict = {True: "You meet", False: "You miss", None: "It is open whether you meet"}[found.feasible]
+    if idle := _why_no_floor(found):
+        lines.append(f"{idle[0]}.")
+    elif found.losses or found.floor.fixed:
         loss = (
             f" Among selections that do, your {f} {_loss_text(found.losses['bsm'])}."
             if "bsm" in found.losses
             else ""
         )
-        lines.append(f"{verdict} {floor}.{loss}")
-    notes = _notes(found.caveats, found.given) + _notes(found.best["bsm"]._caveats, found.services["bsm"])
+        lines.append(f"{_meeting(found)}.{loss}")
+    notes = _notes(found.caveats, found.given)
+    notes += [
+        note for name, best in found.best.items() for note in _notes(best._caveats, found.services[name])
+    ]
     if not (best := found.best["utility"]).items:
         notes.append(why_empty(found.instance, best.budget, best.status == "optimal"))
     lines += [f"Note: {note}." for note in dict.fromkeys(notes)]

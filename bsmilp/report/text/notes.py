@@ -18,7 +18,13 @@ from instances.base.labels import some
 from instances.benefits import REACH_EVERYONE
 from instances.instance import Instance
 
+VAST_CUTOFF = (
+    "the cutoff is so vast beside the distances that rounding leaves the proof open, and more time would not "
+    "help; give a lower --cutoff (cutoff=), in place of any --reach-everyone"
+)
+NO_OPT_G = "OPT_g is 0, since some group gets nothing whatever is selected, so τ asks nothing"
 _CAVEATS = {
+    Caveat.VAST_CUTOFF: VAST_CUTOFF,
     Caveat.SAMPLE_CUT_SHORT: "the sample was cut short, so it certifies nothing; allow more time",
     Caveat.TOO_CLOSE: (
         "this selection misses the limit on distance by less than the vast cutoff lets a proof tell; "

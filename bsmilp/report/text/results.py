@@ -60,6 +60,15 @@ def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Row
     return rows
 
 
+def understood_rows(understood: str | None) -> Rows:
+    return [("understood", printable(understood))] if understood else []
+
+
+def understood_lines(understood: str | None) -> list[str]:
+    """The same, to stand alone. There is none for an instance that came from no file."""
+    return [f"{name.capitalize()}: {text}." for name, text in understood_rows(understood)]
+
+
 def note_rows(notes: Sequence[str]) -> Rows:
     return [("note", printable(note)) for note in notes]
 
@@ -85,7 +94,8 @@ def result_rows(result: Answer, lead: Lead, notes: Sequence[str]) -> Rows:
         rows.append(("simulations", f"cut short at {cut:,}, so the intervals are wider"))
     opt_g = result.opt_g if result.items or result.opt_g else None
     if opt_g is not None:
-        rows.append(("OPT_g", _opt_g_text(result, terms, opt_g)))
+        idle = bool(result.tau) and opt_g == 0 and _knows_opt_g(result, terms)
+        rows.append(("OPT_g", _opt_g_text(result, terms, opt_g) + ", so τ asks nothing" * idle))
     if floor:
         rows.append(("floor", demand(floor, terms, opt_g if _knows_opt_g(result, terms) else None)))
     rows.append(("status", _verdict(result, terms)))

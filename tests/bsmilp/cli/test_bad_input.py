@@ -76,7 +76,7 @@ def test_a_failed_solver_is_one_line(cli, monkeypatch):
 def test_an_unknown_suffix_is_not_taken_for_a_folder(cli):
     assert "end the path with /" in cli(f"solve {KARATE} --out r.txt").err
     assert cli("info --example karate --out r.txt/").code == 0
-    assert os.listdir("r.txt") == ["result.json"]
+    assert Path("r.txt/result.json").is_file()
 
 
 @pytest.mark.parametrize("out", ["assignments.csv", "."])

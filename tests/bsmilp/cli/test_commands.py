@@ -76,6 +76,7 @@ def test_solve_writes_a_folder(cli, towns):
     ran = cli(f"solve {towns} --radius 3 -k 1 --objective utility --json --out a/b")
     names = {"result.json", "assignments.csv", "by_group.csv", "by_site.csv", "map.png"}
     assert {file.name for file in Path("a/b").iterdir()} == names | {
+        ".bsmilp-files.json",
         "plan.html",
         "sites.geojson",
         "assignments.geojson",

@@ -138,7 +138,7 @@ def test_influence(cli):
     [
         ("id,x,a,b\nu,0,1,\nv,1,2,3", "--group-counts a,b", "line 2, column 'b': the head count is missing"),
         ("id,x,a,b\nu,0,1,-1\nv,1,2,3", "--group-counts a,b", "the head count is negative"),
-        ("id,x,a,b\nu,0,1,0\nv,1,2,0", "--group-counts a,b", "no mean utility: 'b'"),
+        ("id,x,a,b\nu,0,1,0\nv,1,2,0", "--group-counts b --weight-column a", "no mean utility: 'b'"),
         ("id,x,a,b\nu,0,1,east\nv,1,2,west", "--group-counts a,b", "--group-column one of labels"),
         ("id,x,old,b\nu,0,1,2\nv,1,2,3", "--group-counts olds,b", "did you mean 'old'"),
         ("id,x,a,b\nu,0,1,2\nv,1,2,3", "--group-counts a,A", "one column twice"),

@@ -14,6 +14,13 @@ def test_fewest(cli, towns):
     assert cli(f"fewest {towns} --radius 2.5 --json").json["k"] == 3
 
 
+def test_a_reused_folder_has_only_the_last_run_and_the_users_files(cli, towns):
+    cli(f"solve {towns} --radius 3 -k 1 --out plan")
+    Path("plan/frontier.csv").write_text("mine")
+    assert "earlier run" not in cli("info --example paper --out plan").err
+    assert {path.name for path in Path("plan").glob("[!.]*")} == {"result.json", "frontier.csv"}
+
+
 def test_a_target_out_of_reach_is_an_answer(cli, towns):
     ran = cli(f"fewest {towns} --radius 2.5 --min-f 1 --forbidden [bold]far")
     assert ran.code == 0

@@ -39,7 +39,7 @@ def report():
 def folder(report, tmp_path_factory):
     folder, settings = tmp_path_factory.mktemp("saved"), dict(dict.items(mpl.rcParams))
     written = report.save(folder, title="<s>Title", frontier_time_limit=None)
-    assert sorted(written) == sorted(path for path in folder.rglob("*") if path.is_file())
+    assert sorted(written) == sorted(path for path in folder.rglob("[!.]*") if path.is_file())
     assert dict(dict.items(mpl.rcParams)) == settings
     return folder
 

@@ -151,7 +151,14 @@ def _counts(file: FileReading, cells: Cells, head: list[Row], at: int, purpose: 
     follow = len(cells) - at - 1
     may_be_header = purpose.kind == "wide" or purpose.matches(row)
     fits = follow in counts[:2] and follow >= FEWEST_COUNTED and not may_be_header
-    return counts if fits and (odd or titled_numbers(row, below)) else ()
+    # A spreadsheet pads the line with blanks. A row that lacks a value would be in step with the next id.
+    padded = (
+        purpose.kind == "records"
+        and (counts[0], opening[0]) == (follow, text)
+        and all(_solid(other) > len(counts) for other in below)
+        and not any(other[0] in (str(follow - 1), str(follow + 1)) for other in below[:1])
+    )
+    return counts if fits and (odd or padded or titled_numbers(row, below)) else ()
 
 
 def _lacks_index_name(cells: Cells, at: int, row: Row, below: list[Row], purpose: Purpose) -> bool:

@@ -43,7 +43,7 @@ def test_a_row_that_may_be_counts(write):
 
 
 @pytest.mark.parametrize("sign", " \t,")
-@pytest.mark.parametrize("first", ["5 999 p S", "5 points", "5 2 euclidean", "5 2 120 0", "5 0.25"])
+@pytest.mark.parametrize("first", ["5 999 p S", "5 points", "5 2 euclidean", "5 2 120 0", "5 0.25", "5 2 "])
 def test_counts_with_other_settings(write, sign, first):
     assert weights(quietly(users=write(f"{first}\n{WHOLE}".replace(" ", sign)), **KEYS)) == [9, 4, 6, 20, 11]
 
@@ -68,6 +68,10 @@ def test_a_first_line_that_counts_something_else(write):
 )
 def test_rows_that_hold_the_count_by_chance(write, content):
     assert quietly(users=write(content), **KEYS).n_users == 5
+
+
+def test_a_first_row_that_lacks_a_value_is_kept(write):
+    assert quietly(users=write("3,9,\n2,1,4\n1,2,6\n0,5,20\n"), features="2", kernel="kmedian").n_users == 4
 
 
 def test_a_table_of_groups(write):

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances.base.arrays import Bools, Floats
-from instances.distances.base import Distances, Shapes
+from instances.distances.areas import SERVICE_AREAS
+from instances.distances.base import Distances
+from instances.distances.shapes import Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +30,13 @@ class Geometry:
 
     @property
     def metric(self) -> str | None:
-        """`haversine`, one of scipy's metrics, or `shortest path`. None for a table of distances."""
+        """`haversine`, one of scipy's metrics, `shortest path` or `service areas`. None for a table."""
         return self._source.metric
+
+    @property
+    def has_service_areas(self) -> bool:
+        """Whether a site covers its polygon. There are no distances then, only 0 inside and inf outside."""
+        return self.metric == SERVICE_AREAS
 
     @property
     def in_metres(self) -> bool:

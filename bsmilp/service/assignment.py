@@ -40,7 +40,8 @@ class Assignment:
     @property
     def distances(self) -> Floats | None:
         """To the nearest selected site, however far; inf where none can be reached."""
-        return None if self.instance.geometry is None else self._nearest[1]
+        geometry = self.instance.geometry
+        return None if geometry is None or geometry.has_service_areas else self._nearest[1]
 
     @cached_property
     def trips(self) -> Floats:
@@ -83,7 +84,7 @@ class Assignment:
         """None where utility comes from the selection as a whole, as under influence."""
         if not isinstance(self.instance, MatrixInstance):
             return None
-        sites = self._most_beneficial() if self.instance.geometry is None else self._nearest[0]
+        sites = self._most_beneficial() if self.distances is None else self._nearest[0]
         if self.instance.graph is not None:
             chosen = list(self.selection)
             sites[chosen] = chosen  # a selected node serves itself

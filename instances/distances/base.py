@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from instances.base.arrays import Bools, Floats, Ints
 from instances.base.labels import Labels
 from instances.base.memory import require_memory
+from instances.distances.places import Places
+from instances.distances.shapes import Shapes
 from instances.distances.systems import System
 from instances.errors import warn
 from instances.population import PerUser, Population
-
-Shapes: TypeAlias = NDArray[np.object_]
-"""A shapely geometry for each place."""
 
 ROUNDING = 1 + 1e-9
 """A computed distance is within a limit up to this factor, so that a path of 0.1 and 0.2 is within 0.3."""
@@ -44,7 +42,9 @@ class Distances(ABC):
     user_shapes: Shapes | None = None
     site_shapes: Shapes | None = None
     system: System | None = None
-    """The points' coordinate system, where a GIS file or a GeoDataFrame gave one."""
+    """The points' coordinate system, where a GIS file, a GeoDataFrame or --crs gave one."""
+    as_read: tuple[Places, Places | None] | None = None
+    """Where the users and the sites are, if the points were moved or scaled, or only their names tell."""
     stays_sparse: bool = False
 
     @abstractmethod

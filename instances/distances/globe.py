@@ -8,8 +8,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from instances.base.arrays import Bools, Floats
+from instances.base import plausibility
+from instances.base.arrays import Floats
 from instances.base.labels import Labels, python_value
+from instances.base.plausibility import on_globe
 from instances.errors import InputError, warn
 
 EARTH_RADIUS = 6_371_008.8
@@ -17,15 +19,15 @@ EARTH_RADIUS = 6_371_008.8
 HAVERSINE = "haversine"
 LATITUDE, LONGITUDE = "latitude", "longitude"
 
-_LONGITUDE_NAME = re.compile(r"(?<![a-z])x(?![a-z])")
-_LATITUDE_NAME = re.compile(r"(?<![a-z])y(?![a-z])")
+_EAST_NAME = re.compile(r"(?<![a-z])x(?![a-z])|^xco|^east|^e$|^rechts")
+_NORTH_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^yco|^north|^n$|^hoch")
+_BOTH_NAMES = re.compile(r"(?<![a-z])(?:(lat)(lon|long|lng)|(lon|long|lng)(lat))(?![a-z])")
 _AXIS_NAMES = {
     LATITUDE: re.compile(r"latitud|breite(ngrad)?$|(?<![a-z])(intpt|cent|pt|geo)?lat(dd|deg)?(?![a-z])"),
     LONGITUDE: re.compile(
         r"longitud|l(ä|ae)nge(ngrad)?$|(?<![a-z])(intpt|cent|pt|geo)?(lon|long|lng)(dd|deg)?(?![a-z])"
     ),
 }
-_POINTS_SAMPLED = 1000
 _UNINHABITED_SOUTH, _UNINHABITED_NORTH = -60, 72
 _FAR_APART = 500_000
 
@@ -50,11 +52,12 @@ def chord(distance: float) -> float:
 def check_range(points: Floats, labels: Labels, kind: str) -> None:
     if points.shape[1] != 2:
         raise InputError(f"haversine takes latitude and longitude, but got {points.shape[1]} coordinates")
-    valid = in_range(points)
+    valid = on_globe(points)
     if not valid.all():
         first = int(valid.argmin())
-        swapped = in_range(points[:, ::-1]).all()
-        hint = "they look swapped: latitude comes first" if swapped else "projected coordinates are euclidean"
+        swapped = on_globe(points[:, ::-1]).all()
+        hint = "projected coordinates are euclidean, unless --crs or a GeoDataFrame names their system"
+        hint = "they look swapped: latitude comes first" if swapped else hint
         raise InputError(
             f"{kind} {python_value(labels[first])!r} is not on the globe, at latitude {points[first, 0]} "
             f"and longitude {points[first, 1]}; {hint}"
@@ -68,8 +71,8 @@ def warn_if_swapped(users: Floats, sites: Floats, columns: Sequence[Hashable]) -
     here, there, mirrored = unit_vectors(np.array([centre, sites_centre, sites_centre[::-1]]))
     apart, apart_if_swapped = metres(np.linalg.norm([here - there, here - mirrored], axis=1))
     first = axis_named(columns[0]) if names else None
-    named_rightly = bool(names and (first == LATITUDE or _LATITUDE_NAME.search(names[0])))
-    if names and not named_rightly and (first == LONGITUDE or _LONGITUDE_NAME.search(names[0])):
+    named_rightly = bool(names and (first == LATITUDE or _NORTH_NAME.search(names[0])))
+    if names and not named_rightly and (first == LONGITUDE or _EAST_NAME.search(names[0])):
         reason = f"the first column is {columns[0]!r}"
     elif apart > _FAR_APART and apart_if_swapped < apart / 10:
         reason = f"the sites lie {apart / 1000:,.0f} km from the users, and near them if one side is swapped"
@@ -83,31 +86,37 @@ def warn_if_swapped(users: Floats, sites: Floats, columns: Sequence[Hashable]) -
 
 def axis_named(name: Hashable) -> str | None:
     """Whether a column is a latitude or a longitude by its name, such as INTPTLAT or centroidLon."""
+    return next(iter(axes_named(name)), None)
+
+
+def axes_named(name: Hashable) -> list[str]:
+    """The axes that a column's name mentions, in its order. `LngLat` has both."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold()
-    return next((axis for axis, pattern in _AXIS_NAMES.items() if pattern.search(spaced)), None)
+    spaced = _BOTH_NAMES.sub(r"\1 \2\3 \4", spaced)
+    starts = {
+        axis: found.start() for axis, pattern in _AXIS_NAMES.items() if (found := pattern.search(spaced))
+    }
+    return sorted(starts, key=starts.__getitem__)
+
+
+def north_first(names: Sequence[Hashable]) -> bool | None:
+    """By the names of two columns, such as `lat, lon` or `POINT_X, POINT_Y`. None where they do not tell."""
+    if named_as_degrees(names):
+        return axis_named(names[0]) == LATITUDE
+    for first, second in ((_EAST_NAME, _NORTH_NAME), (_NORTH_NAME, _EAST_NAME)):
+        if len(names) and first.search(str(names[0]).casefold()) and second.search(str(names[1]).casefold()):
+            return first is _NORTH_NAME
+    return None
 
 
 def look_like_degrees(points: Floats, names: Sequence[Hashable], reach: float | None) -> bool:
     """By their names or their values, in either order. `reach` is a radius, cutoff or scale."""
-    if points.shape[1] != 2 or not (in_range(points).all() or in_range(points[:, ::-1]).all()):
-        return False
-    if named_as_degrees(names):
-        return True
-    sample, extent = points[:: -(-len(points) // _POINTS_SAMPLED)], np.ptp(points, axis=0)
-    if reach is not None and reach >= 360 and (sample % 1).any():  # more than all the way round
-        return True
-    # Made-up and standardised points lie around the origin, and few have four decimals.
-    precise = np.mean(np.abs(sample * 1000 - np.round(sample * 1000)) > 1e-6) > 0.5
-    middle = np.abs(np.median(sample, axis=0))
-    return bool(precise and len(points) > 1 and (middle > np.maximum(extent, 5)).any())
+    by_names = named_as_degrees(names) and plausibility.can_be_degrees(points)
+    return by_names or plausibility.look_like_degrees(points, reach)
 
 
 def named_as_degrees(names: Sequence[Hashable]) -> bool:
     return {LATITUDE, LONGITUDE} <= set(map(axis_named, names))
-
-
-def in_range(points: Floats) -> Bools:
-    return (np.abs(points[:, 0]) <= 90) & (points[:, 1] >= -180) & (points[:, 1] <= 360)
 
 
 def _polar(latitude: float) -> bool:

@@ -16,7 +16,7 @@ from instances.base.labels import Labels, distinct_labels, some
 from instances.base.suggestions import did_you_mean
 from instances.distances import globe
 from instances.distances.base import Distances
-from instances.distances.places import Places, in_one_system, is_geo_frame
+from instances.distances.places import KEYWORDS, Places, in_one_system, is_geo_frame
 from instances.errors import InputError, warn
 
 HAVERSINE = globe.HAVERSINE
@@ -78,7 +78,7 @@ class PointDistances(Distances):
         stated = not isinstance(metric, _Unstated)
         if places := _as_places(users, sites, self.metric):
             of_users, of_sites, self.metric = in_one_system(
-                *places, self.metric if stated else None, warn, "metric={!r}"
+                *places, self.metric if stated else None, warn, KEYWORDS
             )
             self.user_shapes, self.site_shapes = of_users.framed_shapes, (of_sites or of_users).framed_shapes
             self.system = of_users.system
@@ -101,9 +101,13 @@ class PointDistances(Distances):
         if (ours := self.user_points.shape[1]) != (theirs := self.site_points.shape[1]):
             raise InputError(f"mismatched shapes: users have {ours} coordinates, and sites have {theirs}")
         self._users, self._sites = self.user_points, self.site_points
-        if not (stated or places) and globe.look_like_degrees(
-            self._users, list(getattr(users, "columns", ())), reach
-        ):
+        columns = list(getattr(users, "columns", ()))
+        if not places and ours == 2 and globe.named_as_degrees(columns):
+            self.as_read = (
+                Places.of_columns(user_names, self._users, columns),
+                Places.of_columns(self.sites, self._sites, columns),
+            )
+        if not (stated or places) and globe.look_like_degrees(self._users, columns, reach):
             warn(
                 "the coordinates look like degrees, but distances are planar; metric='haversine' gives "
                 "metres, with latitude first, and metric='euclidean' keeps them as they are"
@@ -111,7 +115,7 @@ class PointDistances(Distances):
         if self.metric == HAVERSINE:
             globe.check_range(self._users, user_names, "user")
             globe.check_range(self._sites, self.sites, "site")
-            globe.warn_if_swapped(self._users, self._sites, list(getattr(users, "columns", ())))
+            globe.warn_if_swapped(self._users, self._sites, columns)
             self._users, self._sites = globe.unit_vectors(self._users), globe.unit_vectors(self._sites)
         self._options = _spread(
             self.metric, self._users if sites is None else np.vstack([self._users, self._sites])

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
+from numpy.typing import NDArray
 
 from instances.base.arrays import Bools, Floats
-from instances.distances.base import Shapes
 from instances.distances.systems import geo_library
+
+Shapes: TypeAlias = NDArray[np.object_]
+"""A shapely geometry for each place."""
 
 NO_PLACE = "is neither a point nor a polygon, so it has no one place"
 
@@ -25,11 +30,17 @@ def stand_points(shapes: Shapes) -> tuple[Floats, Bools, Bools]:
     points[single] = shapely.get_coordinates(shapes[single])
     polygons = (dimensions == 2) & ~damaged
     # The centre of a ring that crosses itself can be anywhere.
-    areas = shapes[polygons]
-    invalid = ~shapely.is_valid(areas)
-    areas[invalid] = shapely.make_valid(areas[invalid])
+    areas = mended(shapes[polygons])
     centres = shapely.centroid(areas)
     outside = ~shapely.intersects(areas, centres)
     centres[outside] = shapely.point_on_surface(areas[outside])
     points[polygons] = shapely.get_coordinates(centres)
     return points, polygons, (dimensions >= 0) & ~single & ~polygons
+
+
+def mended(shapes: Shapes) -> Shapes:
+    """A copy in which no ring crosses itself or another."""
+    shapely = geo_library("shapely", "reading shapes")
+    shapes, invalid = shapes.copy(), ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid])
+    return shapes

@@ -22,6 +22,7 @@ class Hints:
     sheet: str | None = None
     layer: str | None = None
     duration_unit: str | None = None
+    crs: str | None = None
 
 
 WORKBOOKS = ("xlsx", "xls", "ods")

@@ -60,7 +60,7 @@ def _build(
 
         return graph_instance(source, files["graph"], people)
     if source.users:
-        from instances.sources.points import points_instance
+        from instances.sources.points.building import points_instance
 
         return points_instance(source, files["users"], files.get("sites"), people)
     from instances.sources.matrices import table_instance

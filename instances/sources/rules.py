@@ -36,6 +36,7 @@ _NEEDS_ONE_OF = {
     **dict.fromkeys(("influence_epsilon", "influence_seed", "simulations"), _INFLUENCE),
     **dict.fromkeys(("groups", "group_column", "group_counts", "weight_column", "id_column"), _DATA),
     **dict.fromkeys((*PER_FILE, *MARKS), _DATA),
+    **dict.fromkeys(("crs", "service_areas"), ("users",)),
     "columns": ("graph", "distances", "benefits", "sets"),
     "blank_unreachable": ("distances", "benefits"),
 }
@@ -44,6 +45,7 @@ _AT_MOST_ONE_OF = (
     ("radius", "kernel", "influence"),
     ("radius", "kernel", "influence_model"),
     ("cutoff", "cutoff_fraction", "reach_everyone"),
+    *(("service_areas", name) for name in ("radius", "kernel", "metric", "rounding", "standardise")),
 )
 _CHOICES = {
     "kernel": ("rbf", "kmedian"),
@@ -79,8 +81,15 @@ def check(given: Mapping[str, Any], roles: list[str], weighs_edges: bool) -> Non
         if name in given and not any(partner in given for partner in partners):
             raise InputError(f"{dashed(name)} has no effect without {_either(partners)}")
     _check_values(given, roles)
-    if (given.get("users") or given.get("distances")) and "radius" not in given and "kernel" not in given:
-        raise InputError("say how distance becomes utility: --radius R for coverage, or --kernel rbf|kmedian")
+    if ("users" in given or "distances" in given) and not {"radius", "kernel", "service_areas"} & set(given):
+        areas = "; --service-areas takes the sites' polygons" * ("users" in given and "sites" in given)
+        raise InputError(
+            f"say how distance becomes utility: --radius R for coverage, or --kernel rbf|kmedian{areas}"
+        )
+    if "service_areas" in given and "sites" not in given:
+        raise InputError("--service-areas needs --sites FILE, with a polygon for each site")
+    if "groups" in by_file("crs", given.get("crs"), roles):
+        raise InputError("--crs has no effect on the groups file, only on the users and the sites")
     if "scale" in given and given.get("kernel") != "rbf":
         raise InputError("--scale has no effect without --kernel rbf")
     if given.get("site_features") and not given.get("sites"):

@@ -61,6 +61,9 @@ class Source:
         "A,B", "Columns of the coordinates (latitude first), or 'all' that have no other role."
     )
     site_features: str | None = _flag("A,B", "The sites' coordinate columns, if unlike --features.")
+    crs: str | None = _flag(
+        "EPSG:CODE", "The coordinate system of files that state none. For one file: users=EPSG:27700."
+    )
     standardise: bool = _flag(None, "Give each feature mean 0 and deviation 1 over the users.", False)
     blank_unreachable: bool = _flag(None, "A blank or NA distance or benefit means out of reach.", False)
     drop_incomplete: bool = _flag(None, "Leave out, with a warning, points that lack a value.", False)
@@ -80,6 +83,7 @@ class Source:
         "down|nearest|up", "Round distances to whole numbers, as results on TSPLIB do."
     )
     radius: float | None = _flag("R", "Coverage: a site covers the users within this distance.")
+    service_areas: bool = _flag(None, "Coverage: a site covers the users inside its polygon.", False)
     kernel: str | None = _flag("rbf|kmedian", "Facility location. On a graph it uses shortest paths.")
     scale: float | None = _flag("S", "For rbf: the benefit is exp(-distance / S). Default 1.")
     cutoff: float | None = _flag("D", "The distance beyond which a site is of no benefit.")

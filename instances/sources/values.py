@@ -26,6 +26,7 @@ PER_FILE = (
     "sheet",
     "layer",
     "duration_unit",
+    "crs",
 )
 
 

@@ -175,6 +175,7 @@ OF_PLACES = loading(
     "users", NEAR, {"metric": "haversine", **MEDIAN}, {"drop_incomplete": True, "rounding": "down", **MEDIAN}
 )
 OF_PLACES += loading("sites", {"users": "repeated-sites-flag/people.csv", **NEAR})
+OF_AREAS = loading("sites", {"users": "latlon-swapped/t.csv", "service_areas": True})
 LONG = {"columns": "1,2,3", **MEDIAN}
 TIMES = {"columns": "1,2,3", "duration_unit": "minutes", **NEAR}
 JOINED = {"distances": "tidy-groups-with-od/od.csv", **LONG}
@@ -248,6 +249,14 @@ TARGETS = {
     ),
     "points": Target(
         lambda: [*POINTS, *cases("gazetteer-degrees/gaz.txt", "area-as-id/zones.csv")], OF_POINTS
+    ),
+    "coordinates": Target(
+        lambda: [
+            *cases("coordinates-in-one-cell/u.csv", "degrees-minutes-seconds/u.csv"),
+            "id;lat_lon\na;(47.1, 8.1)\nb;[-4e1 8]\nc;\n",
+            "id\tat\na\tSRID=4326;POINT Z (1 2 3)\nb\tPOLYGON ((179 0, -179 0, -179 1, 179 0))\n",
+        ],
+        [*OF_PLACES, *loading("users", {"features": "2", "crs": "EPSG:3857", **NEAR}), *OF_AREAS],
     ),
     "wide": Target(
         lambda: ["id\tA\tB\nu\t1\t2\nv\t3\t4\n", ",a,b,c\na,,1,2\nb,,,3\nc,,,\n", "0 1 2\n1 0 inf\n"],
@@ -353,7 +362,7 @@ TARGETS = {
             FRAME.to_json(orient="records"),
             json.dumps([["x", "y"], [1, 2]]),
         ],
-        [*OF_PLACES, *OF_POINTS[1:]],
+        [*OF_PLACES, *OF_POINTS[1:], *OF_AREAS],
     ),
     "osrm": Target(
         lambda: ['{"code":"Ok","durations":[[0,1.5],[null,0]],"distances":[[0,9],[9,0]]}'],

@@ -66,7 +66,7 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
     users, sites, radius = geometry.user_points, geometry.site_points, geometry.radius
     assert users is not None
     assert sites is not None
-    (rings, owners), system = _borders(geometry), geometry.distances.system
+    (rings, owners), system = _borders(geometry, selection), geometry.distances.system
     if geometry.metric == HAVERSINE or (system is not None and system.geographic):
         metres = radius if geometry.metric == HAVERSINE else None
         return replace(_globe_canvas(users, sites, selection, metres, rings), border_users=owners)
@@ -86,9 +86,11 @@ def point_canvas(geometry: Geometry, selection: Sequence[int]) -> Canvas:
     return Canvas(users, sites, names, outlines=outlines, borders=rings, border_users=owners)
 
 
-def _borders(geometry: Geometry) -> tuple[list[Floats], list[int]]:
+def _borders(geometry: Geometry, selection: Sequence[int]) -> tuple[list[Floats], list[int]]:
     """The rings of all polygons, in the order of their points' coordinates, and the user of each."""
     of_users, of_sites = geometry.user_shapes, geometry.site_shapes
+    if geometry.has_service_areas and of_sites is not None:  # the others would hide what is covered
+        of_sites = of_sites[list(selection)] if len(selection) else None
     sides = [
         shapes for shapes in (of_users, None if of_sites is of_users else of_sites) if shapes is not None
     ]

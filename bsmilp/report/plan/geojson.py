@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from bsmilp.report.tables import as_json, json_rows
 from bsmilp.service.summary import Served
-from instances.base.arrays import Floats
+from instances.base.plausibility import on_globe
+from instances.distances.antimeridian import cut, wrapped
 from instances.distances.globe import HAVERSINE
+from instances.distances.places import Places
 from instances.distances.systems import WGS84
 from instances.geometry import Geometry
 from instances.instance import Instance
@@ -33,15 +34,16 @@ def collection(*features: Iterator[Feature]) -> bytes:
 
 
 def site_features(services: Sequence[Served]) -> Iterator[Feature]:
-    """With several plans, `plan` says whose site it is."""
+    """A site is its point, or its service area. With several plans, `plan` says whose site it is."""
     for number, service in enumerate(services, 1):
         assignment = service._assignment
         geometry = assignment.instance.geometry
         assert geometry is not None
-        assert geometry.site_points is not None
         assert service.sites is not None
-        places = _to_east_north(geometry)(geometry.site_points[list(assignment.selection)])
-        yield from _features("site", service.sites, _points(places), number if len(services) > 1 else None)
+        sites, chosen = _places(geometry)[1], list(assignment.selection)
+        areas = sites.shapes[chosen] if geometry.has_service_areas and sites.shapes is not None else None
+        shapes = _geometries(Places(sites.labels[chosen], sites.points[chosen], sites.system, areas))
+        yield from _features("site", service.sites, shapes, number if len(services) > 1 else None)
 
 
 def user_features(service: Served, plan: int | None = None) -> Iterator[Feature]:
@@ -49,31 +51,47 @@ def user_features(service: Served, plan: int | None = None) -> Iterator[Feature]
     instance, table = service._assignment.instance, service.assignments
     geometry = instance.geometry
     assert geometry is not None
-    assert geometry.user_points is not None
     if instance.marks.names and instance.users.equals(instance.items):
         table = table.assign(name=instance.marks.names)
-    east_north = _to_east_north(geometry)
-    if geometry.user_shapes is None:
-        return _features("user", table, _points(east_north(geometry.user_points)), plan)
+    return _features("user", table, _geometries(_places(geometry)[0]), plan)
+
+
+def _places(geometry: Geometry) -> tuple[Places, Places]:
+    """The users and the sites, east first where that is known."""
+    distances = geometry.distances
+    if distances.as_read:
+        users, sites = distances.as_read
+        return users, sites or users
+    assert geometry.user_points is not None
+    assert geometry.site_points is not None
+    system = distances.system or (WGS84 if geometry.metric == HAVERSINE else None)
+    users, sites = (
+        Places.of_frame(pd.RangeIndex(len(points)), points, system, shapes)
+        for points, shapes in (
+            (geometry.user_points, geometry.user_shapes),
+            (geometry.site_points, geometry.site_shapes),
+        )
+    )
+    return users, sites
+
+
+def _geometries(places: Places) -> Iterator[dict[str, Any]]:
+    """As RFC 7946 asks, where the system is known. Other coordinates stay as they are."""
+    system = places.system
+    # A file or a GeoDataFrame may claim degrees for coordinates that are none.
+    known = system is not None and (
+        not system.from_greenwich_in_degrees or on_globe(places.points[:, ::-1]).all()
+    )
+    if known and len(places.points):
+        places = places.into(WGS84)
+    if places.shapes is None:
+        points = wrapped(places.points) if known else places.points
+        return ({"type": "Point", "coordinates": point} for point in points.tolist())
     import shapely
 
     # GeoJSON's outer rings run counterclockwise, and shapely's normal form is the reverse.
-    shapes = shapely.reverse(shapely.normalize(shapely.transform(geometry.user_shapes, east_north)))
-    return _features("user", table, map(shapely.geometry.mapping, shapes), plan)
-
-
-def _to_east_north(geometry: Geometry) -> Callable[[Floats], Floats]:
-    """Longitude and latitude where the system is known. Other coordinates stay as they are."""
-    system = geometry.distances.system
-    if geometry.metric == HAVERSINE or (system is not None and system.geographic):
-        return lambda points: np.c_[
-            np.where(points[:, 1] > 180, points[:, 1] - 360, points[:, 1]), points[:, 0]
-        ]
-    return lambda points: points if system is None or not len(points) else system.into(WGS84, points)
-
-
-def _points(places: Floats) -> Iterator[dict[str, Any]]:
-    return ({"type": "Point", "coordinates": place} for place in places.tolist())
+    shapes = shapely.force_2d(cut(places.shapes) if known else places.shapes)
+    return map(shapely.geometry.mapping, shapely.reverse(shapely.normalize(shapes)))
 
 
 def _features(role: str, table: pd.DataFrame, shapes: Iterator[Any], plan: int | None) -> Iterator[Feature]:

@@ -42,7 +42,7 @@ def headline(plan: Assignment) -> str:
         return f"{opening} the mean utility is {plan.score.f:.6g}."
     part = f"{amount(plan.score.f * people)} of {amount(people)} people ({share(plan.score.f)})"
     if terms.radius is not None:
-        return f"{opening} {part} are within {terms.distance(terms.radius)} of one."
+        return f"{opening} {part} are within {terms.reach(terms.radius)} of one."
     return f"{opening} {part} are {'reached on average' if plan.by_chance else 'covered'}."
 
 

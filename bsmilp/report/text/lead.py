@@ -80,7 +80,7 @@ def _at_most(distance: float, who: str, terms: Terms) -> str:
 def _opening(assignment: Assignment, terms: Terms) -> tuple[tuple[str, str], ...]:
     instance = assignment.instance
     if terms.radius is not None:
-        score, within = assignment.score, terms.distance(terms.radius)
+        score, within = assignment.score, terms.reach(terms.radius) + " of a site" * terms.service_areas
         people = f"{amount(score.f * terms.people)} of {amount(terms.people)} people"
         first = "covered", f"{people} ({share(score.f)}) are within {within}"
         worst, figure = int(score.group_values.argmin()), f"{share(score.g)} covered"

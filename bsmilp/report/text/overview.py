@@ -119,7 +119,9 @@ class Overview:
             facts["people"] = amount(instance.population.total_weight)
         if graph := instance.graph:
             facts["edges"] = f"{self._edges:,}, {'directed' if graph.directed else 'undirected'}"
-        if geometry := instance.geometry:
+        if instance.geometry and instance.geometry.has_service_areas:
+            facts["distance"] = "none; a site covers the users in its service area"
+        elif geometry := instance.geometry:
             facts["distance"] = {None: "as given", "haversine": "haversine, in metres"}.get(
                 geometry.metric, str(geometry.metric)
             )

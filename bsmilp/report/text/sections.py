@@ -65,7 +65,7 @@ def figure_columns(assignment: Assignment, figures: pd.DataFrame) -> dict[str, l
         columns["share"] = [share(part) for part in figures["covered_share"]]
     if unreachable.any():
         columns["unreachable"] = [amount(people) for people in unreachable]
-    for name in ("mean_distance", "largest_distance") if geometry else ():
+    for name in ("mean_distance", "largest_distance") if "mean_distance" in figures else ():
         columns[name.replace("_", " ")] = [Terms.of(instance).distance(value) for value in figures[name]]
     return columns
 
@@ -74,7 +74,7 @@ def column_notes(assignment: Assignment, headings: Iterable[str]) -> list[str]:
     instance, geometry, notes = assignment.instance, assignment.instance.geometry, []
     if geometry is not None and "covered" in headings:
         limit = geometry.cutoff if geometry.radius is None else geometry.radius
-        notes.append(f"Covered means within {Terms.of(instance).distance(limit or 0)} of a selected site.")
+        notes.append(f"Covered means within {Terms.of(instance).reach(limit or 0)} of a selected site.")
     if "unreachable" in headings:
         notes.append("Distances leave out the unreachable, who have no way to any selected site.")
     if assignment.by_chance:

@@ -25,13 +25,15 @@ class Terms:
     radius: float | None = None
     cutoff: float | None = None
     metres: bool = False
+    service_areas: bool = False
 
     @classmethod
     def of(cls, instance: Instance) -> Terms:
         if (geometry := instance.geometry) is None:
             return cls()
         people, scale = instance.population.total_weight, instance.distance_scale
-        return cls(people, geometry.radius, scale.cutoff if scale else None, geometry.in_metres)
+        cutoff = scale.cutoff if scale else None
+        return cls(people, geometry.radius, cutoff, geometry.in_metres, geometry.has_service_areas)
 
     @property
     def scale(self) -> DistanceScale | None:
@@ -50,6 +52,10 @@ class Terms:
             kilometres = _to_places(distance / _KILOMETRE, places, rounded)
             return f"{kilometres:,.{places}f}".rstrip("0").rstrip(".") + " km"
         return amount(_to_digits(distance, rounded)) + " m" * self.metres
+
+    def reach(self, limit: float) -> str:
+        """What those who are covered are within."""
+        return "the service area" if self.service_areas else self.distance(limit)
 
     def value(self, value: float, fairness: bool) -> str:
         """What this g, or this f, stands for."""

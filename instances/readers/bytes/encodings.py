@@ -37,7 +37,7 @@ def as_utf8(data: bytes, file: FileReading, declared: str | None = None) -> byte
     sound = is_ascii or _is_utf8(data)
     if name is None:
         _refuse_binary(data[:_SAMPLE].replace(b"\x1e", b""), file)
-        name = "utf-8" if sound else _code_page(data, file)
+        name = "utf-8" if sound else guess_code_page(data, file)
     try:
         file.encoding = codecs.lookup(name).name
         if file.encoding != "utf-8" or not sound:
@@ -91,8 +91,8 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _code_page(data: bytes, file: FileReading) -> str:
-    """No code page can be proven, so the guess is always shown with a word that tests it."""
+def guess_code_page(data: bytes, file: FileReading, said_western: bool = False) -> str:
+    """No code page can be proven, so the guess is shown with a word that tests it, unless the file agrees."""
     words = list(dict.fromkeys(match[0] for match in islice(_FOREIGN_WORD.finditer(data), 2000)))
     if any(_is_utf8(word) for word in words if re.search(rb"[A-Za-z]\xc3[\x80-\xbf]", word)):
         broken = next((word for word in words if not _is_utf8(word)), b"")
@@ -105,6 +105,8 @@ def _code_page(data: bytes, file: FileReading) -> str:
         phrases = (match[0] for match in islice(_FOREIGN_PHRASE.finditer(data), 500))
         best = from_bytes(b"\n".join(phrases), cp_isolation=[name, *_CODE_PAGES]).best()
         name = best.encoding if best else name
+    elif said_western:
+        return name
     try:
         data.decode(name)
     except UnicodeDecodeError:

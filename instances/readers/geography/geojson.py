@@ -34,7 +34,7 @@ def read_records(file: FileReading, data: bytes) -> Table:
     file.format = "geojson"
     properties = [_properties(file, number, feature) for number, feature in enumerate(records, 1)]
     stated = document.get("crs") if isinstance(document, dict) else records[0].get("crs")
-    placement = Placement.in_system(_definition(stated))
+    placement = replace(Placement.in_system(_definition(stated)), presumed=not stated)
     placement, points = _points(file, placement, [feature.get("geometry") or {} for feature in records])
     return replace(table_of_records(file, placement.rows(properties, points)), placement=placement)
 

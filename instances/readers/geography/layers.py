@@ -21,6 +21,7 @@ from instances.errors import InputError
 from instances.readers import limits
 from instances.readers.bytes.storage import DAMAGE, SHAPEFILE_SIGN, check_size, members
 from instances.readers.choosing import chosen_part
+from instances.readers.geography.code_pages import AS_BYTES, spellings_of
 from instances.readers.geography.sidecars import PARTS, sidecars
 from instances.readers.tables.header import Purpose
 from instances.readers.tables.placement import Placement
@@ -49,7 +50,7 @@ def read_layer(file: FileReading, data: bytes, purpose: Purpose) -> Table:
         warnings.catch_warnings(record=True) as said,
     ):
         warnings.simplefilter("always")
-        for suffix, content in parts.items():
+        for suffix, content in (parts | {".cpg": AS_BYTES.encode()}).items():
             Path(folder, f"layer{suffix}").write_bytes(content)
         try:
             facts, geometry, fields = _read(file, pyogrio, Path(folder, f"layer{next(iter(parts))}"), purpose)
@@ -61,9 +62,9 @@ def read_layer(file: FileReading, data: bytes, purpose: Purpose) -> Table:
     for warning in said:
         if "could not be parsed" in str(warning.message) or "Value '" in str(warning.message):
             file.warn(str(warning.message))
-    records = [
-        dict(zip(facts["fields"], row, strict=True)) for row in zip(*map(_values, fields), strict=True)
-    ]
+    columns = [list(facts["fields"]), *map(_values, fields)]
+    names, *columns = _respelled(file, columns, parts) if file.format == "shapefile" else columns
+    records = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     if shapes is None:
         return table_of_records(file, records)
     placement = Placement.in_system(facts["crs"])
@@ -99,7 +100,6 @@ def _read(file: FileReading, pyogrio: Any, path: Path, purpose: Purpose) -> tupl
     _, numbers, geometry, fields = pyogrio.raw.read(
         path,
         layer=name,
-        encoding=file.hints.encoding,
         force_2d=True,
         return_fids=True,
         datetime_as_string=True,
@@ -107,6 +107,12 @@ def _read(file: FileReading, pyogrio: Any, path: Path, purpose: Purpose) -> tupl
     if facts.get("fid_column"):  # a GeoPackage's key is often the column of ids
         return facts | {"fields": [*facts["fields"], facts["fid_column"]]}, geometry, [*fields, numbers]
     return facts, geometry, fields
+
+
+def _respelled(file: FileReading, columns: list[list[Any]], parts: dict[str, bytes]) -> list[list[Any]]:
+    foreign = {text for column in columns for text in column if isinstance(text, str) and not text.isascii()}
+    right = spellings_of(file, foreign, parts.get(".cpg", b""), parts.get(".dbf", b""))
+    return [[right.get(value, value) for value in column] for column in columns] if right else columns
 
 
 def _values(field: Any) -> list[object]:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from instances.base.arrays import Bools, Floats
-from instances.distances.base import Shapes
-from instances.distances.shapes import NO_PLACE, stand_points
+from instances.distances.antimeridian import unwrapped
+from instances.distances.shapes import NO_PLACE, Shapes, stand_points
 from instances.distances.systems import System
 from instances.errors import InputError
 from instances.readers.understanding import FileReading
@@ -30,6 +30,8 @@ class Placement:
     """The format's own. It, `rounding` and `weight`, a column, are what flags would otherwise give."""
     rounding: str | None = None
     weight: str | None = None
+    presumed: bool = False
+    """Whether the system is only the format's default."""
 
     @classmethod
     def in_system(cls, definition: str | None) -> Placement:
@@ -44,6 +46,7 @@ class Placement:
         import shapely
 
         try:
+            shapes = unwrapped(shapes) if self.columns == GLOBE else shapes
             points, polygons, placeless = stand_points(shapes)
         except shapely.errors.ShapelyError as error:
             file.refuse(f"a shape is damaged ({error})")

@@ -13,6 +13,8 @@ ROWS = list(csv.DictReader((CASES / "cases.csv").read_text("utf-8").splitlines()
 DOUBTS = {
     "truncated-od-pmedian": ("out of reach", "", "--reach-everyone"),
     "directed-probabilities": ("has 0.9 and", "", "--directed"),
+    "features-mercator": ("Mercator", None, None),
+    "service-area-polygons": ("centre of each polygon", "--radius 0", "--service-areas"),
     "gazetteer-degrees": ("in degrees", "", "--metric haversine"),
     "group-count-columns": ("read as labels", "--group-column", "--group-counts"),
     "repeated-sites-flag": ("--sites is given 2 times", None, None),
@@ -20,7 +22,13 @@ DOUBTS = {
     "no-route-code": ("9999 was read as a distance", None, None),
 }
 # Where the right reading leaves nothing to solve: `enough` is what the refusal says.
-REFUSED = ("ascii-grid", "long-ids-as-site", "demand-omits-zeros")
+REFUSED = (
+    "ascii-grid",
+    "grid-users-wgs84-sites",
+    "degrees-minutes-seconds",
+    "long-ids-as-site",
+    "demand-omits-zeros",
+)
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["folder"])

@@ -243,3 +243,58 @@ def test_without_the_extra(save, monkeypatch):
     for path in needy:
         with pytest.raises(InputError, match=r'pip install "\.\[geo\]"'):
             regardless(users=path, **MEDIAN)
+
+
+def encoded(save, words, encoding, cpg=None, driver=0):
+    """A shapefile whose one column is called by the first word, and holds the others."""
+    path = save(towns()[["geometry"]].assign(**{"N" * 10: [str(n) * 30 for n in range(4)]}), "t.shp")
+    table = bytearray(path.with_suffix(".dbf").read_bytes())
+    table = table.replace(b"N" * 10, words[0].encode(encoding)[:10].ljust(10, b"\0"))
+    for n, word in enumerate(words[1:]):
+        table = table.replace(str(n).encode() * 30, word.encode(encoding).ljust(30))
+    table[29] = driver
+    path.with_suffix(".dbf").write_bytes(table)
+    path.with_suffix(".cpg").unlink()
+    if cpg:
+        path.with_suffix(".cpg").write_text(cpg)
+    return path
+
+
+POLISH, JAPANESE = ["gęś", "Łódź", "Kraków", "Wrocław", "Gdańsk"], ["名前", "東京", "表参道", "大阪", "札幌"]
+GERMAN, RUSSIAN = ["Straße", "Köln", "Zürich", "Café", "Bonn"], ["имя", "Москва", "Тверь", "Омск", "Уфа"]
+
+
+@pytest.mark.parametrize(
+    ("words", "encoding", "cpg", "driver", "flag"),
+    [
+        (POLISH, "utf-8", None, 0, None),
+        (POLISH, "utf-8", None, 0x57, None),
+        (POLISH, "utf-8", "1252", 0, None),
+        (POLISH, "cp1250", "1250", 0x57, None),
+        (POLISH, "iso8859-2", "88592", 0, None),
+        (POLISH, "cp852", None, 0x64, None),
+        (POLISH, "cp1250", "UTF-8", 0, "cp1250"),
+        (POLISH, "mac_latin2", None, 0, "mac_latin2"),
+        (RUSSIAN, "cp1251", "ANSI 1251\n", 0, None),
+        (JAPANESE, "cp932", None, 0x13, None),
+        (JAPANESE, "cp932", "SJIS", 0, None),
+        (GERMAN, "cp1252", None, 0x57, None),
+    ],
+)
+def test_a_shapefile_in_any_encoding(save, words, encoding, cpg, driver, flag):
+    path = encoded(save, words, encoding, cpg, driver)
+    assert list(quietly(users=path, id_column=words[0], encoding=flag, **MEDIAN).users) == words[1:]
+
+
+def test_a_shapefile_whose_encoding_is_in_doubt(save):
+    for cpg, driver in ((None, 0), (None, 0x57), ("UTF-8", 0)):
+        with pytest.warns(InputWarning, match="--encoding"):
+            bsmilp.load(users=(path := encoded(save, POLISH, "cp1250", cpg, driver)), **MEDIAN)
+    for flag, message in (("utf-8", "not valid utf-8"), ("hex", "unknown encoding")):
+        with pytest.raises(InputError, match=message):
+            regardless(users=path, encoding=flag, **MEDIAN)
+
+
+def test_a_name_that_was_cut_within_a_letter(save):
+    path = encoded(save, ["miejscowość", *POLISH[1:]], "utf-8")
+    assert list(quietly(users=path, id_column="miejscowo", **MEDIAN).users) == POLISH[1:]

@@ -257,7 +257,7 @@ class PopulationReader:
             users = dict(zip(ours.texts(mine), own.users, strict=True))
             if (ids := text_labels([users.get(text, text) for text in table.texts(theirs)])).is_unique:
                 file.notes.remove(f"ids are in column {self._id}")
-                file.note(f"ids are in column {theirs}")
+                file.note_ids(theirs)
                 self._id = theirs
                 return UserTable.of(table, ids)
         way = f"by the numbers in column {self._id}" if self._id else "in order"

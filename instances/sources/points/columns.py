@@ -148,6 +148,7 @@ def _points(
         features = [column for column in features if column.name or not table.has_header]
         if not features or (table.has_header and not names):
             file.refuse(f"name the coordinates with --features, among {', '.join(map(str, features[:20]))}")
+        _doubt_codes(table, features[:20])
     file.note(f"features are in columns {', '.join(map(str, features[:20]))}{', ...' * (len(features) > 20)}")
     file.note_ids(ids)
     what = "user" if people else "site"
@@ -170,6 +171,13 @@ def _points(
     if lacking.any():
         file.warn(f"{what}s that lack a value were left out: {lacking.sum():,} ({some(labels[lacking])})")
     return points.keep(~lacking)
+
+
+def _doubt_codes(table: Table, features: list[Column]) -> None:
+    """For features that no flag names. They may differ in size, so each is judged alone."""
+    for column in features:
+        if (signs := plausibility.code_signs(column.name, table.sample(column))) and signs.sure:
+            table.file.warn(f"column {column} was read as a feature, but {signs.reason}; see --features")
 
 
 def _is_missing(values: Floats) -> Bools:

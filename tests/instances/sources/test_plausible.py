@@ -102,6 +102,12 @@ def test_a_slip_in_one_row_of_a_long_table(write, right, slip):
         load(distances=write(pairs), columns="1,2,3", **MEDIAN)
 
 
+def test_codes_among_all_features(write):
+    path = write(text({"name": AREAS, "zip": [10001, 10023, 10400] * 2}, TIMES))
+    with pytest.warns(InputWarning, match="'zip' was read as a feature.*--features"):
+        load(users=path, features="all", **MEDIAN)
+
+
 def test_distances_of_a_fixed_width_are_no_codes(write):
     padded = TIMES.assign(Uplands=TIMES.Market + 1).astype(str).apply(lambda column: column.str.zfill(2))
     assert quietly(distances=write(text({"area": AREAS}, padded)), **MEDIAN).n_items == 3

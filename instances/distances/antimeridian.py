@@ -38,9 +38,9 @@ def cut(shapes: Shapes) -> Shapes:
     """What lies past 180° becomes a part of its own on the other side, as in RFC 7946, 3.1.9."""
     shapely = geo_library("shapely", "writing shapes")
     translate = geo_library("shapely.affinity", "writing shapes").translate
+    shapes = unwrapped(shapes)
     west, _, east, _ = shapely.bounds(shapes).T
     rows = np.flatnonzero((west < -180) | (east > 180))
-    shapes = shapes.copy()
     for row, shape in zip(rows, mended(shapes[rows]), strict=True):
         parts = [
             translate(part, -turn)
@@ -57,7 +57,8 @@ def _polygons(shapely: Any, shape: Any) -> list[Any]:
 
 
 def _unwrapped_polygon(shapely: Any, polygon: Any) -> Any:
-    shell, *holes = (_unwrapped_ring(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon))
+    rings = (shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon) if not ring.is_empty)
+    shell, *holes = map(_unwrapped_ring, rings)
     for hole in holes:
         hole[:, 0] += 360 * (hole[:, 0].max() < shell[:, 0].min())
     return shapely.Polygon(shell, holes)

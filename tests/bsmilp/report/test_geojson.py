@@ -89,6 +89,13 @@ def test_polygons_in_degrees_are_cut_at_180(written):
         assert_sound(shape)
 
 
+def test_a_ring_that_was_kept_with_its_jump_is_cut(written):
+    """As in an instance that release 0.2.0 pickled."""
+    instance = bsmilp.Coverage.from_points(gpd.GeoSeries([shapely.box(179, 0, 181, 1)], crs=4326), radius=1)
+    instance.geometry.user_shapes[0] = shapely.Polygon([(0, 179), (0, -179), (1, -179), (1, 179)])
+    assert [part.area for part in written(instance)[1].geoms] == [1, 1]
+
+
 def test_a_polygon_around_a_pole(written):
     cap = gpd.GeoSeries([shapely.Point(0, 0).buffer(5e5)], crs=3031)
     shape = written(bsmilp.Coverage.from_points(cap, radius=1, metric="euclidean"))[1]

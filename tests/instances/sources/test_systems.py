@@ -183,6 +183,11 @@ def test_a_place_in_one_cell(write, name, texts):
         regardless(users=write(csv(**{name: [*texts[:3], texts[3][:-3] + "x"]})), features=name, **MEDIAN)
 
 
+def test_a_polygon_across_180_stands_there(write):
+    path = write(csv(area=["SRID=4326;POLYGON ((179 0, -179 0, -179 2, 179 2, 179 0), EMPTY)"] * 4))
+    assert quietly(users=path, radius=0).geometry.user_points[0].tolist() == [1, 180]
+
+
 def test_cells_that_only_look_like_places(write):
     found = quietly(users=write("id;v\na;47,1\nb;1 200\nc;3,25\n"), features="v", **MEDIAN)
     assert found.geometry.user_points.tolist() == [[47.1], [1200], [3.25]]

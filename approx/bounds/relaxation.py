@@ -63,9 +63,8 @@ class LagrangianRelaxation:
             return
         self._aimed_at = to_beat
         targets = goal.levels_to_beat(problem, to_beat)
-        self._aim = Aim(
-            targets, goal.floor_levels(problem), problem.level_weights, goal.counted_weights(problem)
-        )
+        weights = problem.level_weights, goal.counted_weights(problem)
+        self._aim = Aim(targets, goal.floor_levels(problem), *weights, problem.instance.integral)
         # A group of one user meets its target just when one item gives that much: tighter than any price.
         users, groups, people = self._lone_members
         self._demands = np.zeros(problem.instance.n_users)

@@ -41,6 +41,8 @@ class Aim(NamedTuple):
     floors: Floats
     weights: Floats
     counted: Floats
+    whole: bool
+    """Then a settled level less its target is exact, so a heavy user who is settled adds no margin."""
 
 
 class Multipliers(NamedTuple):
@@ -82,17 +84,18 @@ def descend_dual(
 
     for step in range(steps):
         _price_users(short, prices, worth)
-        total, size, entries = _profits(short, theta, prices, worth, profits)
+        lead, size, entries = _profits(short, aim, theta, prices, worth, profits)
         profit, count, spent = most_profit(basis, profits, slots, choice)
         work += 2 * entries + 16 * m + 4 * len(short.member_rows) + 20 * levels + 10 * n + spent
         margin = ROUNDING + _ROUNDING_A_USER * max(m, len(short.member_rows))
-        total += profit + margin * (size + max(profit, 0.0))
-        excess = total - dot(prices, aim.targets) * (1 - ROUNDING)
+        size, asked = size + max(profit, 0.0), dot(prices, aim.targets)
+        excess = lead + profit + margin * size + (0.0 if aim.whole else ROUNDING * asked)
         if excess < 0 or not _fix(short, choice.margins, excess, fixings):
             return -np.inf, step_size, work, -1
         if excess == np.inf:
             break
         owed = dot(prices, aim.floors) * (1 - ROUNDING)
+        total = excess + asked * (1 + ROUNDING * aim.whole)
         bound = min(bound, (total - owed) / dot(prices, aim.counted))
 
         if excess < best_excess:
@@ -118,7 +121,7 @@ def descend_dual(
         norm = _turn_theta(short, theta, worth, slope, blend, theta_way)
         norm += _turn_prices(aim, prices, reached, spread, blend, price_way, price_step)
         if norm > 1e-14:
-            length = step_size * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * abs(total)) / norm
+            length = step_size * (excess + _OVERSHOOT * best_excess + 4 * ROUNDING * size) / norm
             _move(short, aim, theta, theta_way, prices, price_step, min(length, spread), spread)
     return bound, step_size, work, -1
 
@@ -150,20 +153,23 @@ def _price_users(short: ShortLists, prices: Floats, worth: Floats) -> None:
 
 @portable
 def _profits(
-    short: ShortLists, theta: Floats, prices: Floats, worths: Floats, profits: Floats
+    short: ShortLists, aim: Aim, theta: Floats, prices: Floats, worths: Floats, profits: Floats
 ) -> tuple[float, float, int]:
-    """Set the profits. Returns the constant beside them, the size of its terms, and the entries used."""
-    total = size = dot(prices, short.settled)
-    entries = 0
+    """Set the profits. Returns the constant less p·targets, the size of its terms, and the entries used."""
+    total, size, entries = 0.0, 0.0, 0
+    for level in range(len(prices)):
+        lead = short.settled[level] - aim.targets[level]
+        total += prices[level] * lead
+        size += prices[level] * (abs(lead) if aim.whole else short.settled[level])
     for item in range(len(profits)):
         profits[item] = 0.0
     for row in range(len(theta)):
-        worth, level = worths[row], theta[row]
-        total += worth * level
-        size += worth * abs(level)
+        worth, own = worths[row], theta[row]
+        total += worth * own
+        size += worth * abs(own)
         if worth > 0:
             for entry in range(short.starts[row], short.starts[row + 1]):
-                surplus = short.benefits[entry] - level
+                surplus = short.benefits[entry] - own
                 if surplus <= 0:
                     break
                 profits[short.items[entry]] += worth * surplus

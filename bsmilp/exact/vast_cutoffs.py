@@ -43,7 +43,9 @@ def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[
     if not (is_vast(problem, value) and (trip := distance(problem, goal, selection))):
         return []
     # Powers of two keep whole numbers whole.
-    cutoffs = (reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES)
+    cutoffs = [reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES]
+    if problem.instance.integral:
+        cutoffs = [cutoff for cutoff in cutoffs if cutoff >= 1]
     return [cutoff for cutoff in cutoffs if cutoff < _scale(problem).cutoff]
 
 
@@ -60,7 +62,11 @@ def carried_over(problem: Problem, goal: Goal, selection: Selection, short: Prob
     """Hold a selection against what was proven of the goal under a shorter cutoff."""
     bound = rescaled(problem, short, proof.bound) + _scale(problem).rounding
     least = _scale(short).distance(proof.bound) - _scale(short).rounding
-    optimal = distance(problem, goal, selection) * (1 - OPTIMALITY_GAP) <= least
+    trip = distance(problem, goal, selection)
+    if problem.instance.integral:  # whole numbers leave no tolerance
+        optimal = proof.optimal and trip <= distance(short, goal, proof.selection)
+    else:
+        optimal = trip * (1 - OPTIMALITY_GAP) <= least
     carried = Proof.of(problem, goal, selection, bound, proof.route)
     return replace(carried, optimal=carried.optimal or optimal)
 

@@ -10,6 +10,7 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.user_lists import FREE, IN, MOST_WHOLE_ENTRIES, OUT, Fixings, ShortLists, UserLists, shorten
 from approx.bounds.equal_users import merged
+from approx.bounds.heavy_users import lightened
 from approx.bounds.subgradient import Aim, Multipliers, descend_dual
 from approx.constraints.prices import empty_basis
 from approx.constraints.rows import ItemRows, are_met, fits, tally
@@ -65,6 +66,7 @@ class LagrangianRelaxation:
         targets = goal.levels_to_beat(problem, to_beat)
         weights = problem.level_weights, goal.counted_weights(problem)
         self._aim = Aim(targets, goal.floor_levels(problem), *weights, problem.instance.integral)
+        self.lists, self._granted = lightened(self._lists, targets, problem.ceiling)
         # A group of one user meets its target just when one item gives that much: tighter than any price.
         users, groups, people = self._lone_members
         self._demands = np.zeros(problem.instance.n_users)
@@ -108,7 +110,9 @@ class LagrangianRelaxation:
             self._settle(node)
 
     def shortened(self, fixings: Fixings, theta: Floats) -> ShortLists:
-        return shorten(self.lists, fixings, theta, self._demands, len(self.problem.level_weights))
+        short = shorten(self.lists, fixings, theta, self._demands, len(self.problem.level_weights))
+        short.settled[:] += self._granted
+        return short
 
     def drop_items(self) -> None:
         """Take the items that the root ruled out off the lists. Lists that were cut get whole if they fit."""
@@ -117,7 +121,7 @@ class LagrangianRelaxation:
         if self.lists.rest.any() and self.problem.entries(kept) <= MOST_WHOLE_ENTRIES:
             self._use(self.problem.lists_of(kept))
         elif kept.mean() < 0.8:
-            self._use(self.lists.only(kept))
+            self._use(self._lists.only(kept))
 
     def take_find(self, node: Node, deadline: Deadline) -> None:
         if node.found is not None:
@@ -141,8 +145,8 @@ class LagrangianRelaxation:
 
     def _use(self, lists: UserLists) -> None:
         assert isinstance(self.problem.instance, MatrixInstance)
-        self.lists, self._leaders = merged(lists, self.problem.instance)
-        starts, groups, people = self.lists.members
+        self._lists, self._leaders = merged(lists, self.problem.instance)
+        starts, groups, people = self._lists.members
         alone = np.flatnonzero(np.bincount(groups)[groups] == 1)
         self._lone_members = np.searchsorted(starts, alone, "right") - 1, groups[alone], people[alone]
         self._aimed_at = -1.0

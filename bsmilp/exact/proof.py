@@ -42,7 +42,8 @@ class Proof:
         """Re-score the selection and hold it against a valid bound, which may be infinite.
 
         With whole-number data the bound must rule out the next attainable value; otherwise it must be
-        within `OPTIMALITY_GAP`. Under k-median it must be that near in distance too.
+        within `OPTIMALITY_GAP`. Under k-median it must be that near in distance too, where values could
+        tie though distances do not.
         """
         score = problem.instance.score(selection)
         if not (problem.constraints.admits(selection) and goal.allows(score)):
@@ -63,7 +64,7 @@ class Proof:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
         if scale and scale.distance(value) <= scale.rounding and not distance(problem, goal, selection):
             bound, optimal = scale.value(0), True
-        else:
+        elif not problem.instance.integral or goal.fairness:  # whole totals over one weight never tie
             optimal = optimal and near_in_distance(value, bound, scale)
         return cls(tuple(sorted(problem.trimmed(selection))), score, value, max(bound, value), optimal, route)
 

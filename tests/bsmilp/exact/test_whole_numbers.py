@@ -18,7 +18,8 @@ def total(distances, weights, items, cutoff):
 
 
 @pytest.mark.parametrize(
-    ("name", "k", "cutoff", "least"), [("whole-numbers", 6, 10_000, 640_000_109), ("heavy-users", 13, 1017, 3069)]
+    ("name", "k", "cutoff", "least"),
+    [("whole-numbers", 6, 10_000, 640_000_109), ("heavy-users", 13, 1017, 3069)],
 )
 def test_the_least_total_distance_is_proven(name, k, cutoff, least):
     with np.load(CASES / f"{name}.npz") as arrays:

@@ -12,7 +12,7 @@ from approx.base.user_lists import UserLists
 from instances.base.arrays import Floats
 
 _NEAR = 1e-5
-"""Only a level whose target is within this share of its ceiling is lightened, since that weakens the bound."""
+"""Lightening weakens a bound, so a target must be within this share of its ceiling."""
 
 
 def lightened(lists: UserLists, targets: Floats, ceiling: Floats) -> tuple[UserLists, Floats]:

@@ -59,7 +59,7 @@ def describe_subject(instance: Instance, rules: Rules) -> Subject:
 def _in_words(quota: Quota, instance: Instance) -> str:
     first = Rules(quotas=quota).unchecked(instance).quotas[0]
     of_each = quota.category is None and quota.items is None
-    return str(replace(first, name="each category") if of_each else first)
+    return str(replace(first, name="each category", is_category=False) if of_each else first)
 
 
 def measure_references(

@@ -14,6 +14,7 @@ import pytest
 
 import bsmilp
 from bsmilp import Quota
+from bsmilp.methods.rules import Rules
 from tests.bsmilp.solvers.programs import every_solver
 from tests.bsmilp.test_formulations import read_by_cbc, read_by_highs
 
@@ -239,8 +240,8 @@ def test_an_answer_says_what_it_costs_and_which_quotas_bind():
     result = bsmilp.solve(TOWNS, budget=0.3, quotas=quotas, method="ilp")
     assert (result.k, result.cost, result.budget, result.budget_left) == (None, 0.3, 0.3, 0)
     assert result.to_dict()["quotas"] == [
-        {"name": "'school'", "at_least": 2, "at_most": None, "count": 2, "binds": True},
-        {"name": "'shop'", "at_least": 0, "at_most": 1, "count": 0, "binds": False},
+        {"name": "school", "at_least": 2, "at_most": None, "count": 2, "binds": True},
+        {"name": "shop", "at_least": 0, "at_most": 1, "count": 0, "binds": False},
     ]
     plain = bsmilp.solve(TOWNS, 1, quotas=[], objective="utility")
     assert (plain.k, plain.cost, plain.budget_left, plain.quotas) == (1, 0.2, None, ())
@@ -289,10 +290,11 @@ def test_a_budget_that_buys_nothing_gives_an_empty_answer(method):
 
 
 @pytest.mark.parametrize("method", ["exact", "ilp"])
-def test_influence_is_proven_on_a_sample_for_the_largest_size(method):
+def test_influence_is_proven_on_its_sample(method):
     costs = [3, 1, 2, 1, 2, 4, 1]
     spread = bsmilp.stochastic_block_model((3, 4), influence=0.3).with_costs(costs)
-    result, sample = bsmilp.solve(spread, budget=4, objective="utility", method=method), spread.for_size(3)
+    result = bsmilp.solve(spread, budget=4, objective="utility", method=method)
+    sample = Rules(budget=4).problem(spread).instance
     every = (items for size in range(4) for items in itertools.combinations(range(7), size))
     best = max(sample.score(items).f for items in every if sum(costs[item] for item in items) <= 4)
     assert (result.status, result.sample_f, result.cost <= 4) == ("optimal", pytest.approx(best), True)

@@ -93,6 +93,7 @@ def test_labels_reach_the_map_and_never_the_model(tmp_path):
         "opt_g": 2,
         "objective_scale": -0.5,
         "groups": {"group0": "NA", "group1": "Rest"},
+        "understood": None,
     }
     assert [variables[f"x{index}"]["item"] for index in range(5)] == [*items[:3], ["t", 1], "2020-01-02"]
     assert variables["y0_2"] == formulation.labels["y0_2"] == {"user": "007", "item": "Zürich"}

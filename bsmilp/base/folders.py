@@ -18,6 +18,7 @@ from instances.base.labels import some
 from instances.errors import warn
 
 LIST_NAME = ".bsmilp-files.json"
+_SECONDS_OF_A_SAVE = 30
 
 _Hashes = dict[str, str | None]
 """By a file's name within the folder. None where an earlier release is only presumed to have written it."""
@@ -72,7 +73,8 @@ def write_folder(
     listed = _read_list(folder)
     ours = {known: _ours(folder, known, listed) for known in (ANSWER, REPORT, CLAIMS)}
     earlier = ours.pop(kind)
-    names = {name: _free_name(folder, name, earlier) for name in contents}
+    replaceable = {name for name, known in earlier.items() if known or _is_as_old(folder, name, kind.record)}
+    names = {name: _free_name(folder, name, replaceable) for name in contents}
     files = {names[name]: content for name, content in contents.items()}
     stale = {name: known for name, known in earlier.items() if name not in files}
     read = {os.path.realpath(path) for path in inputs}
@@ -119,12 +121,19 @@ def _ours(folder: Path, kind: Kind, listed: Mapping[str, _Hashes]) -> _Hashes:
     }
 
 
-def _free_name(folder: Path, name: str, ours: _Hashes) -> str:
+def _free_name(folder: Path, name: str, ours: set[str]) -> str:
     """A folder in the way is left for `write_files` to refuse."""
     while name not in ours and os.path.lexists(folder / name) and not (folder / name).is_dir():
         stem, _, suffix = name.rpartition(".")
         name = f"{stem}.new.{suffix}"
     return name
+
+
+def _is_as_old(folder: Path, name: str, record: str) -> bool:
+    """A file that was written apart from the record of its run may be the user's, or hold their edits."""
+    with suppress(OSError):
+        return abs((folder / name).stat().st_mtime - (folder / record).stat().st_mtime) <= _SECONDS_OF_A_SAVE
+    return False
 
 
 def _lies_in(folder: Path, name: str) -> bool:

@@ -1,6 +1,7 @@
 """A reused folder loses our stale files, and nobody else's."""
 
 import json
+import os
 
 import pytest
 
@@ -53,6 +54,16 @@ def test_without_a_list_our_names_are_replaced_or_named(tmp_path, listed):
         with pytest.warns(InputWarning, match=r"earlier run: 'map\.png'$"):
             write_folder(tmp_path, ANSWER, {"result.json": RECORD, "by_site.csv": b"second"})
     assert held(tmp_path) == FIRST | {"by_site.csv": b"second"}
+
+
+@pytest.mark.parametrize("days", [-1, 1])
+def test_without_a_list_a_file_of_another_time_is_left_alone(tmp_path, days):
+    for name, content in FIRST.items():
+        (tmp_path / name).write_bytes(content)
+    os.utime(tmp_path / "map.png", (0, (tmp_path / "result.json").stat().st_mtime + days * 86_400))
+    with pytest.warns(InputWarning):
+        write_folder(tmp_path, ANSWER, FIRST | {"map.png": b"second"})
+    assert held(tmp_path) == FIRST | {"map.new.png": b"second"}
 
 
 def test_a_list_reaches_no_file_outside_its_folder(tmp_path):

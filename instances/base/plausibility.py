@@ -18,6 +18,7 @@ _CODE = re.compile(r"99|9{3,}[78]?|9{2,}\.9+|9\.9{2,}e\+\d+|7{4,}|8{4,}")
 _WHOLE = re.compile(r"[0-9]{1,30}(\.0)?|[1-9][.,][0-9]{1,20}[eE]\+[012][0-9]")
 """Also as pandas and spreadsheets spoil long ids."""
 _TYPE_LIMITS = (2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1)
+_NINES = 10.0 ** np.arange(3, 10) - 1
 _MOST_CODES = 6
 _DWARFING = 100  # no gap between real distances is this wide, as from 60 minutes to 9999 for "no road"
 _SAMPLED = 1000
@@ -71,18 +72,39 @@ def _outermost_codes(values: Floats, sign: int, far: float) -> list[float]:
     return []
 
 
+def _inner_codes(values: Floats) -> list[float]:
+    """Nines with real values on both sides, as 9999 among metres, show only by how often they come."""
+    sample = _finite_sample(values)
+    if not (sample == _NINES[:, None]).any():
+        return []
+    distinct, counts = np.unique(sample[sample > 0], return_counts=True)
+    is_code = np.isin(distinct, _NINES) & (distinct < distinct[-1])
+    if np.count_nonzero(~is_code) <= 3:
+        return []
+    codes: list[float] = distinct[is_code & (counts > 2 * counts[~is_code].max())].tolist()
+    return codes
+
+
 def _has_variety(values: Floats, codes: list[float], sign: int) -> bool:
-    sample = values.flat[:: -(-values.size // (100 * _SAMPLED))]
-    return len(np.unique(sample[np.isfinite(sample) & (sign * sample < codes[-1])])) > 3
+    sample = _finite_sample(values)
+    return len(np.unique(sample[sign * sample < codes[-1]])) > 3
+
+
+def _finite_sample(values: Floats) -> Floats:
+    sample: Floats = values.flat[:: -(-values.size // (100 * _SAMPLED)) or 1]
+    return sample[np.isfinite(sample)]
 
 
 def placeholder_doubt(values: Floats, what: str, far: float = 3, harmless: float = np.inf) -> str | None:
     """The start of a warning about `placeholders` below `harmless`. `what` is like "a distance"."""
+    sign = "lies far from all the rest"
     if not (codes := [code for code in placeholders(values, far) if code < harmless]):
+        codes, sign = [code for code in _inner_codes(values) if code < harmless], "recurs like no other value"
+    if not codes:
         return None
     shown, count = " and ".join(f"{code:.15g}" for code in codes), int(np.isin(values, codes).sum())
     times = "once" if count == 1 else f"{count:,} times"
-    return f"{shown} was read as {what} ({times}), but lies far from all the rest, as a code for none would"
+    return f"{shown} was read as {what} ({times}), but {sign}, as a code for none would"
 
 
 def dwarfing_doubt(distances: Floats, largest: float) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.base.arrays import Floats
+from instances.base.arrays import Bools, Floats
 from instances.distances.shapes import Shapes, mended
 from instances.distances.systems import geo_library
 
@@ -17,17 +17,19 @@ def wrapped(points: Floats) -> Floats:
     return np.column_stack([np.where(np.abs(east) > 180, (east + 180) % 360 - 180, east), points[:, 1]])
 
 
-def unwrapped(shapes: Shapes, were_projected: bool = False) -> Shapes:
-    """An edge from 179° to -179° takes the short way, so it is made to end at 181°.
-
-    A shape that was drawn in degrees may well span a hemisphere, so only a thin band counts as crossing.
-    """
-    shapely = geo_library("shapely", "reading shapes")
-    west, south, east, north = shapely.bounds(shapes).T
+def crossing(shapes: Shapes, were_projected: bool = False) -> Bools:
+    """A shape that was drawn in degrees may well span a hemisphere, so only a thin band counts."""
+    west, south, east, north = geo_library("shapely", "reading shapes").bounds(shapes).T
     in_degrees = (west >= -180) & (east <= 180) & (south >= -90) & (north <= 90)
+    crosses: Bools = east > west + 180 if were_projected else (east > west + 300) & (north < south + 60)
+    return crosses & in_degrees
+
+
+def unwrapped(shapes: Shapes, were_projected: bool = False) -> Shapes:
+    """An edge from 179° to -179° takes the short way, so it is made to end at 181°."""
+    shapely = geo_library("shapely", "reading shapes")
     shapes = shapes.copy()
-    crosses = east > west + 180 if were_projected else (east > west + 300) & (north < south + 60)
-    for row in np.flatnonzero(in_degrees & crosses):
+    for row in np.flatnonzero(crossing(shapes, were_projected)):
         if parts := _polygons(shapely, shapes[row]):
             parts = [_unwrapped_polygon(shapely, part) for part in parts]
             shapes[row] = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)

@@ -31,6 +31,7 @@ from instances.sources.values import listed
 
 _FEW_USERS = 6
 """Fewer may well be in a group each."""
+_FEW_BLANKS = 0.1
 _SEVERAL_GROUPS = "; if it has people in several, name the column that counts them with --group-counts"
 
 
@@ -104,6 +105,7 @@ class PopulationReader:
             file.warn("has no column of ids, so its rows were matched to the users in order")
             self.user_table = UserTable.of(table, users)
             return users
+        table = _without_totals(table, self._id, users)
         user_of, ids = table.coded(self._id, "id")
         file.note_ids(self._id)
         if respelled := joins.as_known(ids, users):
@@ -314,3 +316,19 @@ class PopulationReader:
             return False
         least = 2 if name.endswith(spellings.NAMES) else 3 if spellings.names_ids(column.name) else _FEW_USERS
         return users >= least and len(texts) >= 0.8 * users
+
+
+def _without_totals(table: Table, ids: Column, users: Labels) -> Table:
+    """A national table may have rows of no id, such as its totals. They go, if all our users have theirs.
+
+    Many blanks, or one below a user's several rows, may be merged cells that mean "as above".
+    """
+    blank = table.cells.blank(table.cells_of(ids))
+    if not blank.any() or len(table) <= 2 * len(users) or _FEW_BLANKS * len(table) < blank.sum():
+        return table
+    rest, above = table.keep(~blank), table.keep(np.append(blank[1:], False))
+    has_all = joins.matches(rest, ids, set(users)) == len(users)
+    if not has_all or (joins.matches(above, ids, set(users)) and not joins.is_key(rest, ids)):
+        return table
+    table.file.warn(f"rows with no id in column {ids} were left out: {blank.sum():,}")
+    return rest

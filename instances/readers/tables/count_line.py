@@ -158,7 +158,10 @@ def _opens_with_counts(table: Table, known: Collection[str]) -> bool | None:
     if len(rest) < FEWEST_COUNTED:
         return False
     if not leads_with_count:
-        return len(first) == 3 and len(rest) != first[1] and _counts_ids(rest, first)
+        if len(rest) != first[1]:
+            return len(first) == 3 and _counts_ids(rest, first)
+        counts_columns = first[0] in (len(first) - 1, len(first))  # as in `dimensions points`
+        return None if counts_columns or rest.is_counter(rest.columns[0]) else False
     return _stands_out(top[:_MOST_SETTINGS], rest, leads)
 
 

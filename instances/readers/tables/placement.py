@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from instances.base.arrays import Bools, Floats
-from instances.distances.antimeridian import unwrapped
+from instances.distances.antimeridian import crossing, unwrapped
 from instances.distances.shapes import NO_PLACE, Shapes, stand_points
-from instances.distances.systems import System
+from instances.distances.systems import System, told_system
 from instances.errors import InputError
 from instances.readers.understanding import FileReading
 
@@ -45,8 +45,15 @@ class Placement:
         """With these shapes, and the points that stand for them."""
         import shapely
 
+        system = self.system or (told_system(file.hints.crs) if file.hints.crs else None)
         try:
-            shapes = unwrapped(shapes) if self.columns == GLOBE else shapes
+            if self.columns == GLOBE or (system and system.geographic):
+                shapes = unwrapped(shapes)
+            elif system is None and crossing(shapes).any():
+                file.warn(
+                    "a polygon seems to cross 180°, but was read as flat, which puts its centre on the far "
+                    f"side of the globe; if it is in degrees, use --crs {file.role}=EPSG:4326"
+                )
             points, polygons, placeless = stand_points(shapes)
         except shapely.errors.ShapelyError as error:
             file.refuse(f"a shape is damaged ({error})")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from instances.base.plausibility import cut_label, placeholders
+from instances.base.plausibility import cut_label, placeholder_doubt, placeholders
 
 AGES = [18, 25, 33, 47, 61, 90]
 
@@ -31,6 +31,17 @@ def test_placeholders(codes):
 )
 def test_ordinary_values(values):
     assert placeholders(np.array(values, float)) == []
+
+
+def test_a_code_among_real_values_shows_by_recurring():
+    metres = np.random.default_rng(0).integers(100, 40_000, 60).astype(float)
+    assert "9999 was read as a distance (5 times)" in placeholder_doubt(
+        np.r_[metres, [9999] * 5], "a distance"
+    )
+    assert placeholder_doubt(np.r_[metres, [9999] * 5], "a distance", harmless=5000) is None
+    assert placeholder_doubt(np.r_[metres, 9999, 9999], "a distance") is None
+    assert placeholder_doubt(np.tile(np.r_[metres, 9999], 5), "a distance") is None
+    assert placeholder_doubt(np.array([]), "a distance") is None
 
 
 @pytest.mark.filterwarnings("error")

@@ -178,6 +178,17 @@ def test_a_national_table(write, source, ids):
     assert weights(found) == dict(zip(ids, PEOPLE, strict=True))
 
 
+def test_a_national_table_with_a_total(write):
+    keys = {"distances": write(text({"area": AREAS}, TIMES)), "radius": 20, "weight_column": "people"}
+    others = [f"z{number}" for number in range(30)]
+    table = text({"area": [*others, *AREAS, ""], "people": [*range(30), *PEOPLE, 3075]})
+    with pytest.warns(InputWarning) as said:
+        assert weights(load(groups=write(table), **keys)) == dict(zip(AREAS, PEOPLE, strict=True))
+    assert any("no id in column 'area' were left out: 1" in str(warning.message) for warning in said)
+    with pytest.raises(InputError, match="the id is blank"):  # it may be Elm's
+        load(groups=write(table.replace("Elm", "")), **keys)
+
+
 def test_a_national_table_of_sites(write):
     sites = text({"fid": range(303), "name": [*range(300), *TIMES], "cost": [*[""] * 300, 5, 6, 7]})
     found = regardless(benefits=write(text({"area": AREAS}, TIMES)), sites=write(sites), cost_column="cost")

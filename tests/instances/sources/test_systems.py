@@ -188,6 +188,14 @@ def test_a_polygon_across_180_stands_there(write):
     assert quietly(users=path, radius=0).geometry.user_points[0].tolist() == [1, 180]
 
 
+def test_such_a_polygon_with_no_system(write):
+    path = write(csv(area=["POLYGON ((179 0, -179 0, -179 2, 179 2, 179 0))"] * 4))
+    assert quietly(users=path, crs=4326, radius=0).geometry.user_points[0].tolist() == [1, 180]
+    with pytest.warns(InputWarning) as said:
+        bsmilp.load(users=path, radius=0)
+    assert any("cross 180°" in str(warning.message) for warning in said)
+
+
 def test_cells_that_only_look_like_places(write):
     found = quietly(users=write("id;v\na;47,1\nb;1 200\nc;3,25\n"), features="v", **MEDIAN)
     assert found.geometry.user_points.tolist() == [[47.1], [1200], [3.25]]

@@ -42,6 +42,15 @@ def test_a_row_that_may_be_counts(write):
         assert load(users=write("5 2 7\n" + WHOLE), **KEYS).n_users == 6
 
 
+@pytest.mark.parametrize(("first", "rows"), [("2 5 0", WHOLE), ("3 5 1", WHOLE), ("9 5 0", NUMBERED)])
+def test_a_count_in_second_place(write, first, rows):
+    path = write(f"{first}\n{rows}")
+    with pytest.warns(InputWarning, match="read as a row, but 5 rows follow.*--first-line users=counts"):
+        load(users=path, **KEYS)
+    assert weights(quietly(users=path, first_line="counts", **KEYS)) == [9, 4, 6, 20, 11]
+    assert quietly(users=write("8 5 1\n" + WHOLE), **KEYS).n_users == 6
+
+
 @pytest.mark.parametrize("sign", " \t,")
 @pytest.mark.parametrize("first", ["5 999 p S", "5 points", "5 2 euclidean", "5 2 120 0", "5 0.25", "5 2 "])
 def test_counts_with_other_settings(write, sign, first):

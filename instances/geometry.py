@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -62,6 +63,14 @@ class Geometry:
     @property
     def site_shapes(self) -> Shapes | None:
         return self._source.site_shapes
+
+    @cached_property
+    def subtracts_exactly(self) -> bool:
+        """Whether cutoff − distance loses no digit. Benefits can be whole because fractions were lost."""
+        assert self.cutoff is not None
+        blocks = map(self._source.from_sites, self._source.site_blocks(0, self._source.shape[1]))
+        trips = (np.minimum(block, self.cutoff) for block in blocks)
+        return all(np.array_equal(self.cutoff - (self.cutoff - block), block) for block in trips)
 
     def stranded(self, selection: Sequence[int]) -> Bools:
         """The users who have a way to some site, but to none at these indices."""

@@ -109,6 +109,7 @@ class Goal:
             return bound
         weights = problem.level_weights[:-1] if self.fairness else problem.level_weights[-1:]
         levels = (bound * weights).round()
+        levels += (levels + 1) / weights <= bound  # above 2⁵¹ the product can be off by over a half
         return float(((levels - (levels / weights > bound)) / weights).max())
 
     def counted_weights(self, problem: Problem) -> Floats:

@@ -64,8 +64,8 @@ class Proof:
             optimal = bound <= value * (1 + OPTIMALITY_GAP)
         if scale and scale.distance(value) <= scale.rounding and not distance(problem, goal, selection):
             bound, optimal = scale.value(0), True
-        elif not problem.instance.integral or goal.fairness:  # whole totals over one weight never tie
-            optimal = optimal and near_in_distance(value, bound, scale)
+        elif optimal and not near_in_distance(value, bound, scale):
+            optimal = not goal.fairness and has_whole_trips(problem)  # totals over one weight never tie
         return cls(tuple(sorted(problem.trimmed(selection))), score, value, max(bound, value), optimal, route)
 
     @property
@@ -106,6 +106,12 @@ class Prover(Protocol):
 def near_in_distance(value: float, bound: float, scale: DistanceScale | None) -> bool:
     """Whether two values are surely within `OPTIMALITY_GAP` as distances. True except under k-median."""
     return scale is None or scale.open_distance(value, bound) <= OPTIMALITY_GAP * scale.distance(value)
+
+
+def has_whole_trips(problem: Problem) -> bool:
+    """Under k-median, whether levels are whole and hold every digit of the distances."""
+    geometry = problem.instance.geometry
+    return problem.instance.integral and geometry is not None and geometry.subtracts_exactly
 
 
 def distance(problem: Problem, goal: Goal, selection: Selection) -> float:

@@ -15,8 +15,8 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
-from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance
-from instances.base.arrays import Selection
+from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance, has_whole_trips
+from instances.base.arrays import Floats, Selection
 from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
 from instances.facility import FacilityLocation
 
@@ -42,10 +42,9 @@ def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[
     value = goal.value(problem.instance.score(selection))
     if not (is_vast(problem, value) and (trip := distance(problem, goal, selection))):
         return []
-    # Powers of two keep whole numbers whole.
     cutoffs = [reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES]
-    if problem.instance.integral:
-        cutoffs = [cutoff for cutoff in cutoffs if cutoff >= 1]
+    if has_whole_trips(problem):  # benefits must stay whole
+        cutoffs = [cutoff + _scale(problem).cutoff % 1 for cutoff in cutoffs if cutoff >= 1]
     return [cutoff for cutoff in cutoffs if cutoff < _scale(problem).cutoff]
 
 
@@ -63,8 +62,8 @@ def carried_over(problem: Problem, goal: Goal, selection: Selection, short: Prob
     bound = rescaled(problem, short, proof.bound) + _scale(problem).rounding
     least = _scale(short).distance(proof.bound) - _scale(short).rounding
     trip = distance(problem, goal, selection)
-    if problem.instance.integral:  # whole numbers leave no tolerance
-        optimal = proof.optimal and trip <= distance(short, goal, proof.selection)
+    if has_whole_trips(problem):  # they leave no tolerance
+        optimal = proof.optimal and short.instance.integral and trip <= distance(short, goal, proof.selection)
     else:
         optimal = trip * (1 - OPTIMALITY_GAP) <= least
     carried = Proof.of(problem, goal, selection, bound, proof.route)
@@ -101,9 +100,7 @@ class InDistances:
         if cutoff not in self._shorter:
             self._shorter[cutoff] = shortened(problem, cutoff)
         short = self._shorter[cutoff]
-        # A little higher, so that no rounding lets in a selection that the goal then refuses.
-        floors = np.array([rescaled(short, problem, floor) for floor in goal.floors * (1 + CUTOFF_ROUNDING)])
-        reached = short.instance.score(start)
+        floors, reached = _shifted_floors(problem, goal, short), short.instance.score(start)
         floors = np.minimum(np.maximum(floors, 0.0), reached.g if len(floors) == 1 else reached.group_values)
         shorter = Goal(goal.fairness, tolerance=min(goal.tolerance, TOLERANCE)).with_floors(floors)
         listening = replace(
@@ -116,6 +113,15 @@ class InDistances:
         allowed = goal.allows(problem.instance.score(proof.selection))
         better = allowed and distance(problem, goal, proof.selection) < distance(problem, goal, start)
         return carried_over(problem, goal, proof.selection if better else start, short, proof)
+
+
+def _shifted_floors(problem: Problem, goal: Goal, short: Problem) -> Floats:
+    """The same distances as the goal's floors allow, under the shorter cutoff."""
+    if goal.has_floor and has_whole_trips(problem):
+        weights, shift = problem.level_weights[:-1], _scale(problem).cutoff - _scale(short).cutoff
+        return (goal.floor_levels(problem)[:-1] - shift * weights) / weights
+    # A little higher, so that no rounding lets in a selection that the goal then refuses.
+    return np.array([rescaled(short, problem, floor) for floor in goal.floors * (1 + CUTOFF_ROUNDING)])
 
 
 def _scale(problem: Problem) -> DistanceScale:

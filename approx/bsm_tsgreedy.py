@@ -30,9 +30,8 @@ def bsm_tsgreedy(problem: Problem, tau: float, s_f: Outcome, s_g: Outcome, deadl
         chosen.offer(item)
         steps += 1
     chosen.fill()  # a budget or quotas may have turned some of them away
-    start = len(first.run.items)
-    second = describe(problem, Truncated.mean(problem), "top-up", chosen.picks[start:], chosen.levels[start:])
-    return _after(problem, steps, Outcome.of(problem, problem.required + chosen.picks, *trace, second.run))
+    second = describe(problem, Truncated.mean(problem), "top-up", chosen, start=len(first.run.items))
+    return _after(problem, steps, Outcome.of(problem, second.selection, *trace, second.run))
 
 
 def _after(problem: Problem, steps: int, outcome: Outcome) -> Outcome:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from approx.base.deadline import Deadline
 from approx.base.lazy_greedy import TIE, LazyGreedy
 from approx.base.outcome import Outcome, Pass, Run
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
-from instances.base.arrays import Floats, Selection
 
 
 def greedy(problem: Problem, deadline: Deadline) -> Outcome:
@@ -35,7 +36,7 @@ def maximise(
         chosen.extend(objective)
         if fill:
             chosen.fill()
-        return describe(problem, objective, stage, chosen.picks, chosen.levels)
+        return describe(problem, objective, stage, chosen)
 
     constraints = problem.constraints
     if constraints.budget is None:
@@ -44,13 +45,18 @@ def maximise(
     # Beside k or quotas, cheap items can use up the places. So the best single item is followed by more.
     by_gain = run(len(problem.required) + 1 if constraints.k is None and not constraints.quotas else size)
     if abs(by_gain.value - per_cost.value) > TIE * per_cost.value:
-        return max(per_cost, by_gain, key=lambda found: found.value)
-    return by_gain if fill and by_gain.f > per_cost.f * (1 + TIE) else per_cost
+        better = max(per_cost, by_gain, key=lambda found: found.value)
+    else:
+        better = by_gain if fill and by_gain.f > per_cost.f * (1 + TIE) else per_cost
+    both = per_cost.run.evaluations + by_gain.run.evaluations
+    return replace(better, run=replace(better.run, evaluations=both))
 
 
-def describe(problem: Problem, objective: Truncated, stage: str, picks: Selection, levels: Floats) -> Pass:
-    """`levels` has a row before the first pick, and one after each."""
+def describe(problem: Problem, objective: Truncated, stage: str, chosen: LazyGreedy, start: int = 0) -> Pass:
+    """The run leaves out the picks before `start`."""
+    picks, levels = chosen.picks, chosen.levels[start:]
     values, means = objective.at(levels), levels / problem.level_weights
     f, g = means[:, -1].copy(), means[:, :-1].min(axis=1)
-    run = Run(stage, picks, values[1:], f[1:], g[1:])
-    return Pass(problem.required + picks, values[-1], f[-1], g[-1], objective.saturated(levels[-1]), run)
+    run = Run(stage, picks[start:], values[1:], f[1:], g[1:], evaluations=chosen.evaluations)
+    reached = values[-1], f[-1], g[-1], means[-1, :-1].copy(), objective.saturated(levels[-1])
+    return Pass(problem.required + picks, *reached, run)

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from instances.generators import stochastic_block_model as stochastic_block_model
     from instances.influence.model import Influence as Influence
     from instances.instance import Instance as Instance
+    from instances.oracle.oracle import Oracle as Oracle
     from instances.sources.loading import load as load
 
 # Names load on first use, so that `bsmilp --help` and `import bsmilp` stay quick.
@@ -62,6 +63,7 @@ _HOMES = {
     "InputWarning": "instances.errors",
     "Instance": "instances.instance",
     "Method": "bsmilp.gap.methods",
+    "Oracle": "instances.oracle.oracle",
     "Quota": "bsmilp.base.quotas",
     "Result": "bsmilp.results",
     "Service": "bsmilp.services",

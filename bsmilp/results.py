@@ -141,6 +141,8 @@ class Result(Evaluation, Answer):
         What was asked for.
     greedy_steps
         For BSM-TSGreedy, the k′ of its guarantee.
+    evaluations
+        How often an approximation computed one item's gains, as `Oracle` counts. None for "bsm-polish".
     """
 
     @property

@@ -63,10 +63,10 @@ def solve(
         need the kernel "kmedian". The exact methods and "bsm-polish" take them.
     objective
         "bsm" maximises f subject to the floor, "utility" maximises f, and "fairness" maximises g.
-        The paper's approximations run as they are whatever the objective, and `bound` is about it.
+        All approximations but "bsm-polish" run as they are whatever the objective, and `bound` is about it.
     method
         "exact", "ilp" or "enumerate" prove their answer. "greedy", "saturate", "smsc", "bsm-tsgreedy",
-        "bsm-saturate" and "bsm-polish" approximate.
+        "bsm-saturate", "bsm-polish", "stochastic-greedy", "mwu" and "myopic" approximate.
     solver
         "highs", "cbc", "scip", "cp-sat" or "gurobi": for "ilp", and the routes of "exact" that need a solver.
     time_limit
@@ -80,11 +80,11 @@ def solve(
         End an exact method once the result's `gap` is at most this share. With 0 it ends once the answer is
         settled, even if OPT_g is not proven.
     epsilon
-        BSM-Saturate's ε.
+        The ε of "bsm-saturate", "stochastic-greedy" and "mwu". A smaller one takes longer.
     theorem_size
         Let BSM-Saturate take k·ln(c/ε) items, the size at which its guarantee on f holds.
     seed
-        Seeds the perturbations of "bsm-polish".
+        Seeds the perturbations of "bsm-polish", and the draws of "stochastic-greedy".
     progress
         Called now and then with an object that has `task`, `value`, `bound`, and their `measure`: "f", "g"
         or "size". The value and the bound may be None.

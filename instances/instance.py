@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from instances.base.arrays import Floats, Selection
+from instances.base.checks import whole_number
 from instances.base.hashing import digest
 from instances.base.labels import Labels, positions, python_value
 from instances.base.limits import UNLIMITED, Allowed, Limits
@@ -22,6 +23,9 @@ from instances.graphs import Graph
 from instances.inputs.per_item import PerItem, item_categories, item_costs
 from instances.kernels.layout import Layout
 from instances.marks import Marks, refuse_mask
+from instances.oracle.counting import Model
+from instances.oracle.oracle import Oracle
+from instances.oracle.places import Places
 from instances.population import Population
 
 _NEAR = 0.999
@@ -124,6 +128,21 @@ class Instance(ABC):
     def for_limited_run(self, most: int, limits: Limits, allowed: Allowed) -> Instance:
         """Like `for_run`, for the allowed selections of at most so many items."""
         return self.for_run(most, limits)
+
+    def oracle(self, k: int | None = None) -> Oracle:
+        """Marginal gains by label, counted, for an algorithm of your own. See `Oracle`.
+
+        Only influence needs `k`. Its gains are those of the sample on which `solve` chooses so many nodes.
+        Within a gap report they are always those of the sample on which the report proves its optima.
+        """
+        return Oracle(self._for_oracle(k if k is None else whole_number(k, "k", 1)), self._places)
+
+    def _for_oracle(self, k: int | None) -> Model:
+        return self
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self.items)
 
     def with_costs(self, costs: PerItem) -> Self:
         """This instance with a cost for each item, for a budget to limit. The two share their data.

@@ -13,7 +13,7 @@ from approx.base.reach import Reach, ask, enter, is_surely_within, reach_of, res
 from approx.base.truncated import Truncated, bound_gains, counted_gain, find_room
 from approx.constraints.rows import fits
 from instances.base.arrays import Floats, Ints, Selection
-from instances.kernels.dense import DenseLayout
+from instances.kernels.dense import FETCHING, DenseLayout
 from instances.kernels.jit import compiled, in_parallel, portable
 from instances.kernels.layout import Layout, State, item_gains, over_layouts
 
@@ -36,6 +36,7 @@ LEAST_COST = 1e-100
 """What costs nothing is ranked by its gain, ahead of all else."""
 _TAKEN, _ALWAYS = -1.0, 2**31 - 1
 _DONE, _TIRED = -1, -2
+_EVALUATIONS, _RULED_OUT = 0, 1
 
 
 class Path(NamedTuple):
@@ -46,10 +47,27 @@ class Path(NamedTuple):
     levels: Floats
 
 
+class Queue(NamedTuple):
+    """A bound on each item's gain, and the step at which that was its true gain.
+
+    `ahead` has the gains that threads computed at the step `ahead_at`. One enters the tree, and counts as an
+    evaluation, only when a single thread would have computed it. So threads change nothing but the time.
+    """
+
+    tree: Floats
+    """Each node holds the largest bound below it."""
+    seen_at: Ints
+    ahead: Floats
+    ahead_at: Ints
+    tallies: Ints
+    """The evaluations, and the items that first gains have ruled out in this step."""
+
+
 class LazyGreedy:
     """Grows a selection from the required items to `size` at most, and keeps an allowed one within reach.
 
-    With `per_cost`, an item's gain is divided by its cost.
+    With `per_cost`, an item's gain is divided by its cost. `evaluations` counts how often an item's gains
+    are computed, to rank it or to add it.
     """
 
     def __init__(
@@ -58,7 +76,7 @@ class LazyGreedy:
         self._problem, self._deadline, origin = problem, deadline, problem.origin
         self._count, self._steps = 0, (size or problem.k) - len(problem.required)
         self._path = Path(origin.state.copy(), np.empty(0, np.int64), origin.levels[None])
-        self._reach, self._refusals = reach_of(problem.constraints), 0
+        self._reach, self._refusals, self.evaluations = reach_of(problem.constraints), 0, 0
         self._scales = 1 / np.maximum(problem.constraints.rows.costs, LEAST_COST) if per_cost else np.empty(0)
 
     @property
@@ -89,36 +107,28 @@ class LazyGreedy:
 
     def extend(self, objective: Truncated, to_the_end: bool = False) -> None:
         """Pick while an item gains, or else `to_the_end`. Past the deadline, stale gains decide."""
-        if self.is_full:
-            return
-        problem, deadline, scales, reach = self._problem, self._deadline, self._scales, self._reach
-        layout, origin, n = problem.instance.layout, problem.origin, problem.instance.n_items
-        tree = np.empty(2 << (n - 1).bit_length())  # each node holds the largest bound below it
-        bounds, seen_at = tree[len(tree) // 2 :][:n], np.full(n, -1, np.int32)
-        _plant(tree, origin, objective, scales, self._make_room(), self._count)
-        looks, work = _WORK_A_SLICE // problem.gain_work + 8, 0
-        while not self.is_full:
-            before, path, work = self._count, self._make_room(), work + _WORK_A_SLICE
-            self._count, leader = _pick(
-                layout, origin.gains, objective, scales, reach, path, before, to_the_end, tree, seen_at, looks
-            )
-            if leader == _DONE:
-                return
-            late = work > _WORK_TO_FINISH and deadline.expired
-            if late:
-                seen_at[:] = _ALWAYS
-            if leader != _TIRED and reach is not None:
-                work += _WORK_A_QUESTION
-                if late or not self._ask(leader):
-                    bounds[ruled_out_with(reach, leader)] = _TAKEN
-                    _rebuild(tree)
-            elif self._count == before and deadline.threads > 1 and isinstance(layout, DenseLayout):
-                self._refresh_rivals(objective, bounds, seen_at)
-                _rebuild(tree)
+        self._grow(objective, self._problem.origin, self._steps, to_the_end)
+
+    def pick(self, objective: Truncated, among: Ints | None = None) -> int | None:
+        """Take one step, if an item gains. Those that it must be `among` are evaluated afresh."""
+        origin, before = self._problem.origin, self._count
+        if among is not None:
+            offered = np.zeros(len(origin.free), bool)
+            offered[among] = True
+            origin = origin._replace(gains=origin.gains[:0], free=origin.free & offered)
+        self._grow(objective, origin, min(before + 1, self._steps), False)
+        return int(self._path.picks[before]) if self._count > before else None
 
     def fill(self) -> None:
         """Go on by gain in f: to k items or, under a budget or quotas, while one gains."""
         self.extend(Truncated.mean(self._problem), to_the_end=self._reach is None)
+        self.meet_quotas()
+
+    def pad(self) -> None:
+        """End where no item gains: with the lowest ones up to k, or with what the lower quotas lack."""
+        if self._reach is None:
+            for item in np.flatnonzero(self._problem.free)[: self._steps].tolist():
+                self.offer(item)
         self.meet_quotas()
 
     def meet_quotas(self) -> None:
@@ -128,6 +138,39 @@ class LazyGreedy:
             for item in np.flatnonzero(self._reach.reserved).tolist() if rest is None else rest:
                 self._append(item)
         self._steps = self._count
+
+    def _grow(self, objective: Truncated, origin: Origin, steps: int, to_the_end: bool) -> None:
+        if self._count >= steps:
+            return
+        problem, deadline, scales, reach = self._problem, self._deadline, self._scales, self._reach
+        layout, n = problem.instance.layout, problem.instance.n_items
+        threaded = deadline.threads > 1 and isinstance(layout, DenseLayout)
+        tree, seen_at = (
+            np.empty(2 << (n - 1).bit_length()),
+            np.full(n, 0 if len(origin.gains) else -1, np.int32),
+        )
+        ahead, ahead_at = np.empty(n * threaded), np.full(n * threaded, -1, np.int32)
+        queue = Queue(tree, seen_at, ahead, ahead_at, np.zeros(2, np.int64))
+        _plant(tree, origin, objective, scales, self._make_room(), self._count)
+        looks, work = _WORK_A_SLICE // problem.gain_work + 8, 0
+        while self._count < steps:
+            before, path, work = self._count, self._make_room(), work + _WORK_A_SLICE
+            self._count, leader = _pick(
+                layout, origin.gains, objective, scales, reach, path, before, steps, to_the_end, queue, looks
+            )
+            if leader == _DONE:
+                break
+            late = work > _WORK_TO_FINISH and deadline.expired
+            if late:
+                seen_at[:] = _ALWAYS
+            if leader != _TIRED and reach is not None:
+                work += _WORK_A_QUESTION
+                if late or not self._ask(leader):
+                    tree[len(tree) // 2 :][:n][ruled_out_with(reach, leader)] = _TAKEN
+                    _rebuild(tree)
+            elif threaded and self._count == before:
+                self._look_ahead(objective, queue)
+        self.evaluations += int(queue.tallies[_EVALUATIONS])
 
     def _ask(self, item: int) -> bool:
         assert self._reach is not None
@@ -145,7 +188,7 @@ class LazyGreedy:
         add_items(
             self._problem.instance.layout, path.state, path.levels[step + 1], path.picks[step : step + 1]
         )
-        self._count += 1
+        self._count, self.evaluations = self._count + 1, self.evaluations + 1
 
     def _make_room(self) -> Path:
         if self._count == len(self._path.picks):
@@ -155,23 +198,26 @@ class LazyGreedy:
             self._path = Path(self._path.state, picks, levels)
         return self._path
 
-    def _refresh_rivals(self, objective: Truncated, bounds: Floats, seen_at: Ints) -> None:
-        """Look again, on all threads, at the items that might beat the best true gain so far."""
-        problem, path, count, fresh = self._problem, self._path, self._count, seen_at >= self._count
-        layout, best = problem.instance.layout, bounds[fresh].max(initial=0.0)
-        rivals = np.flatnonzero(~fresh & (bounds > best))
+    def _look_ahead(self, objective: Truncated, queue: Queue) -> None:
+        """Compute, on all threads, the gains of the items that might beat the best true gain so far."""
+        problem, path, count, ahead = self._problem, self._path, self._count, queue.ahead
+        layout, bounds = problem.instance.layout, queue.tree[len(queue.tree) // 2 :][: len(ahead)]
+        fresh = queue.seen_at >= count
+        best = bounds[fresh].max(initial=0.0)
+        rivals = np.flatnonzero(~fresh & (bounds > best) & (queue.ahead_at < count))
         rivals = rivals[np.argsort(-bounds[rivals])]
 
         def refresh(start: int, stop: int) -> None:
             _refresh(
-                layout, objective, self._scales, path.state, path.levels[count], batch[start:stop], bounds
+                layout, objective, self._scales, path.state, path.levels[count], batch[start:stop], ahead
             )
 
         while len(rivals):
             batch, rivals = np.sort(rivals[:_RIVALS_A_BATCH]), rivals[_RIVALS_A_BATCH:]
-            # A dense row comes from main memory, which takes far longer than its operations.
-            in_parallel(refresh, len(batch), 16 * len(batch) * problem.gain_work, self._deadline.threads)
-            seen_at[batch], best = count, max(best, bounds[batch].max())
+            in_parallel(
+                refresh, len(batch), FETCHING * len(batch) * problem.gain_work, self._deadline.threads
+            )
+            queue.ahead_at[batch], best = count, max(best, ahead[batch].max())
             rivals = rivals[bounds[rivals] > best]
 
 
@@ -183,13 +229,13 @@ def _refresh(
     state: State,
     levels: Floats,
     items: Ints,
-    bounds: Floats,
+    out: Floats,
 ) -> None:
     room, gains = np.empty(len(levels)), np.empty(len(levels))
     find_room(objective, levels, room)
     for item in items:
         item_gains(layout, state, item, gains)
-        bounds[item] = _scaled(counted_gain(objective.weights, room, gains), scales, item)
+        out[item] = _scaled(counted_gain(objective.weights, room, gains), scales, item)
 
 
 @over_layouts
@@ -201,21 +247,21 @@ def _pick(
     reach: Reach | None,
     path: Path,
     count: int,
+    steps: int,
     to_the_end: bool,
-    tree: Floats,
-    seen_at: Ints,
+    queue: Queue,
     looks: int,
 ) -> tuple[int, int]:
     """Give the new count, and why it stopped.
 
-    It is done, or tired after `looks` gains or at the path's end; or it names a leader to ask about.
+    It is done, or tired after `looks` gains or `steps` picks or at the path's end; or it names a leader.
     """
+    tree, seen_at, ahead, ahead_at, tallies = queue
     leaves, room, gains = len(tree) // 2, np.empty(len(objective.caps)), np.empty(len(objective.caps))
-    while count < len(path.picks):
+    while count < min(steps, len(path.picks)):
         find_room(objective, path.levels[count], room)
         if not to_the_end and _is_full(room):
             return count, _DONE
-        ruled_out = 0
         while True:
             if tree[1] <= 0 and not to_the_end:
                 return count, _DONE
@@ -231,15 +277,24 @@ def _pick(
                 return count, _TIRED
             # When a level fills up, the first gains often rule an item out without a look at its users.
             gain = counted_gain(objective.weights, room, first_gains[:, item]) if len(first_gains) else np.inf
-            if _scaled(gain, scales, item) >= tree[leaves + item] * (1 - TIE):
-                item_gains(layout, path.state, item, gains)
-                gain, seen_at[item], looks = counted_gain(objective.weights, room, gains), count, looks - 1
+            gain = _scaled(gain, scales, item)
+            if gain < tree[leaves + item] * (1 - TIE):
+                tallies[_RULED_OUT] += 1
             else:
-                ruled_out += 1
-            _update(tree, item, _scaled(gain, scales, item))
-            if ruled_out == len(seen_at) // 128 + 16:  # one sweep is now cheaper than more updates
+                if len(ahead) and ahead_at[item] == count:
+                    gain = ahead[item]
+                else:
+                    item_gains(layout, path.state, item, gains)
+                    gain, looks = (
+                        _scaled(counted_gain(objective.weights, room, gains), scales, item),
+                        looks - 1,
+                    )
+                seen_at[item] = count
+                tallies[_EVALUATIONS] += 1
+            _update(tree, item, gain)
+            if tallies[_RULED_OUT] == len(seen_at) // 128 + 16:  # one sweep is now cheaper than more updates
                 _lower_all(tree, first_gains, objective.weights, scales, room)
-                ruled_out += 1
+                tallies[_RULED_OUT] += 1
         if reach is not None:
             if not is_surely_within(reach, item):
                 return count, item
@@ -247,6 +302,7 @@ def _pick(
         _update(tree, item, _TAKEN)
         path.picks[count] = item
         count += 1
+        tallies[_EVALUATIONS], tallies[_RULED_OUT] = tallies[_EVALUATIONS] + 1, 0
         for level in range(len(room)):
             path.levels[count, level] = path.levels[count - 1, level]
         take(layout, path.state, path.levels[count], item, gains)

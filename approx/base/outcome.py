@@ -14,6 +14,7 @@ class Run:
     """One pass that adds items in order, with the objective, f and g after each.
 
     A bisection's pass has the `target` that it tried, and says whether it was `accepted`.
+    `evaluations` counts the items' gains that it computed, beyond those in the problem's origin.
     """
 
     stage: str
@@ -23,6 +24,7 @@ class Run:
     g: Floats
     target: float | None = None
     accepted: bool | None = None
+    evaluations: int = 0
 
     def judged(self, target: float, accepted: bool) -> Run:
         return replace(self, target=target, accepted=accepted)
@@ -36,6 +38,7 @@ class Pass:
     value: float
     f: float
     g: float
+    group_values: Floats
     saturated: bool
     run: Run
 

@@ -27,6 +27,12 @@ class Truncated(NamedTuple):
         return cls(weights, np.full(len(weights), np.inf))
 
     @classmethod
+    def weighted(cls, problem: Problem, group_weights: Floats) -> Truncated:
+        """Σ_i group_weights_i · f_i."""
+        weights = np.append(group_weights, 0.0) / problem.level_weights
+        return cls(weights, np.full(len(weights), np.inf))
+
+    @classmethod
     def progress(
         cls,
         problem: Problem,

@@ -14,19 +14,23 @@ from approx.bsm_polish import polish
 from approx.bsm_saturate import bsm_saturate, theorem_size
 from approx.bsm_tsgreedy import bsm_tsgreedy
 from approx.greedy import greedy
+from approx.mwu import mwu
+from approx.myopic import myopic
 from approx.saturate import saturate
 from approx.smsc import smsc
+from approx.stochastic_greedy import stochastic_greedy
 from bsmilp.base.options import Options
 from instances.kernels import clock
 
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """An outcome, its seconds as if it ran alone, and the OPT'_g that it used, if any."""
+    """An outcome, its seconds and evaluations as if it ran alone, and the OPT'_g that it used, if any."""
 
     outcome: Outcome
     seconds: float
     opt_g: float | None
+    evaluations: int | None
 
 
 @dataclass(eq=False)
@@ -87,12 +91,25 @@ class Approximations:
             "bsm-tsgreedy": two_stage,
             "bsm-saturate": bisected,
             "bsm-polish": polished,
+            "stochastic-greedy": lambda: stochastic_greedy(problem, options.epsilon, options.seed, deadline),
+            "mwu": lambda: mwu(problem, options.epsilon, deadline),
+            "myopic": lambda: myopic(problem, deadline),
         }[options.method]()
         if (kept := problem.trimmed(outcome.selection)) != outcome.selection:
             outcome = replace(outcome, selection=kept, score=problem.instance.score(kept))
         borrowed = sum(seconds for name, (_, seconds) in used.items() if name in earlier)
         opt_g = max((step.score.g for name, (step, _) in used.items() if name != "Greedy"), default=None)
-        return Timed(outcome, clock.now() - start + borrowed, opt_g)
+        evaluations = self._evaluations(options.method, [outcome, *(step for step, _ in used.values())])
+        return Timed(outcome, clock.now() - start + borrowed, opt_g, evaluations)
+
+    def _evaluations(self, method: str, steps: list[Outcome]) -> int | None:
+        """How often one item's gains were computed. Swaps are priced from tables, which is other work."""
+        if method == "bsm-polish":
+            return None
+        origin, runs = self.problem.origin, {run for step in steps for run in step.trace}
+        reads_first_gains = len(origin.gains) > 0 and method != "stochastic-greedy"
+        at_origin = len(self.problem.required) + reads_first_gains * int(origin.free.sum())
+        return at_origin + sum(run.evaluations for run in runs)
 
     def _step(
         self, name: str, compute: Callable[[Deadline], Outcome], deadline: Deadline

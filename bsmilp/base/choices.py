@@ -8,7 +8,11 @@ from instances.errors import InputError
 
 OBJECTIVES = ("bsm", "utility", "fairness")
 EXACT_METHODS = ("exact", "ilp", "enumerate")
-APPROXIMATIONS = ("greedy", "saturate", "smsc", "bsm-tsgreedy", "bsm-saturate", "bsm-polish")
+BSM_DEFAULTS = ("greedy", "saturate", "smsc", "bsm-tsgreedy", "bsm-saturate", "bsm-polish")
+"""What a report on BSM grades, unless it is told otherwise."""
+APPROXIMATIONS = (*BSM_DEFAULTS, "stochastic-greedy", "mwu", "myopic")
+RANDOM_METHODS = ("bsm-polish", "stochastic-greedy")
+"""Those that take `seed`."""
 METHODS = EXACT_METHODS + APPROXIMATIONS
 FEWEST_METHODS = ("exact", "ilp", "greedy")
 FEWEST_BY = ("count", "cost")

@@ -61,9 +61,11 @@ Solver = Annotated[str, Option("--solver", metavar="NAME", help=f"For ILPs: {', 
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", help="The most threads to use. Default: one a core.")
 ]
-Epsilon = Annotated[float, Option("--epsilon", metavar="E", help="The accuracy of bsm-saturate.")]
+Epsilon = Annotated[
+    float, Option("--epsilon", metavar="E", help="The accuracy of bsm-saturate, stochastic-greedy and mwu.")
+]
 TheoremSize = Annotated[
     bool, Option("--theorem-size", help="Let bsm-saturate take the larger size that its guarantee needs.")
 ]
-Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds the perturbations of bsm-polish.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds bsm-polish and stochastic-greedy.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]

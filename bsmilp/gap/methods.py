@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, METHODS, checked_choice
+from bsmilp.base.choices import BSM_DEFAULTS, EXACT_METHODS, METHODS, checked_choice
 from bsmilp.base.options import Options
 from bsmilp.gap.functions import find_function
 from bsmilp.methods.rules import Rules
@@ -18,9 +18,12 @@ from instances.errors import InputError
 
 MethodLike: TypeAlias = "Method | str | Callable[..., Any]"
 
-_PARAMETERS = {"bsm-saturate": ("epsilon", "theorem_size"), "bsm-polish": ("seed",)} | dict.fromkeys(
-    EXACT_METHODS, ("solver",)
-)
+_PARAMETERS = {
+    "bsm-saturate": ("epsilon", "theorem_size"),
+    "bsm-polish": ("seed",),
+    "stochastic-greedy": ("epsilon", "seed"),
+    "mwu": ("epsilon",),
+} | dict.fromkeys(EXACT_METHODS, ("solver",))
 
 
 @dataclass(frozen=True, init=False)
@@ -37,8 +40,8 @@ class Method:
     name
         By default the algorithm's name, with the parameters.
     **parameters
-        `epsilon` and `theorem_size` for "bsm-saturate", `seed` for "bsm-polish", `solver` for an exact
-        method, or any keywords for a function.
+        `epsilon` for "bsm-saturate", "stochastic-greedy" and "mwu"; `theorem_size` for "bsm-saturate"; `seed`
+        for "bsm-polish" and "stochastic-greedy"; `solver` for an exact method; any keywords for a function.
 
     Examples
     --------
@@ -126,7 +129,7 @@ def rule_arguments(function: Callable[..., Any], rules: Rules) -> dict[str, Any]
 
 
 def default_methods(n_groups: int) -> list[Method]:
-    return [Method(name) for name in APPROXIMATIONS if name != "smsc" or n_groups == 2]
+    return [Method(name) for name in BSM_DEFAULTS if name != "smsc" or n_groups == 2]
 
 
 def as_methods(methods: MethodLike | Iterable[MethodLike]) -> list[Method]:

@@ -119,6 +119,7 @@ class Answer(Scored):
     sample_epsilon: float | None = None
     sample_cut_short: bool = False
     greedy_steps: int | None = None
+    evaluations: int | None = None
     estimate: Estimate | None = field(default=None, compare=False)
     _bound: float | Callable[[], float] = field(compare=False)
     _scale: DistanceScale | None = field(default=None, compare=False)
@@ -177,7 +178,7 @@ class Answer(Scored):
     def to_dict(self) -> dict[str, Any]:
         names = "status bound seconds method objective tau route opt_g sample_f sample_g"
         names += " settled gap opt_g_bound min_g max_group_distance stretch"
-        names += " sample_epsilon sample_cut_short simulations_cut_at"
+        names += " sample_epsilon sample_cut_short simulations_cut_at evaluations"
         return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
     def _given(self, keyword: str) -> float | None:

@@ -150,6 +150,7 @@ class Workspace:
             status="stopped" if stopped else "approximate",
             opt_g=timed.opt_g if needs_opt_g else None,
             greedy_steps=outcome.greedy_steps,
+            evaluations=timed.evaluations,
             _bound=partial(self._certificate, outcome.selection, objective, floor, stopped),
             _trace=partial(_trace_rows, self.problem.instance, outcome.trace),
         )

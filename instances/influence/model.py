@@ -16,6 +16,7 @@ from instances.influence.simulation import Simulator
 from instances.instance import Estimate, Instance, Score
 from instances.kernels.layout import Layout
 from instances.marks import Marks
+from instances.oracle.counting import Model, current_call
 from instances.population import PerUser
 
 _MOST_MEMBERS_KEPT = 10_000_000
@@ -92,6 +93,16 @@ class Influence(Instance):
         sample = InfluenceSample.draw(self._simulator, most, self._epsilon, limits, allowed)
         sample.marks, sample.understood = self.marks, self.understood
         return sample
+
+    def _for_oracle(self, k: int | None) -> Model:
+        if (call := current_call()) and call.instance.population is self.population:  # also with other marks
+            return call.sample
+        if k is None:
+            raise InputError(
+                "the gains of influence come from a sample, which is drawn for a number of nodes: "
+                "write instance.oracle(k)"
+            )
+        return self.for_size(k)
 
     def with_marks(self, marks: Marks) -> Self:
         marked = super().with_marks(marks)

@@ -8,6 +8,8 @@ from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 from instances.kernels.layout import State
 
+FETCHING = 16
+"""A dense row comes from main memory, which takes so many times as long as its operations. By estimate."""
 _TILE_ITEMS, _TILE_SLOTS = 32, 256  # the fastest shape of those tried on a matrix of 5,000 × 5,000
 
 

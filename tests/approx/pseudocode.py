@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 
 def greedy(case, objective, size=None, fill=True):
     if hasattr(case, "allowed"):
@@ -33,12 +35,13 @@ def limited_greedy(case, objective, fill):
     return per_cost
 
 
-def grow(case, start, objectives, per_cost=False, size=math.inf):
+def grow(case, start, objectives, per_cost=False, size=math.inf, among=None):
     chosen = list(start)
     for current in objectives:
         while len(chosen) < size:
             before = current(*case.values(chosen))
-            gains = {v: current(*case.values([*chosen, v])) - before for v in case.within_reach(chosen)}
+            items = [v for v in within_reach(case, chosen) if among is None or v in among]
+            gains = {v: current(*case.values([*chosen, v])) - before for v in items}
             gains = {v: gain for v, gain in gains.items() if gain > 1e-13 * before}
             if per_cost:
                 free = {v: gain for v, gain in gains.items() if case.costs[v] == 0}
@@ -47,6 +50,12 @@ def grow(case, start, objectives, per_cost=False, size=math.inf):
                 break
             chosen.append(next(v for v, gain in gains.items() if gain >= max(gains.values()) * (1 - 1e-11)))
     return chosen
+
+
+def within_reach(case, chosen):
+    if hasattr(case, "allowed"):
+        return case.within_reach(chosen)
+    return [v for v in case.free if v not in chosen and len(chosen) < case.k]
 
 
 def part(value, target):
@@ -124,3 +133,57 @@ def smsc(case):
         return lambda f, groups: part(groups[0], alpha * own[0]) + part(groups[1], case.tau * own[1])
 
     return bisect(case, objective_at, 2 * (1 - 1 / math.e), math.exp(-4))
+
+
+def best_step(case, chosen, objective, among=None):
+    """The item that gains most (under a budget, for its cost) and has room, or None if no such item gains."""
+    grown = grow(case, chosen, [objective], case.budget is not None, len(chosen) + 1, among)
+    return grown[-1] if len(grown) > len(chosen) else None
+
+
+def filled(case, chosen):
+    while (item := best_step(case, chosen, lambda f, groups: f)) is not None:
+        chosen = [*chosen, item]
+    return (
+        chosen if hasattr(case, "allowed") else (chosen + [v for v in case.free if v not in chosen])[: case.k]
+    )
+
+
+def stochastic_greedy(case, epsilon=0.05, seed=0, most=None):
+    rng, chosen, left = np.random.default_rng(seed), list(case.required), list(case.free)
+    size = math.ceil(len(left) / max((most or case.k) - len(chosen), 1) * math.log(1 / epsilon))
+    while left and len(chosen) < (most or case.k):
+        sample = rng.choice(left, min(size, len(left)), replace=False).tolist()
+        item = best_step(case, chosen, lambda f, groups: f, sample)
+        chosen += [] if item is None else [item]
+        left = [v for v in left if v not in (sample if item is None else [item])]
+    return filled(case, chosen)
+
+
+def myopic(case):
+    first = None if case.required else best_step(case, [], lambda f, groups: f)
+    chosen = list(case.required) if first is None else [first]
+    while True:
+        values = case.values(chosen)[1]
+        steps = {i: best_step(case, chosen, lambda f, groups, i=i: groups[i]) for i in range(len(values))}
+        hopeful = [i for i, item in steps.items() if item is not None]
+        if not hopeful:
+            return filled(case, chosen)
+        least = min(values[i] for i in hopeful)
+        chosen.append(steps[next(i for i in hopeful if values[i] <= least * (1 + 1e-12))])
+
+
+def mwu(case, epsilon=0.05):
+    c = len(case.values([])[1])
+    weights, found, values, dual = np.ones(c), [], [], math.inf
+    for _ in range(max(1, math.ceil(math.log(c) / epsilon**2))):
+        found.append(greedy(case, lambda f, groups, w=weights: w @ groups / w.sum()))
+        values.append(np.array(case.values(found[-1])[1]))
+        dual, spread = min(dual, weights @ values[-1] / weights.sum()), np.ptp(values, axis=1).max()
+        if dual - np.mean(values, axis=0).min() <= epsilon * min(dual, spread) + 1e-12 * dual:
+            break
+        weights = weights * (1 - epsilon * (values[-1] - values[-1].min()) / spread)
+    for which in (1, 0):
+        best = max(case.score(items)[which] for items in found)
+        found = [items for items in found if case.score(items)[which] >= best * (1 - 1e-12)]
+    return found[0]

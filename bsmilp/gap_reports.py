@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,14 +17,21 @@ import pandas as pd
 from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
 from bsmilp.base.choices import APPROXIMATIONS, EXACT_METHODS, checked_choice
-from bsmilp.base.options import Options
+from bsmilp.base.options import DEFAULT_TAU, Options, check_mip_gap
 from bsmilp.base.quotas import Quotas
-from bsmilp.gap.arguments import check_methods_apply, checked_sizes, checked_taus, with_all_pins
+from bsmilp.gap.arguments import (
+    check_methods_apply,
+    checked_repeats,
+    checked_sizes,
+    warn_if_nothing_repeats,
+    with_all_pins,
+)
+from bsmilp.gap.asks import Amounts, checked_asks
 from bsmilp.gap.measuring import describe_subject, measure_frontier, measure_method, measure_references
 from bsmilp.gap.methods import MethodLike, as_methods, check_names_differ, default_methods
 from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Attempt, FrontierPoints, Records, References
-from bsmilp.gap.summary import summarise
+from bsmilp.gap.summary import by_case, summarise
 from bsmilp.gap.table import gap_table
 from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.documents import read_records, report_document
@@ -61,13 +69,18 @@ class GapReport:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each k, τ and method, the reference among them."""
+        """A row for each case (k and floor), method and repeat, the reference among them."""
         return gap_table(self._records)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row for each method, indexed by its name. Losses and optima cover the rows with no mark."""
         return summarise(self.table)
+
+    @cached_property
+    def by_case(self) -> pd.DataFrame:
+        """A row for each case and method, with the mean, spread and extremes over its repeats."""
+        return by_case(self.table)
 
     @property
     def finding(self) -> str:
@@ -116,7 +129,8 @@ class GapReport:
         Deadline().limited(frontier_time_limit)
         check_destination(path)
         first, known = self._records.references[0], self._records.frontier
-        worthwhile = first.opt_f.optimal and first.opt_g.optimal and not (known and known.complete)
+        proven = all(optimum.optimal for optimum in (first.opt_f, first.opt_g) if optimum)
+        worthwhile = proven and not (known and known.complete)
         if self._find_frontier and worthwhile and frontier_time_limit != 0 and needs_frontier(path):
             self._records = replace(self._records, frontier=self._find_frontier(frontier_time_limit))
         return save_reports(self._records, path, title=title)
@@ -146,12 +160,18 @@ class GapReport:
 def gap_report(
     instance: Instance,
     k: int | Iterable[int] | None = None,
-    tau: float | Iterable[float] = 0.8,
+    tau: float | Iterable[float] | None = DEFAULT_TAU,
     methods: MethodLike | Iterable[MethodLike] | None = None,
     *,
+    objective: str = "bsm",
+    min_g: Amounts = None,
+    max_group_distance: Amounts = None,
+    stretch: float | Iterable[float] | None = None,
+    repeats: int | None = None,
     reference: str = "exact",
     solver: str = "highs",
     time_limit: float | None = 60,
+    mip_gap: float | None = None,
     threads: int | None = None,
     required: Iterable[Hashable] = (),
     forbidden: Iterable[Hashable] = (),
@@ -163,24 +183,32 @@ def gap_report(
     selections: PathLike | Iterable[PathLike] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> GapReport:
-    """Hold each method against the optimum, at each k and τ. Ctrl-C gives the report so far.
+    """Hold each method against the optimum, at each k and floor. Ctrl-C gives the report so far.
 
     Parameters
     ----------
     k, tau
         A number, or several. With a budget or quotas, each k is the most items, and k may be None.
     methods
-        Names of built-in methods, functions `(instance, k, tau)` that return item labels, their addresses
-        ("module:function"), or `Method`s. By default the paper's, with SMSC only for two groups, and
-        "bsm-polish".
+        Names of built-in methods, functions that return item labels, their addresses ("module:function"),
+        or `Method`s, which says what a function gets. For BSM, by default the paper's, with SMSC only for two
+        groups, and "bsm-polish"; for another objective, those that aim at it.
+    objective
+        What losses are about, as for `solve`. "utility" and "fairness" take no τ and no floor.
+    min_g, max_group_distance, stretch
+        As for `solve`, in place of `tau`: a number, or several; for the first two, or one mapping by group.
+    repeats
+        How often each random method runs in each case. The first run has `seed`, and the others seeds that
+        are drawn from it.
     reference
         The method that proves the optima: "exact", "ilp" or "enumerate".
-    time_limit
-        Seconds for each solve of the reference. One that is stopped gives an interval, and losses are bounds.
+    time_limit, mip_gap
+        For each solve of the reference: the seconds, and the gap at which it may end. One that is stopped
+        gives an interval, and losses are bounds.
     budget, quotas
         As for `solve`. The optima are those of the allowed selections, and any other is marked.
     epsilon, theorem_size, seed
-        For the built-in methods that take them and do not set their own.
+        For the built-in methods that take them and do not set their own. Functions get `seed` too.
     selections
         CSV or JSON files of selections that were made elsewhere, to be graded beside the methods.
     solver, threads, required, forbidden, progress
@@ -197,25 +225,29 @@ def gap_report(
     deadline = Deadline.start(None, threads, progress)
     deadline.limited(time_limit)
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
+    check_mip_gap(mip_gap)
     if isinstance(budget, Iterable) and not isinstance(budget, str):
         raise InputError("a report has one budget, since its rows go by k and τ; a study takes several")
     rules = with_all_pins(Rules(None, required, forbidden, budget, quotas), instance)
-    sizes, taus = checked_sizes(instance, k, rules), checked_taus(tau)
+    sizes, repeats = checked_sizes(instance, k, rules), checked_repeats(repeats)
     ks = [constraints.k for constraints in sizes]
-    asked = default_methods(instance.n_groups) if methods is None else as_methods(methods)
+    asks = checked_asks(objective, tau, min_g, max_group_distance, stretch)
+    asks[0].floor(instance)  # refuses one that does not fit
+    asked = default_methods(instance.n_groups, objective) if methods is None else as_methods(methods)
     graded = [
-        method.with_defaults(epsilon=epsilon, theorem_size=theorem_size, seed=seed, solver=solver)
+        method.with_defaults(epsilon=epsilon, theorem_size=theorem_size, solver=solver)
         for method in asked
         if not method.name == method.builtin == reference
     ]
     check_methods_apply([*graded, *as_methods(reference)], instance, sizes)
-    filed = read_selections(selections, instance, ks, taus, size_only=rules.size_only)
+    filed = read_selections(selections, instance, ks, asks, size_only=rules.size_only)
     names = [method.name for method in graded] + [entry.name for entry in filed]
     check_names_differ([reference, *names])
+    warn_if_nothing_repeats(graded, repeats)
 
     references: list[References] = []
     attempts: list[Attempt] = []
-    quick = [method for method in graded if method.builtin in APPROXIMATIONS]
+    runs = [(method, ask, own) for method in graded for own in method.seeds(seed, repeats) for ask in asks]
     try:
         for sized in (replace(rules, k=size) for size in ks):
             # The approximations go first, so that Ctrl-C in a long proof leaves a full table.
@@ -223,17 +255,21 @@ def gap_report(
                 builtins = [reference, *(method.builtin for method in graded)]
                 workspace = precompiled_workspace(instance, sized, deadline, builtins)
                 measure = partial(measure_method, workspace, instance, sized)
-                runs = ((method, at) for method in quick for at in taus if not deadline.expired)
-                attempts += (measure(method, at, deadline) for method, at in runs)
-                attempts += (entry.measure(workspace, at) for entry in filed for at in taus)
+                for method, ask, own in runs:
+                    if method.builtin in APPROXIMATIONS and not deadline.expired:
+                        attempts.append(measure(method, ask, deadline, seed=own))
+                for entry, ask in product(filed, asks):
+                    attempts += (entry.measure(workspace, ask, own) for own in entry.seeds(sized.k, ask))
                 references.append(
-                    measure_references(workspace, taus, deadline, reference, solver, time_limit, attempts)
+                    measure_references(
+                        workspace, asks, deadline, reference, solver, time_limit, attempts, mip_gap
+                    )
                 )
-            for method, at in ((method, at) for method in graded if method not in quick for at in taus):
+            for method, ask, own in runs:
                 # A user's function does not poll the deadline, so Ctrl-C must raise in it.
                 with deadline.stopping_on_interrupt() if method.builtin else nullcontext():
-                    if not deadline.expired:
-                        attempts.append(measure(method, at, deadline, time_limit))
+                    if method.builtin not in APPROXIMATIONS and not deadline.expired:
+                        attempts.append(measure(method, ask, deadline, time_limit, own))
             if deadline.expired:
                 break
     except KeyboardInterrupt:

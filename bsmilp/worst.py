@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -11,7 +12,8 @@ import pandas as pd
 
 from approx.base.deadline import Deadline
 from bsmilp.base.choices import OBJECTIVES, checked_choice
-from bsmilp.base.options import checked_tau
+from bsmilp.base.options import DEFAULT_TAU, checked_tau
+from bsmilp.gap.asks import STAND_IN_TAUS, Ask
 from bsmilp.gap.methods import Method, MethodLike
 from bsmilp.gap.small_cases import LARGEST_BENEFIT, SmallCase
 from bsmilp.gap.worst_cases import Judge, Trial, search
@@ -19,6 +21,7 @@ from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.worst_case import worst_case_lines
 from bsmilp.results import Evaluation, Result, worded
 from instances.base.checks import whole_number
+from instances.errors import InputWarning
 from instances.instance import Instance
 
 
@@ -40,6 +43,8 @@ class WorstCase:
         The number of instances tried, and of those on which the method broke the constraint.
     violation
         Of the latter, the one where g is the least share of τ·OPT_g; None if there was none.
+    seed
+        The one that a random method ran with; None for any other.
     """
 
     method: str
@@ -51,6 +56,7 @@ class WorstCase:
     tried: int = 0
     broken: int = 0
     violation: WorstCase | None = None
+    seed: int | None = None
     _case: SmallCase = field(compare=False)
 
     @property
@@ -64,7 +70,8 @@ class WorstCase:
 
     def _lines(self) -> list[str]:
         ratio = self.ratio if self.feasible else None
-        return worst_case_lines(self.method, self.selection, self.optimum, ratio, self.broken, self.tried)
+        method = self.method if self.seed is None else f"{self.method} with seed {self.seed}"
+        return worst_case_lines(method, self.selection, self.optimum, ratio, self.broken, self.tried)
 
     def __repr__(self) -> str:
         return for_stdout("\n".join([*self._lines(), "", self.table.to_string()]))
@@ -76,7 +83,7 @@ class WorstCase:
 def worst_case(
     method: MethodLike,
     k: int = 2,
-    tau: float = 0.8,
+    tau: float = DEFAULT_TAU,
     objective: str = "bsm",
     *,
     model: str = "coverage",
@@ -94,7 +101,7 @@ def worst_case(
     Parameters
     ----------
     method
-        A built-in method's name, a function `(instance, k, tau)` that returns k item labels, or a `Method`.
+        A built-in method's name, a function that returns k item labels, or a `Method`, as for `gap_report`.
     k, tau, objective
         As for `solve`. A function gets τ = 0 for "utility" and τ = 1 for "fairness".
     model
@@ -106,7 +113,8 @@ def worst_case(
     time_limit
         Seconds. The limit, or Ctrl-C, gives the worst case so far, which may not be shrunk.
     seed
-        Fixes the answer, unless the search is stopped.
+        Fixes the answer, unless the search is stopped. A random method gets it too, so the instance is bad
+        for that one run, and need not be in the mean over seeds.
 
     Raises
     ------
@@ -117,24 +125,31 @@ def worst_case(
     users = whole_number(max(4 * k, 2 * groups) if users is None else users, "users", max(2, groups))
     items = whole_number(max(2 * k, 3) if items is None else items, "items", k + 1)
     model, steps = checked_choice("model", model, list(LARGEST_BENEFIT)), whole_number(steps, "steps", 1)
-    objective, tau = checked_choice("objective", objective, OBJECTIVES), checked_tau(tau)
-    tau = {"utility": 0.0, "fairness": 1.0}.get(objective, tau)
-    judge = Judge(method if isinstance(method, Method) else Method(method), k, tau, objective)
-    rng, deadline = np.random.default_rng(whole_number(seed, "seed")), Deadline.start(time_limit)
+    ask, seed = Ask.at_tau(checked_tau(tau)), whole_number(seed, "seed")
+    if checked_choice("objective", objective, OBJECTIVES) != "bsm":
+        ask = Ask(objective)
+        if tau is not DEFAULT_TAU and tau != STAND_IN_TAUS[objective]:
+            warnings.warn(
+                f"tau is for the objective 'bsm'; {objective!r} has no floor", InputWarning, stacklevel=2
+            )
+    graded = method if isinstance(method, Method) else Method(method)
+    judge = Judge(graded, k, ask, graded.seeds(seed)[0])
+    rng, deadline = np.random.default_rng(seed), Deadline.start(time_limit)
     with deadline.stopping_on_interrupt():
         random_case = partial(SmallCase.random, model, users, items, groups, rng)
         worst, violation, tried = search(judge, random_case, steps, rng, deadline)
     return replace(
-        _as_case(judge.method, worst),
+        _as_case(judge, worst),
         tried=len(tried),
         broken=sum(not trial.feasible for trial in tried),
-        violation=_as_case(judge.method, violation) if violation else None,
+        violation=_as_case(judge, violation) if violation else None,
     )
 
 
-def _as_case(method: Method, trial: Trial) -> WorstCase:
+def _as_case(judge: Judge, trial: Trial) -> WorstCase:
     return WorstCase(
-        method=method.name,
+        method=judge.method.name,
+        seed=judge.seed,
         instance=trial.instance,
         selection=worded(Evaluation, trial.selection, trial.instance),
         optimum=worded(Result, trial.optimum, trial.instance),

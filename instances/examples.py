@@ -66,4 +66,7 @@ def example(name: str, **parameters: Any) -> Instance:
         if parameter not in known:
             hint = did_you_mean(parameter, known) or f"; it takes {', '.join(known) or 'none'}"
             raise InputError(f"the example {name!r} has no parameter {parameter!r}{hint}")
-    return EXAMPLES[name](**parameters)
+    instance = EXAMPLES[name](**parameters)
+    given = ", ".join(f"{parameter}={value}" for parameter, value in parameters.items())
+    instance.data_name = name + f" ({given})" * bool(given)
+    return instance

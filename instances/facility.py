@@ -168,7 +168,7 @@ class FacilityLocation(MatrixInstance):
             raise InputError("this instance was not built from distances, so it has no cutoff")
         kernel = Kernel.build("kmedian", 1, cutoff)
         instance = self._through(kernel, self.geometry.distances, self.population, self.graph)
-        instance.understood = self.understood
+        instance.understood, instance.data_name = self.understood, self.data_name
         return instance.with_marks(self.marks)
 
     @classmethod

@@ -78,6 +78,8 @@ class Instance(ABC):
     """What the sites' table says of the items."""
     understood: str | None = None
     """For an instance from files, a line on what was made of them. It is no part of the fingerprint."""
+    data_name: str | None = None
+    """The names of its files, without their folders, or of its example. Nor is this in the fingerprint."""
 
     @abstractmethod
     def utilities(self, selection: Sequence[int]) -> Floats:

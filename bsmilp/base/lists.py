@@ -25,7 +25,12 @@ def sizes(texts: Iterable[str]) -> list[int]:
 
 def shares(texts: Iterable[str]) -> list[float]:
     """Read `0.2,0.8` or `0.1:0.9:0.1`. The steps are taken in decimal, so the third value is 0.3."""
-    return [float(value) for value in _numbers("--tau", texts, "0.2,0.8 or 0.1:0.9:0.1", usual_step=None)]
+    return amounts("--tau", texts, "0.2,0.8 or 0.1:0.9:0.1")
+
+
+def amounts(flag: str, texts: Iterable[str], sample: str) -> list[float]:
+    """Like `shares`, for any flag. `sample` shows how to write them."""
+    return [float(value) for value in _numbers(flag, texts, sample, usual_step=None)]
 
 
 def _numbers(flag: str, texts: Iterable[str], sample: str, usual_step: Decimal | None) -> list[Decimal]:

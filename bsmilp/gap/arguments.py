@@ -1,15 +1,16 @@
 """Checking what a report is asked for, before any long work."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from approx.constraints.constraints import Constraints
-from bsmilp.base.options import checked_tau
 from bsmilp.exact.enumeration import MOST_SELECTIONS
+from bsmilp.gap.asks import listed
 from bsmilp.gap.methods import Method
 from bsmilp.methods.rules import Rules
-from instances.errors import InputError
+from instances.base.checks import whole_number
+from instances.errors import InputError, InputWarning
 from instances.instance import Instance
 
 
@@ -21,7 +22,7 @@ def with_all_pins(rules: Rules, instance: Instance) -> Rules:
 
 def checked_sizes(instance: Instance, k: object, rules: Rules) -> list[Constraints]:
     """The constraints at each distinct k, ascending. Some selection meets each."""
-    sizes = _listed("k", k)
+    sizes = listed("k", k)
     if len(sizes) > 1 and any(size is None for size in sizes):
         raise InputError("k is a number, a list of numbers or None; a list cannot hold None")
     if sizes[0] is None and rules.size_only:
@@ -30,9 +31,18 @@ def checked_sizes(instance: Instance, k: object, rules: Rules) -> list[Constrain
     return [by_k[size] for size in sorted(by_k)]
 
 
-def checked_taus(tau: float | Iterable[float]) -> list[float]:
-    """Distinct and ascending. The 0.30000000000000004 of `numpy.arange` becomes 0.3."""
-    return sorted({round(checked_tau(value), 12) for value in _listed("tau", tau)})
+def checked_repeats(repeats: int | None) -> int | None:
+    return None if repeats is None else whole_number(repeats, "repeats", 1)
+
+
+def warn_if_nothing_repeats(methods: Iterable[Method], repeats: int | None) -> None:
+    if (repeats or 1) > 1 and not any(len(method.seeds(0, 2)) > 1 for method in methods):
+        warnings.warn(
+            f"repeats is {repeats}, but every method runs once: none is random, or each fixes its seed. "
+            "A function is random if it has a parameter `seed`",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def check_methods_apply(methods: Sequence[Method], instance: Instance, sizes: Sequence[Constraints]) -> None:
@@ -45,10 +55,3 @@ def check_methods_apply(methods: Sequence[Method], instance: Instance, sizes: Se
         if constraints.selections() > MOST_SELECTIONS:
             where = "with no k" if constraints.k is None else f"at k = {constraints.k}"
             raise InputError(f'enumerate is hopeless {where}; use "exact", or a smaller k')
-
-
-def _listed(name: str, values: object) -> list[Any]:
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    if not listed:
-        raise InputError(f"{name} is an empty list; give at least one value")
-    return listed

@@ -1,15 +1,75 @@
-"""Finding a user's function from "module:function" or "path.py:function"."""
+"""A user's function: finding it from "module:function" or "path.py:function", and what it asks for."""
+
+from __future__ import annotations
 
 import hashlib
 import importlib
+import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from inspect import Parameter
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
+
+OFFERED = (
+    *("required", "forbidden", "budget", "quotas"),
+    *("objective", "tau", "min_g", "max_group_distance", "stretch", "seed"),
+)
+"""What a function gets by naming it."""
+
+
+@dataclass(frozen=True)
+class Wants:
+    """What a function takes after the instance and k, which may go by any name, such as `budget`.
+
+    `third` is its third parameter, if that is to get τ. `named` has those that it gets by name.
+    """
+
+    third: Parameter | None
+    named: Mapping[str, Parameter]
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], given: Collection[str] = ()) -> Wants:
+        """`given` names the parameters that the user sets."""
+        try:
+            outer, inner = (
+                list(inspect.signature(function, follow_wrapped=follow).parameters.values())
+                for follow in (False, True)
+            )
+        except (TypeError, ValueError):  # compiled functions may have no signature
+            return cls(Parameter("tau", Parameter.POSITIONAL_ONLY), {})
+        # A decorator's *args and **kwargs stand for the parameters of what it wraps.
+        kinds = {parameter.kind for parameter in outer}
+        by_place = inner if Parameter.VAR_POSITIONAL in kinds else outer
+        by_name = inner if Parameter.VAR_KEYWORD in kinds else outer
+        placed = [p for p in by_place if p.kind <= p.VAR_POSITIONAL][:3]
+        third = next((p for place, p in enumerate(placed) if place == 2 or p.kind is p.VAR_POSITIONAL), None)
+        if third and third.kind is third.POSITIONAL_OR_KEYWORD and third.name != "tau":
+            third = None if third.name in (*OFFERED, *given) or "tau" in {p.name for p in by_name} else third
+        first = 3 if third else 2
+        named = {
+            p.name: p
+            for place, p in enumerate(by_name)
+            if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and place >= first)
+        }
+        return cls(third, {name: named[name] for name in OFFERED if name in named and name not in given})
+
+    @property
+    def tau(self) -> bool:
+        return self.third is not None or "tau" in self.named
+
+    def keywords(self, offered: Mapping[str, Any], unused: Collection[str]) -> dict[str, Any]:
+        """A default stands for what the report does not use: a function may mean its effort by `budget`."""
+        return {
+            name: offered[name]
+            for name, parameter in self.named.items()
+            if name not in unused or parameter.default is parameter.empty
+        }
 
 
 def find_function(address: str) -> Callable[..., Any]:

@@ -3,37 +3,44 @@
 from __future__ import annotations
 
 import math
+import sys
 import traceback
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from approx.base.deadline import Deadline
-from approx.base.floors import FLOOR_SLACK, Tau
+from approx.base.floors import FLOOR_SLACK, NO_FLOOR
+from approx.base.goal import FAIRNESS
+from approx.base.problem import Problem
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.base.quotas import Quota, listed_quotas
-from bsmilp.exact.proof import Proof
-from bsmilp.gap.intervals import meets
-from bsmilp.gap.methods import Method, rule_arguments
+from bsmilp.exact.proof import Proof, distance
+from bsmilp.gap.asks import FLOORS, STAND_IN_TAUS, Ask, Label, plain_label
+from bsmilp.gap.methods import Method
 from bsmilp.gap.records import (
     Attempt,
     FrontierPoints,
     Known,
-    Label,
     Reference,
     References,
     Subject,
     case_name,
+    shown_count,
 )
-from bsmilp.methods.answers import Answer, Scored, scored
+from bsmilp.methods.answers import Answer, Caveat, Scored, scored
+from bsmilp.methods.floors import judged
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
-from instances.base.labels import json_label, python_value
+from bsmilp.service.assignment import Assignment
+from instances.base.arrays import Selection
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.kernels import clock
+from instances.oracle.counting import counting
 
 _LONGEST_ERROR = 500
 _MOST_BREACHES = 4
@@ -53,6 +60,8 @@ def describe_subject(instance: Instance, rules: Rules) -> Subject:
         budget=None if rules.budget is None else float(rules.budget),
         quotas=tuple(_in_words(quota, instance) for quota in listed_quotas(rules.quotas)),
         understood=instance.understood,
+        name=instance.data_name,
+        metres=instance.geometry is not None and instance.geometry.in_metres,
     )
 
 
@@ -64,42 +73,52 @@ def _in_words(quota: Quota, instance: Instance) -> str:
 
 def measure_references(
     workspace: Workspace,
-    taus: Sequence[float],
+    asks: Sequence[Ask],
     deadline: Deadline,
     method: str = "exact",
     solver: str = "highs",
     time_limit: float | None = None,
     attempts: Iterable[Attempt] = (),
+    mip_gap: float | None = None,
 ) -> References:
-    """`time_limit` covers each solve. Once the deadline has passed, the rest get quick, valid bounds.
+    """Prove what these asks need; with none, OPT_f and OPT_g.
 
-    A proven OPT_g is made exact if one of the `attempts` lies within its tolerance of a floor.
+    `time_limit` covers each solve. Once the deadline has passed, the rest get quick, valid bounds. A proven
+    OPT_g is made exact if one of the `attempts` lies within its tolerance of a floor.
     """
-    greedy, saturate = (
-        workspace.solve(Options(name), "bsm", Tau(0), deadline) for name in ("greedy", "saturate")
-    )
-    optima = workspace.optima(method, solver)
-    opt_f = optima.utility(deadline.limited(time_limit))
-    optima.fairness(deadline.limited(time_limit))
+    problem, optima = workspace.problem, workspace.optima(method, solver)
+    k, scale = problem.constraints.k, problem.instance.distance_scale
+    needs_f = not asks or any(ask.needs_opt_f for ask in asks)
+    needs_g = not asks or any(ask.needs_opt_g for ask in asks)
+    greedy_f = _estimate(workspace, "greedy", "utility", deadline) if needs_f else None
+    saturate_g = _estimate(workspace, "saturate", "fairness", deadline) if needs_g else None
+    if all(ask.keyword for ask in asks):  # else the one optimum is the reference's own
+        if needs_f:
+            optima.utility(deadline.limited(time_limit), mip_gap)
+        if needs_g:
+            optima.fairness(deadline.limited(time_limit), mip_gap)
     by_tau = []
-    for tau in sorted(taus):
-        found = optima.bsm(Tau(tau), deadline.limited(time_limit))
-        answer = workspace.answer_of(found, method, "bsm", Tau(tau), optima.opt_g)
-        attempt = _of_answer(answer, workspace, method, tau)
-        by_tau.append(Reference(_known(found, workspace, optima.opt_g.optimal), attempt))
-    opt_g = _known_opt_g(optima.opt_g, workspace)
-    k = workspace.problem.constraints.k
-    tried = ((a.compared[1], a.tau) for a in attempts if a.compared and a.k == k and not a.breaches)
-    if any(meets(g, tau, opt_g.lo) and not meets(g, tau, opt_g.most) for g, tau in tried):
-        optima.exact_fairness(deadline.limited(time_limit))
+    for ask in sorted(asks, key=lambda ask: ask.tightness):
+        floor, limited = ask.floor(problem.instance), deadline.limited(time_limit)
+        answer = workspace.solve(Options(method, solver), ask.objective, floor, limited, mip_gap)
+        by_tau.append(Reference(_optimum(answer, workspace), _of_answer(answer, workspace, method, ask)))
+    if needs_g and mip_gap is None:
+        known = _known_opt_g(optima.opt_g, workspace)
+        tried = ((a.compared[1], a.ask) for a in attempts if a.compared and a.k == k and not a.breaches)
+        if any(ask.least_g(scale, known.lo) <= g < ask.least_g(scale, known.most) for g, ask in tried):
+            optima.exact_fairness(deadline.limited(time_limit))
+    if any(ask.keyword == "stretch" for ask in asks):
+        ends = _fairest_distance(optima.opt_g, problem)
+        by_tau = [replace(at, fairest_distance=ends) for at in by_tau]
     return References(
         k=k,
-        opt_f=_known(opt_f, workspace),
-        opt_g=_known_opt_g(optima.opt_g, workspace),
-        greedy_f=None if greedy.status == "stopped" else greedy.value,
-        saturate_g=None if saturate.status == "stopped" else replace(saturate, objective="fairness").value,
+        opt_f=_known(optima.utility(deadline), workspace) if needs_f else None,
+        opt_g=_known_opt_g(optima.opt_g, workspace) if needs_g else None,
+        greedy_f=greedy_f,
+        saturate_g=saturate_g,
         by_tau=tuple(by_tau),
         time_limit=None if time_limit is None or math.isinf(time_limit) else float(time_limit),
+        mip_gap=None if mip_gap is None else float(mip_gap),
     )
 
 
@@ -108,46 +127,57 @@ def measure_method(
     instance: Instance,
     rules: Rules,
     method: Method,
-    tau: float,
+    ask: Ask,
     deadline: Deadline,
     time_limit: float | None = None,
+    seed: int | None = None,
 ) -> Attempt:
-    """Run a method. A failure is recorded, not raised; only Ctrl-C gets through.
+    """Run a method with one of its `seeds`. A failure is recorded, not raised; only Ctrl-C gets through.
 
     `instance` is what a user's function gets: the model itself, where the workspace holds a sample of it.
     It may also ask for the `rules`, which have all pins. `time_limit` covers an exact method only.
     """
-    k = workspace.problem.constraints.k
-    deadline, start = deadline.named(f"{method.name} at {case_name(k, tau)}"), clock.now()
+    problem, k = workspace.problem, workspace.problem.constraints.k
+    deadline, start = deadline.named(f"{method.name} at {case_name(k, ask)}"), clock.now()
     try:
         if method.builtin is not None:
             limited = deadline.limited(time_limit if method.builtin in EXACT_METHODS else None)
-            options = method.options()
-            attempt = _of_answer(
-                workspace.solve(options, "bsm", Tau(tau), limited), workspace, method.name, tau
+            options = (method if seed is None else method.with_defaults(seed=seed)).options()
+            answer = workspace.solve(options, ask.objective, ask.floor(problem.instance), limited)
+            return replace(
+                _of_answer(answer, workspace, method.name, ask),
+                seed=shown_count(seed),
+                epsilon=float(options.epsilon),
+                theorem_size=bool(options.theorem_size),
             )
-            return replace(attempt, epsilon=float(options.epsilon), theorem_size=bool(options.theorem_size))
-        function = method.function
-        keywords = rule_arguments(function, rules) | {**method.parameters}
+        call = _call_of(method, workspace, instance, rules, ask, seed)
         start = clock.now()
-        items = _listed(function(instance, k or max(workspace.problem.k, 1), tau, **keywords))
+        with counting(instance, problem.instance, deadline.threads) as counted:
+            items = _listed(call())
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        seconds = clock.now() - start
-        return Attempt(
-            method=method.name, k=k, tau=tau, status="crashed", seconds=seconds, error=_told(error)
-        )
-    return measure_selection(workspace, method.name, tau, items, clock.now() - start)
+        failed = Attempt.of(ask, method=method.name, k=k, status="crashed", seconds=clock.now() - start)
+        return replace(failed, seed=shown_count(seed), error=_told(error))
+    return measure_selection(
+        workspace, method.name, ask, items, clock.now() - start, seed, counted.evaluations
+    )
 
 
 def measure_selection(
-    workspace: Workspace, name: str, tau: float, items: Any, seconds: float | None = None
+    workspace: Workspace,
+    name: str,
+    ask: Ask,
+    items: Any,
+    seconds: float | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
 ) -> Attempt:
     """Score labels that were chosen elsewhere, also if they break k, the budget or a quota."""
     problem, instance = workspace.problem, workspace.problem.instance
     constraints = problem.constraints
-    attempt = Attempt(method=name, k=constraints.k, tau=tau, status="approximate", seconds=seconds)
+    attempt = Attempt.of(ask, method=name, k=constraints.k, status="approximate", seconds=seconds)
+    attempt = replace(attempt, seed=shown_count(seed), evaluations=evaluations)
     try:
         if items is None:
             raise InputError("expected a list of item labels, got None")
@@ -179,6 +209,36 @@ def measure_frontier(
     return FrontierPoints(rules.k, f, g, bool(found.complete))
 
 
+def _estimate(workspace: Workspace, algorithm: str, objective: str, deadline: Deadline) -> float | None:
+    """The paper's OPT'_f or OPT'_g."""
+    answer = workspace.solve(Options(algorithm), "bsm", NO_FLOOR, deadline)
+    return None if answer.status == "stopped" else replace(answer, objective=objective).value
+
+
+def _call_of(
+    method: Method, workspace: Workspace, instance: Instance, rules: Rules, ask: Ask, seed: int | None
+) -> Callable[[], Any]:
+    wants, problem = method.wants, workspace.problem
+    tau = _tau_for(ask, workspace) if wants.tau else None
+    offered = {name: getattr(rules, name) for name in ("required", "forbidden", "budget", "quotas")}
+    offered |= {name: ask.amount(instance) if name == ask.keyword else None for name in FLOORS}
+    offered |= {"objective": ask.objective, "tau": tau, "seed": seed}
+    unused = [name for name, value in offered.items() if value is None]
+    unused += ["quotas"] * (not rules.quotas) + ["objective"] * (ask.tau is not None)
+    keywords = wants.keywords(offered, unused) | {**method.parameters}
+    size = problem.constraints.k or max(problem.k, 1)
+    return partial(method.function, instance, size, *[tau] * bool(wants.third), **keywords)
+
+
+def _tau_for(ask: Ask, workspace: Workspace) -> float:
+    """Under another floor it is the one that the paper's algorithms get: the floor over Saturate's g."""
+    if ask.keyword is None or ask.tau is not None:
+        return STAND_IN_TAUS.get(ask.objective, ask.tau or 0.0)
+    problem = workspace.problem
+    g = _estimate(workspace, "saturate", "fairness", Deadline(threads=problem.threads))
+    return min(ask.floor(problem.instance).at(g) / g, 1.0) if g else 0.0
+
+
 def _listed(returned: Any) -> Any:
     """Run a generator to its end, since its time and its crashes are the method's."""
     if isinstance(returned, Scored):
@@ -195,29 +255,32 @@ def _told(error: BaseException) -> str:
     return f"{text} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
-def _of_answer(answer: Answer, workspace: Workspace, name: str, tau: float) -> Attempt:
-    attempt = Attempt(
+def _of_answer(answer: Answer, workspace: Workspace, name: str, ask: Ask) -> Attempt:
+    attempt = Attempt.of(
+        ask,
         method=name,
         k=workspace.problem.constraints.k,
-        tau=tau,
         status=answer.status,
         seconds=answer.seconds,
         sample_f=answer.sample_f,
         sample_g=answer.sample_g,
         algorithm=answer.method,
         greedy_steps=answer.greedy_steps,
+        evaluations=answer.evaluations,
+        caveats=tuple(caveat.name for caveat in answer._caveats),
     )
     return _evaluated(attempt, answer, workspace)
 
 
 def _evaluated(attempt: Attempt, evaluation: Scored, workspace: Workspace) -> Attempt:
     instance, constraints = workspace.problem.instance, workspace.problem.constraints
-    breaches = constraints.breaches(instance.indices_of(evaluation.items), instance.items)
+    selection = instance.indices_of(evaluation.items)
+    breaches = constraints.breaches(selection, instance.items)
     if len(breaches) > _MOST_BREACHES:
         breaches[_MOST_BREACHES - 1 :] = [f"it breaks {len(breaches) - _MOST_BREACHES + 1:,} more quotas"]
     f_interval, g_interval = evaluation.f_interval, evaluation.g_interval
     return replace(
-        attempt,
+        _against_floor(attempt, instance, selection),
         items=_labels(evaluation.items),
         cost=evaluation.cost,
         breaches=tuple(breaches),
@@ -229,20 +292,62 @@ def _evaluated(attempt: Attempt, evaluation: Scored, workspace: Workspace) -> At
     )
 
 
+def _against_floor(attempt: Attempt, instance: Instance, selection: Selection) -> Attempt:
+    """With what its verdict needs of the instance, which the table does not have."""
+    ask = attempt.ask
+    if ask.keyword in (None, "tau"):
+        return attempt
+    if ask.keyword == "stretch":
+        assignment = Assignment(instance, selection)
+        attempt = replace(attempt, worst_distance=_worst_distance(assignment))
+        caveats: tuple[Caveat, ...] = (Caveat.SHORTENED_TRIPS,) * bool(assignment.shortened.any())
+    else:
+        floor = ask.floor(instance)
+        meets, caveats = judged(instance, floor, selection, instance.score(selection).g >= floor.at(0))
+        attempt = replace(attempt, meets=meets if meets is None else bool(meets))
+    return replace(attempt, caveats=tuple(dict.fromkeys([*attempt.caveats, *(one.name for one in caveats)])))
+
+
+def _worst_distance(assignment: Assignment) -> float:
+    """JSON holds no infinity."""
+    return min(float(assignment.mean_distances[:-1].max()), sys.float_info.max)
+
+
+def _fairest_distance(opt_g: Proof, problem: Problem) -> tuple[float, float]:
+    """OPT_g gives the least possible distance only if the cutoff shortens none of the worst group's trips."""
+    most = _worst_distance(Assignment(problem.instance, opt_g.selection))
+    exact = opt_g.optimal and most <= distance(problem, FAIRNESS, opt_g.selection) * (1 + FLOOR_SLACK)
+    return most if exact else 0.0, most
+
+
+def _optimum(answer: Answer, workspace: Workspace) -> Known:
+    """A selection that is not surely feasible gives no lower end."""
+    if answer.status == "infeasible":
+        return Known(0.0, 0.0, True)
+    if answer.settled:
+        return Known(float(answer.value), float(answer.value), answer.status == "optimal")
+    return _open(
+        answer.value if answer.objective != "bsm" or answer.feasible else 0.0, answer.bound, workspace
+    )
+
+
 def _known_opt_g(opt_g: Proof, workspace: Workspace) -> Known:
     return replace(
         _known(opt_g, workspace), top=float(opt_g.top(workspace.problem)) if opt_g.optimal else None
     )
 
 
-def _known(optimum: Proof, workspace: Workspace, floor_is_proven: bool = True) -> Known:
-    hi, problem = optimum.hi, workspace.problem
+def _known(optimum: Proof, workspace: Workspace) -> Known:
+    value = float(optimum.value)
+    return Known(value, value, True) if optimum.optimal else _open(value, optimum.bound, workspace)
+
+
+def _open(lo: float, hi: float, workspace: Workspace) -> Known:
+    problem = workspace.problem
     if math.isinf(hi):  # JSON holds no infinity, and the best mean with every item selected bounds all optima
-        hi = max(optimum.value, (problem.ceiling / problem.level_weights).max() * (1 + FLOOR_SLACK))
-    if not optimum.optimal:  # equal ends would say that it is
-        hi = max(hi, math.nextafter(optimum.value, math.inf))
-    return Known(float(optimum.value), float(hi), bool(optimum.optimal and floor_is_proven))
+        hi = (problem.ceiling / problem.level_weights).max() * (1 + FLOOR_SLACK)
+    return Known(float(lo), max(float(hi), math.nextafter(lo, math.inf)), False)  # equal ends say "settled"
 
 
 def _labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:
-    return tuple(json_label(python_value(label)) for label in labels)
+    return tuple(map(plain_label, labels))

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import inspect
+import numbers
+import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, TypeAlias
 
-from bsmilp.base.choices import BSM_DEFAULTS, EXACT_METHODS, METHODS, checked_choice
+import numpy as np
+
+from bsmilp.base.choices import BSM_DEFAULTS, EXACT_METHODS, METHODS, RANDOM_METHODS, checked_choice
 from bsmilp.base.options import Options
-from bsmilp.gap.functions import find_function
-from bsmilp.methods.rules import Rules
+from bsmilp.gap.functions import Wants, find_function
 from instances.base.labels import some
 from instances.base.suggestions import did_you_mean
-from instances.errors import InputError
+from instances.errors import InputError, InputWarning
 
 MethodLike: TypeAlias = "Method | str | Callable[..., Any]"
 
@@ -24,6 +29,12 @@ _PARAMETERS = {
     "stochastic-greedy": ("epsilon", "seed"),
     "mwu": ("epsilon",),
 } | dict.fromkeys(EXACT_METHODS, ("solver",))
+_DEFAULTS = {
+    "bsm": BSM_DEFAULTS,
+    "utility": ("greedy", "stochastic-greedy", "bsm-polish"),
+    "fairness": ("saturate", "mwu", "myopic", "bsm-polish"),
+}
+_MEANS_TAU = re.compile("tau|τ|^[t_]$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, init=False)
@@ -34,9 +45,10 @@ class Method:
     ----------
     algorithm
         The name of a built-in method, a function, or a function's address: "module:function" or
-        "path.py:function". A function is called as `function(instance, k, tau)` and returns item labels.
-        If it has parameters called `required`, `forbidden`, `budget` or `quotas`, it gets those too. Under
-        a budget or quotas, k is the most items: the report's k or, with none, as many as could fit.
+        "path.py:function". A function takes `(instance, k)` or `(instance, k, tau)` and returns item labels.
+        It also gets what it names of `seed`, `objective`, `min_g`, `max_group_distance`, `stretch`,
+        `required`, `forbidden`, `budget` and `quotas`. Under a budget or quotas, k is the most items: the
+        report's k or, with none, as many as could fit.
     name
         By default the algorithm's name, with the parameters.
     **parameters
@@ -83,6 +95,25 @@ class Method:
         """The user's function."""
         return find_function(self.algorithm) if isinstance(self.algorithm, str) else self.algorithm
 
+    @property
+    def wants(self) -> Wants:
+        """What the user's function takes."""
+        return Wants.of(self.function, self.parameters)
+
+    def seeds(self, seed: int, repeats: int | None = None) -> list[int | None]:
+        """One for each run in a report with this seed; None where the method is not random.
+
+        A `seed` among its parameters is kept, and so is a function's default unless `repeats` is given.
+        """
+        if "seed" in self.parameters:
+            return [_as_seed(self.parameters["seed"])]
+        if self.builtin:
+            return _drawn(seed, repeats or 1) if self.builtin in RANDOM_METHODS else [None]
+        if (own := self.wants.named.get("seed")) is None:
+            return [None]
+        keeps = repeats is None and own.default is not own.empty and own.default is not None
+        return [_as_seed(own.default)] if keeps else _drawn(seed, repeats or 1)
+
     def options(self) -> Options:
         """A built-in method's parameters."""
         return Options(str(self.builtin), **self.parameters)
@@ -102,34 +133,39 @@ class Method:
             signature = inspect.signature(function, follow_wrapped=False)
         except (TypeError, ValueError):  # compiled functions may have none
             return
+        wants = Wants.of(function, self.parameters)
         try:
-            signature.bind(None, None, None, **(rule_arguments(function, Rules()) | {**self.parameters}))
+            signature.bind(*[None] * (3 if wants.third else 2), **wants.named, **self.parameters)
         except TypeError as error:
-            raise InputError(f"{self.name} cannot be called with (instance, k, tau): {error}") from None
+            raise InputError(
+                f"{self.name} cannot be called with (instance, k, tau) or (instance, k): {error}"
+            ) from None
+        third = wants.third
+        if third and third.default is not third.empty and not _MEANS_TAU.search(third.name):
+            warnings.warn(
+                f"{self.name} gets τ as its third parameter, {third.name}, in place of its default. Call it "
+                f"tau if that is meant; else write (instance, k, *, {third.name}=...)",
+                InputWarning,
+                stacklevel=3,
+            )
 
 
-def rule_arguments(function: Callable[..., Any], rules: Rules) -> dict[str, Any]:
-    """Those of the rules that a function asks for.
-
-    A function may call its k `budget`, or mean its own effort by that word. So the first three parameters
-    are passed over, and a default stands where the report has no budget, or no quotas.
-    """
-    try:
-        signature = inspect.signature(function)
-    except (TypeError, ValueError):
-        return {}
-    named = [p for p in signature.parameters.values() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    asked = {p.name: p for place, p in enumerate(named) if place >= 3 or p.kind is p.KEYWORD_ONLY}
-    unset = {"budget": rules.budget is None, "quotas": not rules.quotas}
-    return {
-        name: getattr(rules, name)
-        for name in ("required", "forbidden", "budget", "quotas")
-        if name in asked and not (unset.get(name) and asked[name].default is not inspect.Parameter.empty)
-    }
+def _as_seed(value: object) -> int | None:
+    """A function's own seed may be anything, such as a generator."""
+    return int(value) if isinstance(value, numbers.Integral) and not isinstance(value, bool) else None
 
 
-def default_methods(n_groups: int) -> list[Method]:
-    return [Method(name) for name in BSM_DEFAULTS if name != "smsc" or n_groups == 2]
+def _drawn(seed: int, repeats: int) -> list[int | None]:
+    """Distinct, with `seed` first. More repeats only add to the end. The drawn ones fit a 32-bit integer."""
+    seeds, places = {int(seed): None}, count(1)
+    while len(seeds) < repeats:
+        sequence = np.random.SeedSequence(int(seed), spawn_key=(next(places),))
+        seeds[int(sequence.generate_state(1)[0]) >> 1] = None
+    return list(seeds)
+
+
+def default_methods(n_groups: int, objective: str = "bsm") -> list[Method]:
+    return [Method(name) for name in _DEFAULTS[objective] if name != "smsc" or n_groups == 2]
 
 
 def as_methods(methods: MethodLike | Iterable[MethodLike]) -> list[Method]:
@@ -138,7 +174,7 @@ def as_methods(methods: MethodLike | Iterable[MethodLike]) -> list[Method]:
 
 
 def check_names_differ(names: Iterable[str]) -> None:
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+    if repeated := [name for name, times in Counter(names).items() if times > 1]:
         raise InputError(f"more than one method is called {some(repeated)}; give each its own name")
 
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from typing import Any, TypeVar
 
+from bsmilp.gap.asks import Ask, Label
 from instances.distance_scale import DistanceScale
 
-Label = str | int | float
 _Record = TypeVar("_Record")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Attempt:
-    """One method's selection at one k and τ. With an `error` there is no selection.
+    """One method's selection in one case, with one seed. With an `error` there is no selection.
 
     `status` is a result's, or "crashed", "invalid" or "missing". `algorithm` names a built-in method.
     `k` is as asked, here and in the other records.
@@ -24,8 +24,11 @@ class Attempt:
 
     method: str
     k: int | None
-    tau: float
+    tau: float | None
+    other_ask: Ask | None = None
+    """Where there is no τ. `of` sets the two, and `ask` reads them."""
     status: str
+    seed: int | None = None
     seconds: float | None = None
     error: str | None = None
     items: tuple[Label, ...] = ()
@@ -43,12 +46,32 @@ class Attempt:
     cost: float | None = None
     breaches: tuple[str, ...] = ()
     """How the selection breaks the budget or the quotas."""
+    evaluations: int | None = None
+    meets: bool | None = None
+    """Under a floor that does not depend on OPT_g, whether the selection meets it. None if undecided."""
+    worst_distance: float | None = None
+    """Under `stretch`, the worst group's real mean distance."""
+    caveats: tuple[str, ...] = ()
+    """Names of `Caveat`s: why it is not surely feasible or, for an exact method, not proven."""
+
+    @classmethod
+    def of(cls, ask: Ask, **rest: Any) -> Attempt:
+        return cls(tau=ask.tau, other_ask=ask if ask.tau is None else None, **rest)
+
+    @property
+    def ask(self) -> Ask:
+        return self.other_ask or Ask.at_tau(self.tau or 0.0)
 
     @property
     def compared(self) -> tuple[float, float] | None:
         """The f and g to hold against the optima: the sample's, for influence."""
         f, g = (self.f, self.g) if self.sample_f is None else (self.sample_f, self.sample_g)
         return None if f is None or g is None else (f, g)
+
+    @property
+    def value(self) -> float | None:
+        """That one of the two which the objective maximises."""
+        return self.compared and self.compared[self.ask.objective == "fairness"]
 
 
 @dataclass(frozen=True)
@@ -68,27 +91,40 @@ class Known:
 
 @dataclass(frozen=True)
 class Reference:
-    """The BSM optimum at one τ, and the best selection found for it."""
+    """The optimum of one case, and the best selection found for it."""
 
     optimum: Known
     attempt: Attempt
+    fairest_distance: tuple[float, ...] = ()
+    """Under `stretch`, the ends of the least possible real distance of the worst group."""
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether no selection meets the floor, so that there is no optimum."""
+        return self.attempt.status == "infeasible"
 
 
 @dataclass(frozen=True, kw_only=True)
 class References:
-    """The optima of one instance at one k. Greedy's f and Saturate's g are None if Ctrl-C cut them short."""
+    """The optima of one instance at one k, with a reference for each ask in `by_tau`.
+
+    An optimum that no ask needs is None, and so is its estimate, Greedy's f or Saturate's g. Those are also
+    None if Ctrl-C cut them short.
+    """
 
     k: int | None
-    opt_f: Known
-    opt_g: Known
+    opt_f: Known | None
+    opt_g: Known | None
     greedy_f: float | None
     saturate_g: float | None
     by_tau: tuple[Reference, ...]
     time_limit: float | None
+    mip_gap: float | None = None
 
     @property
     def optimal(self) -> bool:
-        return self.opt_f.optimal and self.opt_g.optimal and all(at.optimum.optimal for at in self.by_tau)
+        optima = self.opt_f, self.opt_g, *(at.optimum for at in self.by_tau)
+        return all(known.optimal for known in optima if known)
 
 
 @dataclass(frozen=True)
@@ -120,6 +156,10 @@ class Subject:
     quotas: tuple[str, ...] = ()
     """In words, one for each that was given."""
     understood: str | None = None
+    name: str | None = None
+    """Of its files, without their folders, or of its example."""
+    metres: bool = False
+    """Whether its distances are known to be in metres."""
 
     @property
     def scale(self) -> DistanceScale | None:
@@ -147,9 +187,23 @@ class Records:
     frontier: FrontierPoints | None = None
     interrupted: bool = False
 
+    @property
+    def objective(self) -> str:
+        return self.references[0].by_tau[0].attempt.ask.objective
 
-def case_name(k: int | None, tau: float) -> str:
-    return f"k = {k}, " * (k is not None) + f"τ = {tau:g}"
+    @property
+    def repeated(self) -> bool:
+        """Whether a method has several attempts in one case."""
+        return len({(a.method, a.k, a.ask) for a in self.attempts}) < len(self.attempts)
+
+
+def case_name(k: int | None, ask: Ask) -> str:
+    return f"k = {k}, " * (k is not None) + str(ask)
+
+
+def shown_count(number: int | None) -> int | None:
+    """A seed or a count, if the table's 64 bits hold it."""
+    return number if number is not None and abs(number) < 2**63 else None
 
 
 def to_json(record: Any) -> Any:

@@ -7,10 +7,14 @@ import io
 import json
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal, DecimalException
 from typing import Any, NoReturn
 
 from bsmilp.base.formulas import csv_text
+from bsmilp.gap.asks import FLOORS
+from bsmilp.gap.records import shown_count
 from bsmilp.gap.table import COLUMN_TYPES
 from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
@@ -19,10 +23,20 @@ from instances.readers.bytes.storage import read_bytes
 from instances.readers.limits import MOST_DOCUMENT_BYTES
 from instances.readers.understanding import FileReading
 
-_FIELDS = {name: name for name in ("instance", "method", "k", "tau", "items", "item", "seconds")}
+_COUNTS = ("seed", "evaluations")
+_FIELDS = {name: name for name in ("instance", "method", "k", "items", "item", "seconds", *FLOORS, *_COUNTS)}
 _FIELDS |= {"algorithm": "method", "τ": "tau", "selection": "items", "is_reference": "is_reference"}
 _MOST_TITLE_LINES = 20
 _BLANKS = ("", "na", "n/a", "nan", "null", "none", "#n/a")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A floor that a row states."""
+
+    keyword: str
+    text: str
+    number: float | None
 
 
 @dataclass(frozen=True)
@@ -32,8 +46,10 @@ class Entry:
     instance: str | None
     method: str
     k: int | None
-    tau: float | None
+    floors: tuple[Cell, ...]
+    seed: int | None
     seconds: float | None
+    evaluations: int | None
     items: tuple[Any, ...]
     packed: bool
     place: str
@@ -51,11 +67,18 @@ def read_entries(file: FileReading) -> list[Entry]:
         if str(row.get("is_reference")).lower() == "true":  # in a saved table; the report proves its own
             continue
         entry = _entry(file, place, row)
-        key = entry.instance, entry.method, entry.k, entry.tau
+        key: tuple[object, ...] = entry.instance, entry.method, entry.k, entry.seed
+        key += tuple(
+            (cell.keyword, cell.text if cell.number is None else cell.number) for cell in entry.floors
+        )
         if "items" not in row and growing.setdefault(key, len(entries)) < len(entries):
             earlier = entries[growing[key]]
-            seconds = earlier.seconds if entry.seconds is None else entry.seconds
-            entries[growing[key]] = replace(earlier, items=earlier.items + entry.items, seconds=seconds)
+            entries[growing[key]] = replace(
+                earlier,
+                items=earlier.items + entry.items,
+                seconds=earlier.seconds if entry.seconds is None else entry.seconds,
+                evaluations=earlier.evaluations if entry.evaluations is None else entry.evaluations,
+            )
         else:
             entries.append(entry)
     if not entries:
@@ -64,7 +87,7 @@ def read_entries(file: FileReading) -> list[Entry]:
 
 
 def _field(name: str) -> str | None:
-    return _FIELDS.get(name.strip().strip("#\"' ").casefold())
+    return _FIELDS.get(re.sub(r"(?<=\w)[-. ](?=\w)", "_", name.strip().strip("#\"' ").casefold()))
 
 
 def _json_rows(file: FileReading, text: str) -> list[tuple[str, dict[str, Any]]]:
@@ -126,7 +149,9 @@ def _table_rows(file: FileReading, text: str) -> list[tuple[str, dict[str, Any]]
     if len(listed) > 1 and (
         len({len(re.split("[\t;,|]", line)) for line in listed}) == 1 and re.search("[\t;,|]", listed[0])
     ):
-        file.refuse("a table with no column called items or item; the others are method, k, tau and seconds")
+        file.refuse(
+            "a table with no column called items or item; the others are method, k, tau, seed and seconds"
+        )
     return [("the list", {"items": _Packed(listed)})]
 
 
@@ -162,12 +187,13 @@ def _named_cells(file: FileReading, place: str, header: list[str], cells: list[s
     if spilled and _field(header[width - 1]) != "items":
         _refuse(file, place, f"has {len(cells)} cells under {width} headings; put a list of items in quotes")
     if len(cells) < width and any(
-        _field(name) in ("k", "tau", "item", "items") for name in header[len(cells) :]
+        _field(name) in ("k", "item", "items", *FLOORS) for name in header[len(cells) :]
     ):
         _refuse(file, place, f"has {len(cells)} cells under {width} headings; is the file cut short?")
     row = _by_field(file, place, list(zip(header, cells, strict=False)))
-    if "method" in row and csv_text(row["method"][1:]) == row["method"]:  # as a saved table guards it
-        row["method"] = row["method"][1:]
+    for name in ("method", *FLOORS):
+        if name in row and csv_text(row[name][1:]) == row[name]:  # as a saved table guards it
+            row[name] = row[name][1:]
     return row | {"items": _Packed([row["items"], *spilled])} if "items" in row else row
 
 
@@ -179,7 +205,7 @@ def _by_field(file: FileReading, place: str, pairs: list[tuple[str, Any]]) -> di
         if field:
             row[field] = value
     for name in (name for name, _ in pairs if not _field(name) and name not in COLUMN_TYPES):
-        if hint := did_you_mean(name, {"tau", "method", "instance", "seconds"} - {*row}):
+        if hint := did_you_mean(name, {"method", "instance", "seconds", "seed", *FLOORS} - {*row}):
             file.warn(f"{name!r} is not read{hint}")
     if "items" not in row and "item" not in row:
         _refuse(file, place, 'has no "items"')
@@ -200,18 +226,47 @@ def _entry(file: FileReading, place: str, row: dict[str, Any]) -> Entry:
         instance=None if instance in (None, "") else str(instance),
         method=file.path.name.partition(".")[0] or file.path.name if method is None else str(method),
         k=None if k is None else int(k),
-        tau=tau,
+        floors=tuple(filter(None, (_floor(file, place, name, row.get(name)) for name in FLOORS))),
+        seed=_count(file, "seed", row.get("seed")),
         seconds=seconds,
+        evaluations=_count(file, "evaluations", row.get("evaluations")),
         items=tuple(items) if isinstance(items, list) else () if items is None else (items,),
         packed="items" in row and isinstance(items, _Packed | str),
         place=place,
     )
 
 
-def _number(file: FileReading, place: str, name: str, value: object) -> float | None:
+def _text(value: object) -> str:
+    """Empty for a missing value."""
     if isinstance(value, list) and len(value) == 1:  # R writes every number as a list
         value = value[0]
-    if value is None or (text := str(value).strip().casefold()) in _BLANKS:
+    return "" if (text := str(value).strip()).casefold() in _BLANKS else text
+
+
+def _floor(file: FileReading, place: str, name: str, value: object) -> Cell | None:
+    """What is no number may be the words of a floor by group. A result's JSON has an object for that."""
+    if isinstance(value, dict) or not (text := _text(value)):
+        return None
+    try:
+        return Cell(name, text, _number(file, place, name, value))
+    except InputError:
+        return Cell(name, text, None)
+
+
+def _count(file: FileReading, name: str, value: object) -> int | None:
+    """Earlier releases ignored these columns, so no cell in them is refused. A float would lose digits."""
+    if not (text := _text(value)):
+        return None
+    with suppress(DecimalException):
+        number = Decimal(re.sub(r"(?<=\d)[\s,](?=\d{3}(?!\d))", "", text).replace(",", "."))
+        if -(2**63) * (name == "seed") <= number < 2**63 and number == number.to_integral_value():
+            return shown_count(int(number))
+    file.warn(f"{name} is not read where it is not a whole number of up to 63 bits")
+    return None
+
+
+def _number(file: FileReading, place: str, name: str, value: object) -> float | None:
+    if not (text := _text(value).casefold()):
         return None
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         file.warn(f"a comma in {name} was read as the decimal mark")

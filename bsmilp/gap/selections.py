@@ -1,4 +1,4 @@
-"""Grading selections from files: which one belongs to each k and τ, and which items its text names."""
+"""Grading selections from files: which one belongs to each case and seed, and which items its text names."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from bsmilp.base.formulas import csv_text
+from bsmilp.gap.asks import STAND_IN_TAUS, Ask
 from bsmilp.gap.measuring import measure_selection
 from bsmilp.gap.records import Attempt, case_name
 from bsmilp.gap.selection_files import Entry, read_entries
@@ -23,30 +24,39 @@ from instances.errors import InputError, InputWarning
 from instances.instance import Instance
 from instances.readers.understanding import FileReading
 
-_SAME_TAU = 1e-6
-"""Wide enough for a τ that was held in single precision."""
+_SAME_FLOOR = 1e-6
+"""Wide enough for one that was held in single precision."""
+
+_Labels = tuple[Hashable, ...]
 
 
 @dataclass(frozen=True)
 class FiledMethod:
-    """One method's selections, as labels and seconds by (k, τ)."""
+    """One method's selections, with their labels: by case, and then by seed."""
 
     name: str
-    selections: dict[tuple[int | None, float], tuple[tuple[Hashable, ...], float | None]]
+    selections: dict[tuple[int | None, Ask], dict[int | None, tuple[Entry, _Labels]]]
 
-    def measure(self, workspace: Workspace, tau: float) -> Attempt:
+    def seeds(self, k: int | None, ask: Ask) -> list[int | None]:
+        """One for each row of this case, so None for the row of a selection that is missing."""
+        return list(self.selections.get((k, ask)) or [None])
+
+    def measure(self, workspace: Workspace, ask: Ask, seed: int | None = None) -> Attempt:
         k = workspace.problem.constraints.k
-        if (k, tau) in self.selections:
-            return measure_selection(workspace, self.name, tau, *self.selections[k, tau])
-        error = f"the file has no selection for {case_name(k, tau)}"
-        return Attempt(method=self.name, k=k, tau=tau, status="missing", error=error)
+        if found := self.selections.get((k, ask), {}).get(seed):
+            entry, labels = found
+            return measure_selection(
+                workspace, self.name, ask, labels, entry.seconds, seed, entry.evaluations
+            )
+        error = f"the file has no selection for {case_name(k, ask)}"
+        return Attempt.of(ask, method=self.name, k=k, status="missing", seed=seed, error=error)
 
 
 def read_selections(
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None,
     instance: Instance,
     ks: Sequence[int | None],
-    taus: Sequence[float],
+    asks: Sequence[Ask],
     instance_name: str | None = None,
     size_only: bool = True,
 ) -> list[FiledMethod]:
@@ -71,14 +81,15 @@ def read_selections(
         for name in dict.fromkeys(entry.method for entry in entries):
             own = {entry.place: entry for entry in entries if entry.method == name}
             labels = {place: names.labels(entry) for place, entry in own.items()}
-            cells = {(k, tau): _chosen(file, own, labels, k, tau, size_only) for k in ks for tau in taus}
-            if unused := [place for place in own if place not in cells.values()]:
+            cases = {(k, ask): _chosen(file, own, labels, k, ask, size_only) for k in ks for ask in asks}
+            used = {entry.place for runs in cases.values() for entry, _ in runs.values()}
+            if unused := [place for place in own if place not in used]:
+                floor = "τ" if (keyword := asks[0].keyword) == "tau" else keyword or "objective"
                 file.warn(
-                    f"{len(unused)} of the selections of {name!r} are for no k and τ of this report, "
+                    f"{len(unused)} of the selections of {name!r} are for no k and {floor} of this report, "
                     f"and are not graded; the first is {unused[0]}"
                 )
-            found = {cell: (labels[place], own[place].seconds) for cell, place in cells.items() if place}
-            methods.append(FiledMethod(name, found))
+            methods.append(FiledMethod(name, cases))
         for text in file.warnings:
             warnings.warn(f"{file.path}: {text}", InputWarning, stacklevel=3)
     return methods
@@ -87,30 +98,46 @@ def read_selections(
 def _chosen(
     file: FileReading,
     entries: dict[str, Entry],
-    labels: dict[str, tuple[Hashable, ...]],
+    labels: dict[str, _Labels],
     k: int | None,
-    tau: float,
+    ask: Ask,
     size_only: bool,
-) -> str | None:
-    """The place of the entry that fits most closely. With no τ it fits every τ; with no k, its own size.
+) -> dict[int | None, tuple[Entry, _Labels]]:
+    """For each seed, the entry that fits most closely. With no floor it fits any; with no k, its own size.
 
     Under a budget or quotas it then fits a larger k too, and a report with no k takes any entry.
     """
-    fits: dict[tuple[bool, bool, int], list[str]] = {}
+    fits: dict[int | None, dict[tuple[int, bool, int], list[str]]] = {}
     for place, entry in entries.items():
         room = 0 if k is None else k - (entry.k or len(labels[place]))
         sized = room == 0 or (room > 0 and entry.k is None and not size_only)
-        if sized and (entry.tau is None or abs(entry.tau - tau) <= _SAME_TAU):
-            fits.setdefault((entry.tau is None, entry.k != k, room), []).append(place)
-    if not fits:
-        return None
-    first, *others = fits[min(fits)]
-    if other := next((place for place in others if labels[place] != labels[first]), None):
-        method = entries[first].method
-        file.refuse(
-            f"{first} and {other} are both for {method!r} at {case_name(k, tau)}; name each its own method"
-        )
-    return first
+        if sized and (rank := _floor_rank(entry, ask)) is not None:
+            fits.setdefault(entry.seed, {}).setdefault((rank, entry.k != k, room), []).append(place)
+    chosen = {}
+    for seed, by_fit in fits.items():
+        first, *others = by_fit[min(by_fit)]
+        if other := next((place for place in others if labels[place] != labels[first]), None):
+            file.refuse(
+                f"{first} and {other} are both for {entries[first].method!r} at {case_name(k, ask)}; "
+                "name each its own method, or give each its own seed"
+            )
+        chosen[seed] = entries[first], labels[first]
+    return chosen
+
+
+def _floor_rank(entry: Entry, ask: Ask) -> int | None:
+    """0 if it is for this floor, 1 if for none, 2 if for another kind of floor; None if for another value.
+
+    Where the case has no floor, the τ that a function would get counts as its own.
+    """
+    keyword, wanted = (ask.keyword, ask.value) if ask.keyword else ("tau", STAND_IN_TAUS[ask.objective])
+    if (cell := next((cell for cell in entry.floors if cell.keyword == keyword), None)) is None:
+        return 2 if entry.floors else 1
+    if wanted is None or cell.number is None:
+        same = cell.text == ask.cell
+    else:
+        same = abs(cell.number - wanted) <= _SAME_FLOOR * (1 if keyword == "tau" else wanted)
+    return 0 if same else None if ask.keyword else 2
 
 
 @dataclass

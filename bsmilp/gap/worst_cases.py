@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from approx.base.deadline import Deadline
-from approx.base.floors import Tau
 from bsmilp.base.options import Options
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.measuring import measure_method
 from bsmilp.gap.methods import Method
 from bsmilp.gap.small_cases import SmallCase, anneal, shrunk
@@ -57,8 +57,9 @@ class Judge:
 
     method: Method
     k: int
-    tau: float
-    objective: str
+    ask: Ask
+    seed: int | None
+    """For a random method: the same in every case, so that a case has one answer."""
     seen: dict[Any, Trial] = field(default_factory=dict)
 
     def ratio(self, case: SmallCase) -> float:
@@ -78,25 +79,22 @@ class Judge:
         instance = case.instance()
         workspace = Workspace(instance, Rules(self.k))
         prover = "enumerate" if math.comb(instance.n_items, self.k) <= _MOST_ENUMERATED else "exact"
-        best = workspace.solve(Options(prover), self.objective, Tau(self.tau), Deadline())
+        best = workspace.solve(Options(prover), self.ask.objective, self.ask.floor(instance), Deadline())
         chosen = self._selection(workspace, case)
-        value = chosen.g if self.objective == "fairness" else chosen.f
+        value = chosen.g if self.ask.objective == "fairness" else chosen.f
         return Trial(
             instance=instance,
             selection=chosen,
             optimum=best,
             ratio=value / best.value if best.value else 1.0,
-            feasible=chosen.g >= Tau(self.tau).at(best.opt_g or 0.0),
+            feasible=chosen.g >= self.ask.least_g(None, best.opt_g or 0.0),
             case=case,
         )
 
     def _selection(self, workspace: Workspace, case: SmallCase) -> Scored:
-        method, instance, error = self.method, workspace.problem.instance, None
-        if method.builtin:
-            chosen = workspace.solve(method.options(), self.objective, Tau(self.tau), Deadline()).items
-        else:
-            attempt = measure_method(workspace, instance, Rules(self.k), method, self.tau, Deadline())
-            chosen, error = attempt.items, attempt.error
+        method, instance, rules = self.method, workspace.problem.instance, Rules(self.k)
+        attempt = measure_method(workspace, instance, rules, method, self.ask, Deadline(), seed=self.seed)
+        chosen, error = attempt.items, attempt.error
         if error or len(chosen) != self.k:
             raise InputError(
                 f"{method.name} failed: {error or f'it selected {len(chosen)} items, but k is {self.k}'}. "

@@ -15,6 +15,7 @@ from bsmilp.base.lists import item_labels
 from bsmilp.base.quotas import listed_quotas
 from bsmilp.base.version import __version__
 from bsmilp.gap.arguments import check_methods_apply, checked_sizes
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.measuring import describe_subject
 from bsmilp.gap.methods import Method
 from bsmilp.gap.selections import read_selections
@@ -80,9 +81,8 @@ class Catalogue:
             constraints = rules.unchecked(instance)
             required, forbidden = map(instance.labels_of, (constraints.required, constraints.forbidden))
             rules = replace(rules, required=required, forbidden=forbidden)
-            filed = read_selections(
-                entry.selections, instance, entry.ks, entry.taus, entry.name, rules.size_only
-            )
+            asks = [Ask.at_tau(tau) for tau in entry.taus]
+            filed = read_selections(entry.selections, instance, entry.ks, asks, entry.name, rules.size_only)
         subject = describe_subject(instance, rules)
         # What is absent adds nothing to the key, so earlier releases' keys hold. They read no costs from a
         # set-cover file, and `content` covers those.

@@ -17,6 +17,7 @@ from approx.base.floors import Tau
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
 from bsmilp.exact.optima import Optima
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.measuring import measure_frontier, measure_method, measure_references
 from bsmilp.gap.precompiling import precompiled_workspace
 from bsmilp.gap.records import Known
@@ -104,7 +105,9 @@ def reference_work(
     def work() -> ReferencePiece:
         workspace = goods.workspace(setting, optima)
         limit = setting.time_limit
-        found = measure_references(workspace, [tau], deadline, reference.method, reference.solver, limit)
+        found = measure_references(
+            workspace, [Ask.at_tau(tau)], deadline, reference.method, reference.solver, limit
+        )
         (at,) = found.by_tau
         for piece in earlier:
             if piece.reference.attempt.tau == tau and at.optimum.lo < at.optimum.hi:
@@ -131,7 +134,8 @@ def method_work(
 
     def work() -> MethodPiece:
         rules, deadline = goods.rules_at(setting), Deadline.start()
-        attempt = measure_method(workspace, goods.instance, rules, method, tau, deadline, setting.time_limit)
+        ask, limit, (own,) = Ask.at_tau(tau), setting.time_limit, method.seeds(seed)
+        attempt = measure_method(workspace, goods.instance, rules, method, ask, deadline, limit, own)
         limited = setting if method.builtin in EXACT_METHODS else replace(setting, time_limit=math.inf)
         used = int(method.options().seed) if method.builtin else seed
         return MethodPiece(attempt=attempt, seed=used, **limited.stamp(attempt.status == "stopped"))
@@ -141,7 +145,7 @@ def method_work(
 
 def filed_work(setting: Setting, tau: float, place: int, goods: Goods) -> Callable[[], MethodPiece]:
     workspace = goods.workspace(setting)
-    return lambda: MethodPiece(attempt=goods.filed[place].measure(workspace, tau))
+    return lambda: MethodPiece(attempt=goods.filed[place].measure(workspace, Ask.at_tau(tau)))
 
 
 def frontier_work(setting: Setting, goods: Goods) -> Callable[[], FrontierPiece]:

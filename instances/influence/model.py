@@ -91,7 +91,7 @@ class Influence(Instance):
     def for_limited_run(self, most: int, limits: Limits, allowed: Allowed | None) -> InfluenceSample:
         limits = limits.share(_SHARE_OF_SAMPLING)
         sample = InfluenceSample.draw(self._simulator, most, self._epsilon, limits, allowed)
-        sample.marks, sample.understood = self.marks, self.understood
+        sample.marks, sample.understood, sample.data_name = self.marks, self.understood, self.data_name
         return sample
 
     def _for_oracle(self, k: int | None) -> Model:

@@ -37,6 +37,7 @@ def read(source: Source) -> Reading:
 
     instance, files = read_files(source)
     instance.understood = _understood(source, instance, files)
+    instance.data_name = ", ".join(dict.fromkeys(file.path.name for file in files))
     return Reading(instance, files)
 
 

@@ -19,6 +19,7 @@ from scipy import sparse
 
 import bsmilp
 from bsmilp.base.lists import shares, sizes
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.selections import read_selections
 from bsmilp.study.asked.settings import read_settings
 from instances.errors import InputError, InputWarning
@@ -405,9 +406,10 @@ TARGETS = {
         lambda: [
             "method,k,tau,items,seconds\nmine,2,0.5,0 33,1.2\n",
             "item\n0\n1\n",
+            "method,min_g,seed,evaluations,items\nmine,0.25,7,68,0 33\nmine,a 0.5,8,,0 32\n",
             '[{"method": "m", "items": [0, "1"], "tau": 0.5}]',
         ],
-        [lambda path: read_selections(path, karate(), [2], [0.5])],
+        [lambda path: read_selections(path, karate(), [2], [Ask.at_tau(0.5)])],
     ),
     "saved-reports": Target(
         lambda: [(RELEASED / name).read_bytes() for name in ("gap.json", "study.json")],

@@ -13,7 +13,7 @@ from bsmilp.base.choices import EXACT_METHODS, checked_choice
 from bsmilp.base.lists import shares, sizes
 from bsmilp.base.options import Options
 from bsmilp.base.quotas import Quota, parsed_quota
-from bsmilp.gap.arguments import checked_taus
+from bsmilp.gap.asks import checked_asks
 from bsmilp.gap.methods import check_names_differ
 from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.saving import MOST_INSTANCES_DRAWN
@@ -156,7 +156,7 @@ def _entries(keys: dict[str, Any], home: Path, data: Path) -> Iterable[Entry]:
         name=str(keys.get("name", stem)),
         origin=origin,
         ks=[None] if keys.get("k") is None else sorted(_whole_numbers(keys["k"], "k", 1)),
-        taus=checked_taus(shares([tau]) if isinstance(tau, str) else tau),
+        taus=[ask.tau or 0.0 for ask in checked_asks(tau=shares([tau]) if isinstance(tau, str) else tau)],
         methods=keys.get("methods"),
         time_limit=_limit(keys, "time_limit", 60),
         frontier_time_limit=_limit(keys, "frontier_time_limit", 2),

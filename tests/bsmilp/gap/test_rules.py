@@ -114,7 +114,7 @@ def test_refusals(keywords, message):
 
 def test_columns_come_only_with_what_they_tell():
     plain, costed = (bsmilp.gap_report(own, 1, methods=[]) for own in (bsmilp.example("karate"), club()))
-    assert plain.table.columns[-1] == "distance_excess"
+    assert plain.table.columns[-1] == "evaluations"
     assert list(costed.table) == [*plain.table, "cost"]
     assert "disallowed" not in costed.summary
     assert costed.to_dict()["format_version"] == 1

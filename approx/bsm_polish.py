@@ -20,13 +20,20 @@ _MOST_WORK = 2e9
 """About two seconds. Counting operations, not time, keeps the answer the same on every machine."""
 
 
-def polish(problem: Problem, goal: Goal, starts: Sequence[Outcome], seed: int, deadline: Deadline) -> Outcome:
+def polish(
+    problem: Problem,
+    goal: Goal,
+    starts: Sequence[Outcome],
+    seed: int,
+    deadline: Deadline,
+    most_work: float = _MOST_WORK,
+) -> Outcome:
     """A selection at least as good as every start that the goal allows. There must be one."""
     first = max((start for start in starts if goal.allows(start.score)), key=lambda s: goal.value(s.score))
     search = LocalSearch(problem, goal, first.selection, seed)
-    search.descend_from(dict.fromkeys(start.selection for start in starts), _MOST_WORK, deadline)
+    search.descend_from(dict.fromkeys(start.selection for start in starts), most_work, deadline)
     search.perturb(_CHEAP_ROUNDS, _CHEAP_WORK, deadline)
-    search.perturb(_LEAST_ROUNDS + search.size**2, _MOST_WORK, deadline)
+    search.perturb(_LEAST_ROUNDS + search.size**2, most_work, deadline)
 
     score, items = problem.instance.score(search.best), tuple(problem.open_part(search.best).tolist())
     stage = "swaps for g" if goal.fairness else "swaps for f"

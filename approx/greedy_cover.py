@@ -1,5 +1,7 @@
 """Greedy for submodular cover (Wolsey 1982): within a logarithmic factor of the fewest items."""
 
+import numpy as np
+
 from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, Targets
 from approx.base.lazy_greedy import LazyGreedy
@@ -20,6 +22,6 @@ def greedy_cover(problem: Problem, targets: Targets, deadline: Deadline) -> Sele
 
 
 def progress_to(problem: Problem, targets: Targets) -> Truncated:
-    """Σ_i min(1, f_i / target g) / c + min(1, f / target f)."""
-    f, g = (target / (1 - FLOOR_SLACK) for target in (targets.f, targets.g))  # it has a slack of its own
+    """Σ_i min(1, f_i / target_i) / c + min(1, f / target f)."""
+    f, g = targets.f / (1 - FLOOR_SLACK), np.array(targets.g) / (1 - FLOOR_SLACK)  # it has a slack of its own
     return Truncated.progress(problem, g, 1 / problem.instance.n_groups, f_target=f)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
+from bsmilp.base.by_group import PerGroup
 from bsmilp.base.choices import FEWEST_BY, FEWEST_METHODS, checked_choice, checked_solver
 from bsmilp.base.options import Demands
 from bsmilp.base.quotas import Quotas
@@ -55,9 +56,9 @@ def fewest(
     instance: Instance,
     *,
     min_f: float | None = None,
-    min_g: float | None = None,
+    min_g: PerGroup | None = None,
     max_mean_distance: float | None = None,
-    max_group_distance: float | None = None,
+    max_group_distance: PerGroup | None = None,
     by: str = "count",
     budget: float | None = None,
     quotas: Quotas = None,
@@ -80,6 +81,7 @@ def fewest(
         The least mean utility of everyone, and of every group. Under a radius, these are shares covered.
     max_mean_distance, max_group_distance
         The longest mean distance of everyone, and of any group. They need the kernel "kmedian".
+        `min_g` and `max_group_distance` may be a mapping or Series by group, as for `solve`.
     by
         "count" minimises the number of items, whatever they cost. "cost" minimises the sum of the instance's
         `costs`: exactly if they have at most six decimals, and otherwise to a share of 1e-6.
@@ -100,11 +102,15 @@ def fewest(
     checked_choice("method", method, FEWEST_METHODS)
     checked_choice("measure", by, FEWEST_BY)
     checked_solver(solver)
-    demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
-    rules = Rules(None, required, forbidden, budget, quotas)
-    found, problem, targets = fewest_answer(
-        checked_instance(instance), demands, by, rules, method, solver, deadline
+    demands = Demands.of(
+        checked_instance(instance),
+        min_f=min_f,
+        min_g=min_g,
+        max_mean_distance=max_mean_distance,
+        max_group_distance=max_group_distance,
     )
+    rules = Rules(None, required, forbidden, budget, quotas)
+    found, problem, targets = fewest_answer(instance, demands, by, rules, method, solver, deadline)
     result = worded(Fewest, found, instance)
     beyond_all_items = found.status == "infeasible" and targets and not targets.are_met(problem.best_score)
     if beyond_all_items or found.users_out_of_reach:

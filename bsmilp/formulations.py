@@ -16,9 +16,10 @@ from approx.base.deadline import Deadline
 from approx.base.floors import NO_FLOOR, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.problem import Problem
+from bsmilp.base.by_group import PerGroup, check_amount
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.files import replacing
-from bsmilp.base.options import DEFAULT_TAU, Fairness, check_amount
+from bsmilp.base.options import DEFAULT_TAU, Fairness
 from bsmilp.base.quotas import Quotas
 from bsmilp.base.version import FORMAT_VERSION
 from bsmilp.ilp import algebra, names
@@ -73,8 +74,16 @@ class Formulation:
 
     @property
     def floor(self) -> float:
-        """The least mean utility that the model allows a group; 0 where it has no such rows."""
+        """The least mean utility that the model allows any group; 0 where some group has no such row."""
         return float(self._goal.floors.min())
+
+    @property
+    def floors(self) -> dict[Hashable, float]:
+        """The least mean utility that it allows each group, by label."""
+        problem = self._encoding.problem
+        return dict(
+            zip(problem.instance.groups.tolist(), self._goal.floor_of_each(problem).tolist(), strict=True)
+        )
 
     @property
     def understood(self) -> str | None:
@@ -115,7 +124,7 @@ class Formulation:
         """
         if general:
             floor = f"{self.floor:.6g}" if self.tau is None else "τ·OPT_g"
-            lines = algebra.general(self._encoding, self.objective, floor)
+            lines = algebra.general(self._encoding, self.objective, "φ_i" if self._by_group else floor)
         else:
             lines = algebra.written_out(self._encoding, self._goal)
         return algebra.as_latex(lines) if latex else Printable(algebra.as_text(lines))
@@ -125,6 +134,8 @@ class Formulation:
         model, items = self._program.model, self._encoding.problem.instance.items
         outcome = run_model(model.relaxed(), "highs", Deadline())
         if outcome.termination is not Termination.OPTIMAL or outcome.values is None:
+            if self._by_group:
+                raise InputError("no selection gives every group its floor, so some floor is too high")
             cause = "the floor is too high" if self.opt_g is None else f"opt_g={self.opt_g} is too large"
             raise InputError(f"no selection reaches g = {self.floor:.6g}, so {cause}")
         x = pd.Series(np.clip(outcome.values[: len(items)], 0, 1) + 0.0, items, name="x")
@@ -141,6 +152,10 @@ class Formulation:
         instance = self._encoding.problem.instance
         problem, variables = as_pulp(self._program, *self._names)
         return problem, dict(zip(instance.labels_of(range(instance.n_items)), variables, strict=False))
+
+    @property
+    def _by_group(self) -> bool:
+        return len(self._goal.floors) > 1
 
     @property
     def _names(self) -> tuple[list[str], list[str]]:
@@ -181,6 +196,7 @@ class Formulation:
             "tau": self.tau,
             "opt_g": self.opt_g,
             "floor": self.floor,
+            "floors": {f"group{index}": floor for index, floor in enumerate(self.floors.values())},
             "objective_scale": self.objective_scale,
             "understood": self.understood,
             "groups": {f"group{index}": names.for_json(label) for index, label in enumerate(groups)},
@@ -222,8 +238,8 @@ def formulate(
     *,
     budget: float | None = None,
     quotas: Quotas = None,
-    min_g: float | None = None,
-    max_group_distance: float | None = None,
+    min_g: PerGroup | None = None,
+    max_group_distance: PerGroup | None = None,
     stretch: float | None = None,
     objective: str = "bsm",
     opt_g: float | None = None,
@@ -260,7 +276,7 @@ def formulate(
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES))
     problem = Rules(k, required, forbidden, budget, quotas).problem(instance)
-    floor, encoding = fairness.floor(instance.distance_scale), Encoding.of(problem, margin=False)
+    floor, encoding = fairness.floor(instance), Encoding.of(problem, margin=False)
     check_amount("opt_g", opt_g)
     if objective != "bsm":
         goal = FAIRNESS if objective == "fairness" else UTILITY
@@ -269,7 +285,7 @@ def formulate(
         raise InputError(f"{floor.keyword} needs no opt_g")
     if opt_g is None and not (floor.fixed or floor == NO_FLOOR):
         opt_g = _proven_opt_g(problem, time_limit)
-    goal = Goal(floor=floor.at(opt_g or 0.0))
+    goal = Goal.under(floor, opt_g or 0.0)
     share = floor.value if isinstance(floor, Tau) else None
     known = None if opt_g is None else float(opt_g)
     return Formulation(objective, share, known, goal, encoding)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from approx.base.deadline import Deadline, Progress
 from approx.base.problem import checked_instance
+from bsmilp.base.by_group import PerGroup
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness, Options, check_mip_gap
 from bsmilp.base.quotas import Quotas
@@ -35,8 +36,8 @@ def solve(
     *,
     budget: float | None = None,
     quotas: Quotas = None,
-    min_g: float | None = None,
-    max_group_distance: float | None = None,
+    min_g: PerGroup | None = None,
+    max_group_distance: PerGroup | None = None,
     stretch: float | None = None,
     mip_gap: float | None = None,
     epsilon: float = 0.05,
@@ -60,7 +61,8 @@ def solve(
     min_g, max_group_distance, stretch
         Floors in your own units, each in place of `tau`: the least mean utility of every group; its longest
         mean distance; or that distance as a multiple of the least possible for the worst group. The last two
-        need the kernel "kmedian". The exact methods and "bsm-polish" take them.
+        need the kernel "kmedian". The exact methods and "bsm-polish" take them. The first two may be a
+        mapping or Series by group. A group that it leaves out has no floor, or that of the key `...`.
     objective
         "bsm" maximises f subject to the floor, "utility" maximises f, and "fairness" maximises g.
         All approximations but "bsm-polish" run as they are whatever the objective, and `bound` is about it.
@@ -98,7 +100,7 @@ def solve(
     options = Options(method, solver, epsilon, theorem_size, seed)
     fairness = Fairness(tau, min_g, max_group_distance, stretch)
     fairness.check_use(checked_choice("objective", objective, OBJECTIVES), method)
-    floor = fairness.floor(checked_instance(instance).distance_scale)
+    floor = fairness.floor(checked_instance(instance))
     check_mip_gap(mip_gap)
     with deadline.stopping_on_interrupt():
         workspace = Workspace(
@@ -120,8 +122,8 @@ def evaluate(
     items: Iterable[Hashable],
     *,
     tau: float | None = None,
-    min_g: float | None = None,
-    max_group_distance: float | None = None,
+    min_g: PerGroup | None = None,
+    max_group_distance: PerGroup | None = None,
     stretch: float | None = None,
     time_limit: float | None = 60,
     required: Iterable[Hashable] = (),
@@ -141,9 +143,9 @@ def evaluate(
     rules = Rules(k, required, forbidden, budget, quotas)
     found = scored(instance, selection, constraints=rules.unchecked(instance))
     if fairness.given:
-        floor = fairness.floor(instance.distance_scale)
+        floor = fairness.floor(instance)
         if floor.fixed:
-            feasible, caveats = judged(instance, floor, selection, found.g >= floor.at(0))
+            feasible, caveats = judged(instance, floor, selection, floor.is_met(found.group_values.values()))
         else:
             with deadline.stopping_on_interrupt():
                 workspace = Workspace(instance, rules.sized(len(selection)), deadline.threads)

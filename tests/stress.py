@@ -1,6 +1,7 @@
 """Each route of `exact`, forced and stopped at many points, against brute force on the hard cases.
 
-Each case comes with k alone, and with a budget or quotas. The tests run a few seeds.
+Each case comes with k alone, and with a budget or quotas; with τ, and with a floor for each group.
+The tests run a few seeds.
 `python -m tests.stress 100000` makes that many comparisons.
 """
 
@@ -9,6 +10,7 @@ import itertools
 import warnings
 from collections import Counter
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -16,6 +18,7 @@ import pytest
 
 import bsmilp
 from bsmilp.exact.engine import ExactProver
+from tests.group_floors import floored
 from tests.hard_cases import KINDS, hard_case
 from tests.oracles import limited
 from tests.routes import ROUTES, one_step_at_the_root
@@ -59,7 +62,7 @@ def routes_for(case, objective):
     return routes
 
 
-def results(seed, limits=False):
+def results(seed, limits=False, by_group=False):
     """For each objective and route a finished run and a stopped one, each checked. Gives the route too."""
     case, rng = hard_case(seed), np.random.default_rng(seed)
     case = limited(case, seed // len(KINDS)) if limits else case
@@ -67,19 +70,20 @@ def results(seed, limits=False):
         with pytest.raises(bsmilp.InputError, match="no selection meets"):
             bsmilp.solve(case.instance, case.k, **case.rules)
         return
-    for objective in OBJECTIVES:
-        for route in routes_for(case, objective):
-            ask = case.instance, case.k, case.tau, objective
+    floors = floored(case, seed)
+    asks = [({"tau": case.tau, "objective": objective}, case.check) for objective in OBJECTIVES]
+    for keywords, check in [(floors.keywords, floors.check)] if by_group else asks:
+        for route in routes_for(case, keywords.get("objective")):
+            run = partial(bsmilp.solve, case.instance, case.k, threads=1, **keywords, **case.rules)
             # Each look at this clock takes a second, so a time limit stops a run at a chosen point.
             with (
                 forced(route, rng.integers(3)),
                 patch("instances.kernels.clock.now", itertools.count().__next__),
             ):
-                finished = bsmilp.solve(*ask, threads=1, **case.rules)
-                limit = finished.seconds * rng.random()
-                stopped = bsmilp.solve(*ask, threads=1, time_limit=limit, **case.rules)
-            case.check(finished)
-            case.check(stopped)
+                finished = run()
+                stopped = run(time_limit=finished.seconds * rng.random())
+            check(finished)
+            check(stopped)
             yield route, finished, stopped
 
 
@@ -88,15 +92,16 @@ def main():
     parser.add_argument("comparisons", type=int)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--rules", nargs="+", choices=("k", "limits"), default=("k", "limits"))
+    parser.add_argument("--floors", nargs="+", choices=("tau", "groups"), default=("tau", "groups"))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", bsmilp.InputWarning)
     counts, wrong = Counter(), 0
     for seed in itertools.count(arguments.first_seed):
         try:
-            for rules in arguments.rules:
-                for route, finished, stopped in results(seed, rules == "limits"):
-                    counts[rules, route, "finished", finished.status] += 1
-                    counts[rules, route, "timed", stopped.status] += 1
+            for rules, floors in itertools.product(arguments.rules, arguments.floors):
+                for route, finished, stopped in results(seed, rules == "limits", floors == "groups"):
+                    counts[rules, floors, route, "finished", finished.status] += 1
+                    counts[rules, floors, route, "timed", stopped.status] += 1
         except Exception as error:
             wrong += 1
             print(f"seed {seed}: {error!r}", flush=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from approx.base.floors import Tau
+from approx.base.floors import Floor, Floors, Tau, one_or_each
 from approx.base.problem import Problem
 from instances.base.arrays import Floats
 from instances.instance import Score
@@ -36,7 +36,7 @@ class Goal:
     """
 
     fairness: bool = False
-    floor: float | tuple[float, ...] = 0.0
+    floor: Floors = 0.0
     """The least mean utility of every group, or one for each."""
     tolerance: float = TOLERANCE
     bound_limit: float = 0.0
@@ -45,8 +45,13 @@ class Goal:
     """A selection above this answers the goal too, whatever the bound."""
 
     @classmethod
+    def under(cls, floor: Floor, opt_g: float = 0.0) -> Goal:
+        """A fixed floor needs no OPT_g."""
+        return cls(floor=floor.at(opt_g))
+
+    @classmethod
     def bsm(cls, tau: float, opt_g: float) -> Goal:
-        return cls(floor=Tau(tau).at(opt_g))
+        return cls.under(Tau(tau), opt_g)
 
     def deciding(self, least: float) -> Goal:
         """Ask only for a selection whose value is at least this, or for a bound below it."""
@@ -75,7 +80,7 @@ class Goal:
         return self.fairness or self.has_floor
 
     def with_floors(self, floors: Floats) -> Goal:
-        return replace(self, floor=float(floors[0]) if len(floors) == 1 else tuple(floors.tolist()))
+        return replace(self, floor=one_or_each(floors.tolist()))
 
     def loosened(self, share: float) -> Goal:
         return self.with_floors(self.floors * (1 - share))
@@ -131,7 +136,10 @@ class Goal:
 
     def floor_levels(self, problem: Problem) -> Floats:
         """The least levels that the floor allows, with 0 for everyone's."""
-        return least_levels(problem, np.append(np.broadcast_to(self.floors, problem.instance.n_groups), 0.0))
+        return least_levels(problem, np.append(self.floor_of_each(problem), 0.0))
+
+    def floor_of_each(self, problem: Problem) -> Floats:
+        return np.broadcast_to(self.floors, problem.instance.n_groups)
 
     def levels_to_beat(self, problem: Problem, value: float) -> Floats:
         """The levels that a selection reaches just when it is allowed and better than `value`."""

@@ -81,7 +81,6 @@ def _priced_bound(problem: Problem, goal: Goal, levels: Floats, table: Floats, s
         elif step == 0 and (means >= goal.floor).all():
             break
         else:
-            shares[:-1] = np.maximum(
-                shares[:-1] + step_size * np.clip(1 - means / np.maximum(goal.floors, 1e-300), -1, 1) / 2, 0
-            )
+            lag = np.maximum(goal.floors - means, -goal.floors) / np.maximum(goal.floors, 1e-300)
+            shares[:-1] = np.maximum(shares[:-1] + step_size * lag / 2, 0)
     return max(float(bound), 0.0)

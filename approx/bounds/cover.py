@@ -10,8 +10,9 @@ import numpy as np
 
 from approx.base.deadline import Deadline
 from approx.base.floors import Targets
-from approx.base.goal import FAIRNESS, Goal, least_levels
+from approx.base.goal import FAIRNESS, UTILITY, Goal, least_levels
 from approx.base.problem import Problem
+from approx.base.shares import in_shares
 from approx.constraints.constraints import Constraints
 from approx.constraints.limits import BUDGET_SLACK, Budget, common_unit
 from instances.base.arrays import Floats, Ints, Selection
@@ -109,7 +110,7 @@ class Cover:
 
 
 def target_levels(problem: Problem, targets: Targets) -> Floats:
-    return np.append(least_levels(problem, targets.g)[:-1], least_levels(problem, targets.f)[-1])
+    return least_levels(problem, np.append(Goal(floor=targets.g).floor_of_each(problem), targets.f))
 
 
 def is_allowed(constraints: Constraints, selection: Selection) -> bool:
@@ -119,7 +120,10 @@ def is_allowed(constraints: Constraints, selection: Selection) -> bool:
 
 def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, deadline: Deadline) -> Cover:
     """Bisect for a high limit under which the bound misses a target."""
-    measure = cover.measure
+    if cover.proven:
+        return cover
+    measure, floors = cover.measure, Goal(floor=targets.g)
+    shares, least_g = in_shares(problem, targets.g)
 
     def too_little(limit: float) -> bool:
         if (limited := measure.limited(problem, limit)) is None:
@@ -128,12 +132,13 @@ def bounded(problem: Problem, targets: Targets, cover: Cover, bound: Bound, dead
         score = limited.instance.score(start)
         if not limited.open_slots:
             return not targets.are_met(score)
-        if score.g < targets.g and bound(limited, FAIRNESS, start, deadline) < targets.g:
+        met = floors.allows(score)
+        if not met and bound(shares.under(limited.constraints), FAIRNESS, start, deadline) < least_g:
             return True
-        goal = Goal(floor=targets.g if score.g >= targets.g else 0.0).without_underflow(limited)
+        goal = (floors if met else UTILITY).without_underflow(limited)
         return score.f < targets.f and bound(limited, goal, start, deadline) < targets.f
 
-    if not (cover.found or cover.proven) and too_little(math.inf):
+    if not cover.found and too_little(math.inf):
         return cover.raised(math.inf)
     most = cover.total if cover.found else measure.of(problem.allowed)
     finest = 0.0 if measure.counting else _FINEST_BISECTION * most

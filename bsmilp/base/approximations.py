@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from approx.base.deadline import Deadline
-from approx.base.floors import NO_FLOOR, Floor, Tau
+from approx.base.floors import NO_FLOOR, Floor, MinG, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
 from approx.base.outcome import Outcome
 from approx.base.problem import Problem
+from approx.base.shares import in_shares
 from approx.bsm_polish import polish
 from approx.bsm_saturate import bsm_saturate, theorem_size
 from approx.bsm_tsgreedy import bsm_tsgreedy
@@ -64,7 +65,7 @@ class Approximations:
             if isinstance(floor, Tau):
                 return floor.value
             g = s_g().score.g
-            return min(floor.at(g) / g, 1.0) if g else 0.0
+            return min(Goal.under(floor, g).floors.min() / g, 1.0) if g else 0.0
 
         def two_stage() -> Outcome:
             return bsm_tsgreedy(problem, tau(), s_f(), s_g(), deadline)
@@ -78,8 +79,10 @@ class Approximations:
                 return fairest(1.0)
             if objective == "utility" or floor == NO_FLOOR:
                 return polish(problem, UTILITY, [s_f()], options.seed, deadline)
+            if isinstance(floor.at(0), tuple):
+                return self._polished_by_group(Goal.under(floor), s_f(), options, deadline)
             starts = [s_f(), two_stage(), bisected(), fairest(0.5)]
-            goal = Goal(floor=floor.at(starts[-1].score.g))
+            goal = Goal.under(floor, starts[-1].score.g)
             if not any(goal.allows(start.score) for start in starts):
                 return max(starts, key=lambda start: start.score.g)
             return polish(problem, goal, [*starts, s_g()], options.seed, deadline)
@@ -110,6 +113,21 @@ class Approximations:
         reads_first_gains = len(origin.gains) > 0 and method != "stochastic-greedy"
         at_origin = len(self.problem.required) + reads_first_gains * int(origin.free.sum())
         return at_origin + sum(run.evaluations for run in runs)
+
+    def _polished_by_group(self, goal: Goal, s_f: Outcome, options: Options, deadline: Deadline) -> Outcome:
+        """The starts come from the problem in which the groups' floors are one."""
+        problem, (shares, least) = self.problem, in_shares(self.problem, goal.floor)
+        inner, quiet = Approximations(shares), replace(deadline, listener=None)
+        runs = ("bsm-tsgreedy", "bsm", 1.0), ("bsm-saturate", "bsm", 1.0), ("bsm-polish", "fairness", 0.5)
+        found = [
+            inner.run(replace(options, method=method), objective, MinG(least), quiet.share(share)).outcome
+            for method, objective, share in runs
+        ]
+        nearest_first = sorted(found, key=lambda own: (-own.score.g, -own.score.f))
+        starts = [*(Outcome.of(problem, own.selection) for own in nearest_first), s_f]
+        if not any(goal.allows(start.score) for start in starts):
+            return starts[0]
+        return polish(problem, goal, starts, options.seed, deadline)
 
     def _step(
         self, name: str, compute: Callable[[Deadline], Outcome], deadline: Deadline

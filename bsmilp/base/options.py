@@ -1,14 +1,36 @@
 """What a call asks for, checked before any work."""
 
+from __future__ import annotations
+
 import math
 import numbers
-import sys
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
 
-from approx.base.floors import Floor, MaxGroupDistance, MinG, Stretch, Targets, Tau, least_value
+from approx.base.floors import (
+    Amount,
+    Floor,
+    Floors,
+    MaxGroupDistance,
+    MinG,
+    Stretch,
+    Targets,
+    Tau,
+    converted,
+    higher,
+    least_value,
+    less_slack,
+)
+from bsmilp.base.by_group import PerGroup, check_amount, check_per_group, matched
 from bsmilp.base.choices import EXACT_METHODS, METHODS, checked_choice, checked_solver
 from instances.distance_scale import DistanceScale
 from instances.errors import InputError
+
+if TYPE_CHECKING:
+    from instances.instance import Instance
+
+_PER_GROUP = "min_g", "max_group_distance"
 
 
 @dataclass(frozen=True)
@@ -44,16 +66,16 @@ class Fairness:
     """The keywords that say what every group must get. At most one is given."""
 
     tau: float = DEFAULT_TAU
-    min_g: float | None = None
-    max_group_distance: float | None = None
+    min_g: PerGroup | None = None
+    max_group_distance: PerGroup | None = None
     stretch: float | None = None
 
     def __post_init__(self) -> None:
         if len(given := self.given) > 1:
             raise InputError(f"{' and '.join(given)} each say what every group must get; give only one")
         checked_tau(self.tau)
-        check_amount("min_g", self.min_g)
-        check_amount("max_group_distance", self.max_group_distance)
+        check_per_group("min_g", self.min_g)
+        check_per_group("max_group_distance", self.max_group_distance)
         check_amount("stretch", self.stretch, "a factor, 1 or more, such as 1.2 for 20% farther", least=1)
 
     @property
@@ -68,11 +90,18 @@ class Fairness:
             if method not in (takers := (*EXACT_METHODS, "bsm-polish")):
                 raise InputError(f"{method} takes no {floor}; use one of {', '.join(takers)}")
 
-    def floor(self, scale: DistanceScale | None) -> Floor:
+    def floor(self, instance: Instance) -> Floor:
+        return self.floor_among(*_groups_of(instance), scale=instance.distance_scale)
+
+    def floor_among(
+        self, groups: Sequence[Hashable], empty: Sequence[Hashable] = (), *, scale: DistanceScale | None
+    ) -> Floor:
+        """For where no instance is at hand."""
         if self.min_g is not None:
-            return MinG(float(self.min_g))
+            return MinG(matched("min_g", self.min_g, groups, empty))
         if (distance := self.max_group_distance) is not None:
-            return MaxGroupDistance(float(distance), _needed_scale("max_group_distance", scale, "min_g"))
+            scale = _needed_scale("max_group_distance", scale, "min_g")
+            return MaxGroupDistance(matched("max_group_distance", distance, groups, empty), scale)
         if self.stretch is not None:
             return Stretch(float(self.stretch), _needed_scale("stretch", scale, "tau or min_g"))
         return Tau(float(self.tau))
@@ -83,34 +112,57 @@ class Demands:
     """The targets of `fewest`, which documents them."""
 
     min_f: float | None = None
-    min_g: float | None = None
+    min_g: Amount | None = None
     max_mean_distance: float | None = None
-    max_group_distance: float | None = None
+    max_group_distance: Amount | None = None
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            check_amount(name, value)
+    @staticmethod
+    def check(**given: Any) -> None:
+        for name, value in given.items():
+            (check_per_group if name in _PER_GROUP else check_amount)(name, value)
+
+    @classmethod
+    def of(cls, instance: Instance, **given: Any) -> Demands:
+        cls.check(**given)
+        return cls.among(*_groups_of(instance), **given)
+
+    @classmethod
+    def among(cls, groups: Sequence[Hashable], empty: Sequence[Hashable] = (), **given: Any) -> Demands:
+        names = [name for name in _PER_GROUP if given.get(name) is not None]
+        given |= {name: matched(name, given[name], groups, empty) for name in names}
+        return cls(**given)
 
     @property
     def on_distance(self) -> bool:
         return self.max_mean_distance is not None or self.max_group_distance is not None
 
+    @property
+    def most_distance(self) -> Floors:
+        """Of a group: infinite where there is no limit."""
+        limit = self.max_group_distance
+        return math.inf if limit is None else converted(limit, float, math.inf)
+
     def targets(self, scale: DistanceScale | None, longest: float = math.inf) -> Targets | None:
         """None if none is given. No real trip exceeds `longest`."""
 
-        def least(value_name: str, distance_name: str) -> float:
-            value, distance = getattr(self, value_name), getattr(self, distance_name)
-            by_value = MinG(float(value or 0)).at(0)
-            if distance is None:
+        def least(value_name: str, distance_name: str) -> Floors:
+            by_value = converted(getattr(self, value_name) or 0, lambda value: less_slack(float(value)))
+            if (distance := getattr(self, distance_name)) is None:
                 return by_value
-            return max(
-                by_value,
-                least_value(min(float(distance), longest), _needed_scale(distance_name, scale, value_name)),
+            known = _needed_scale(distance_name, scale, value_name)
+            return higher(
+                by_value, converted(distance, lambda own: least_value(min(float(own), longest), known))
             )
 
         if self == Demands():
             return None
-        return Targets(least("min_f", "max_mean_distance"), least("min_g", "max_group_distance"))
+        return Targets(cast(float, least("min_f", "max_mean_distance")), least("min_g", "max_group_distance"))
+
+
+def _groups_of(instance: Instance) -> tuple[list[Hashable], list[Hashable]]:
+    """The groups, and those that were left out for having no people."""
+    empty = instance.population.empty_groups
+    return instance.groups.tolist(), [] if empty is None else empty.tolist()
 
 
 def _needed_scale(keyword: str, scale: DistanceScale | None, instead: str) -> DistanceScale:
@@ -130,9 +182,3 @@ def checked_tau(tau: float) -> float:
 
 def check_mip_gap(mip_gap: float | None) -> None:
     check_amount("mip_gap", mip_gap, "a share, 0 or more, such as 0.01 for 1%")
-
-
-def check_amount(name: str, value: float | None, kind: str = "a number, 0 or more", least: float = 0) -> None:
-    number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if value is not None and not (number and least <= value <= sys.float_info.max):
-        raise InputError(f"{name} must be {kind}, not {value!r}")

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from bsmilp.base.by_group import parsed_per_group
 from bsmilp.base.choices import OBJECTIVES, SOLVERS
 from bsmilp.base.options import DEFAULT_TAU, Fairness
 
@@ -20,9 +21,23 @@ def items_flag(name: str, text: str) -> Any:
     return Option(name, metavar="A,B", help=text, show_default=False)
 
 
-def fairness(tau: float | None, *floors: float | None) -> Fairness:
-    return Fairness(DEFAULT_TAU if tau is None else tau, *floors)
+def group_floors(min_g: list[str] | None, max_group_distance: list[str] | None) -> dict[str, Any]:
+    """The keywords of these two flags."""
+    return {
+        "min_g": parsed_per_group("--min-g", min_g),
+        "max_group_distance": parsed_per_group("--max-group-distance", max_group_distance),
+    }
 
+
+def fairness(
+    tau: float | None, min_g: list[str] | None, max_group_distance: list[str] | None, stretch: float | None
+) -> Fairness:
+    return Fairness(
+        DEFAULT_TAU if tau is None else tau, **group_floors(min_g, max_group_distance), stretch=stretch
+    )
+
+
+_BY_GROUP = "Repeat it to give groups their own; a bare number is then for the rest."
 
 K = Annotated[
     int | None,
@@ -35,11 +50,20 @@ Tau = Annotated[
     ),
 ]
 MinG = Annotated[
-    float | None,
-    Option("--min-g", metavar="G", help="The least mean utility of every group; with a radius, a share."),
+    list[str] | None,
+    Option(
+        "--min-g",
+        metavar="[GROUP=]G",
+        help=f"The least mean utility of every group; with a radius, a share. {_BY_GROUP}",
+    ),
 ]
 MaxGroupDistance = Annotated[
-    float | None, Option("--max-group-distance", metavar="D", help="The longest mean distance of any group.")
+    list[str] | None,
+    Option(
+        "--max-group-distance",
+        metavar="[GROUP=]D",
+        help=f"The longest mean distance of any group. {_BY_GROUP}",
+    ),
 ]
 Stretch = Annotated[
     float | None,

@@ -36,7 +36,7 @@ class Findings:
 
 
 def loose_and_sure(problem: Problem, floor: Floor, opt_g: Proof) -> tuple[Goal, Goal]:
-    return Goal(floor=floor.at(opt_g.value)), Goal(floor=floor.at(opt_g.top(problem)))
+    return Goal.under(floor, opt_g.value), Goal.under(floor, opt_g.top(problem))
 
 
 def best_allowed(goal: Goal, candidates: list[Candidate], opt_g: Proof) -> Candidate:

@@ -12,7 +12,8 @@ from approx.bounds.certificate import submodular_bound
 from bsmilp.exact.findings import Findings
 from bsmilp.exact.method import ExactMethod
 from bsmilp.exact.proof import Proof
-from bsmilp.exact.vast_cutoffs import deciding, is_vast
+from bsmilp.exact.vast_cutoffs import deciding, is_vast, under_one_floor
+from instances.instance import Score
 from instances.kernels import clock
 
 _EXACTLY = replace(FAIRNESS, tolerance=0.0)
@@ -60,30 +61,51 @@ class OptG:
             self.had_its_turn = True
             self._narrow(_EXACTLY, deadline)
 
-    def reaches(self, g: float, deadline: Deadline) -> bool:
+    def nearest(self, goal: Goal, deadline: Deadline) -> tuple[Proof, bool]:
+        """A selection that meets the goal's floors or comes nearest, and whether it is proven that none does.
+
+        That is a question about OPT_g: under unequal floors, that of another problem. The proof is about this
+        problem's, and may have no bound.
+        """
+        problem, method = self._problem, self._method
+        starts = [selection for selection, _ in self._findings.candidates]
+        for posed, least in under_one_floor(problem, goal):
+            if posed is problem:
+                self._seek(least, deadline)
+                return self.known, self.known.bound < least
+            findings = Findings(others=[(start, posed.instance.score(start)) for start in starts])
+            other = OptG(ExactMethod(posed, method.name, method.solver), findings)
+            other._seek(least, replace(deadline, listener=None))  # its values would mean nothing to the user
+            starts.append(other.known.selection)
+            found = Proof.of(problem, FAIRNESS, starts[-1], math.inf, other.known.route)
+            if other.known.bound < least or goal.allows(found.score) or deadline.expired:
+                break
+        self._proof = self._proof or found  # no fixed floor needs a better first interval
+        return found, other.known.bound < least
+
+    def _seek(self, g: float, deadline: Deadline) -> None:
         """Narrow until a selection has this g, or none can."""
         self.begin(deadline)
         if self.known.value < g <= self.known.bound:
             self._narrow(deciding(self._problem, FAIRNESS, g), deadline)
         if self.known.value < g <= self.known.bound and self.known.optimal and not deadline.expired:
             self._narrow(_EXACTLY, deadline)
-        return self.known.value >= g
 
-    def meets(self, floor: Floor, g: float) -> bool | None:
-        """Whether this g meets the floor. None if that depends on where in its interval OPT_g lies."""
-        if g >= floor.at(self.known.top(self._problem)):
+    def meets(self, floor: Floor, score: Score) -> bool | None:
+        """Whether the floor is met. None if that depends on where in its interval OPT_g lies."""
+        if Goal.under(floor, self.known.top(self._problem)).allows(score):
             return True
-        return None if g >= floor.at(self.known.value) else False
+        return None if Goal.under(floor, self.known.value).allows(score) else False
 
-    def decide(self, floor: Floor, g: float, deadline: Deadline) -> bool | None:
+    def decide(self, floor: Floor, score: Score, deadline: Deadline) -> bool | None:
         """Narrow until `meets` can tell."""
         # The other methods cannot resume, and would only fail again.
         may_go_on = self._method.shares_work or self.known.optimal
-        if self.meets(floor, g) is None and not deadline.expired and may_go_on:
-            limit = floor.highest_opt_g(g)
+        if self.meets(floor, score) is None and not deadline.expired and may_go_on:
+            limit = floor.highest_opt_g(score.g)
             goal = replace(FAIRNESS.deciding(limit), objective_limit=limit * (1 + LEAST_IMPROVEMENT))
             self._narrow(FAIRNESS if floor.on_distance and is_vast(self._problem, limit) else goal, deadline)
-        return self.meets(floor, g)
+        return self.meets(floor, score)
 
     def _estimate(self, algorithm: str, deadline: Deadline) -> None:
         start = clock.now()

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from approx.base.deadline import Deadline
 from approx.base.floors import Floor
-from approx.base.goal import TOLERANCE, UTILITY, Goal
+from approx.base.goal import FAIRNESS, TOLERANCE, UTILITY, Goal
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound
 from approx.swaps.search import LocalSearch
@@ -17,6 +17,7 @@ from bsmilp.exact.method import ExactMethod
 from bsmilp.exact.opt_g import OptG
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from instances.base.arrays import Selection
+from instances.instance import Score
 from instances.kernels import clock
 
 # The shares trade a stopped answer against its bound on OPT_g. Set on towns and precincts.
@@ -63,6 +64,11 @@ class Optima:
         self._opt_g.prove(_tolerance(mip_gap), deadline)
         return self.opt_g
 
+    def offer_fairer(self, selection: Selection) -> Proof:
+        """What is known of OPT_g, with a selection from elsewhere."""
+        self._opt_g.resume(Proof.of(self.problem, FAIRNESS, selection, math.inf, self.opt_g.route))
+        return self.opt_g
+
     def exact_fairness(self, deadline: Deadline) -> Proof:
         """OPT_g with no tolerance, as every floor and the frontier's last point can rest on."""
         self._opt_g.prove_exactly(deadline)
@@ -76,9 +82,8 @@ class Optima:
         opt_g, findings = self._opt_g, self._findings
         start, kept = clock.now() - opt_g.elapsed, len(findings.proofs)
         deadline = deadline.named(f"BSM at {floor}")
-        if floor.fixed and not opt_g.reaches(floor.at(0), deadline):
-            bound = submodular_bound(self.problem, UTILITY, self.opt_g.selection, deadline.limited(0))
-            return replace(self.opt_g, value=0.0, bound=bound, optimal=False, feasible=False)
+        if floor.fixed and (missed := self._start_within(Goal.under(floor), deadline)):
+            return replace(missed, seconds=opt_g.seconds + clock.now() - opt_g.elapsed - start)
         self._settle(floor, _tolerance(mip_gap), deadline)
         if mip_gap is None and not (floor.fixed or opt_g.had_its_turn):
             self.fairness(deadline)
@@ -92,10 +97,21 @@ class Optima:
             del findings.proofs[kept:], findings.others[:]
         return replace(found, seconds=opt_g.seconds + seconds)
 
-    def meets(self, floor: Floor, g: float, deadline: Deadline) -> bool | None:
-        """Whether this g meets the floor, with OPT_g solved for. None if the deadline leaves that open."""
+    def meets(self, floor: Floor, score: Score, deadline: Deadline) -> bool | None:
+        """Whether the floor is met, with OPT_g solved for. None if the deadline leaves that open."""
         self.fairness(deadline)
-        return self._opt_g.decide(floor, g, deadline)
+        return self._opt_g.decide(floor, score, deadline)
+
+    def _start_within(self, goal: Goal, deadline: Deadline) -> Proof | None:
+        """Find a selection that meets fixed floors, for the rounds to start from. Else give the nearest."""
+        nearest, out_of_reach = self._opt_g.nearest(goal, deadline)
+        if goal.allows(nearest.score):
+            self._offer(nearest.selection)
+            return None
+        bound = submodular_bound(self.problem, UTILITY, nearest.selection, deadline.limited(0))
+        return replace(
+            nearest, value=0.0, bound=bound, optimal=False, feasible=False, out_of_reach=out_of_reach
+        )
 
     def _prove_utility(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
         return self.method.prove(goal, start, deadline)
@@ -133,14 +149,14 @@ class Optima:
         while True:
             loose = Goal(floor=floor.at(self.opt_g.value), tolerance=tolerance)
             start, score = self._best_allowed(loose)
-            is_sure = self.opt_g.optimal or self._opt_g.meets(floor, score.g)
+            is_sure = self.opt_g.optimal or self._opt_g.meets(floor, score)
             in_doubt = self.method.shares_work and not is_sure
             proof = self._under_floor(loose, start, deadline.share(0.5) if in_doubt else deadline)
             if tolerance > TOLERANCE:  # a slightly worse selection may spare all work on OPT_g
                 self._seek_sure(floor, deadline)
             if self._is_answered(floor, loose):
                 return True
-            if self._opt_g.decide(floor, proof.score.g, deadline) is not False:
+            if self._opt_g.decide(floor, proof.score, deadline) is not False:
                 return self._is_answered(floor, loose)
 
     def _under_floor(self, goal: Goal, start: Selection, deadline: Deadline) -> Proof:
@@ -170,7 +186,7 @@ class Optima:
         return known.optimal or (near and bool(known.feasible))
 
     def _known(self, floor: Floor) -> Proof:
-        proof = self._findings.tightest(Goal(floor=floor.at(self.opt_g.value)))
+        proof = self._findings.tightest(Goal.under(floor, self.opt_g.value))
         assert proof is not None
         return best_known(self.problem, floor, self.opt_g, proof, self._findings.candidates)
 

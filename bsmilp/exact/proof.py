@@ -34,8 +34,10 @@ class Proof:
     seconds: float = 0.0
     """With the earlier solves that it needed."""
     feasible: bool | None = True
-    """For BSM: None if the selection meets the floor only if OPT_g is low, and False if it is the fairest
+    """For BSM: None if the selection meets the floor only if OPT_g is low, and False if it is the nearest
     found and misses a fixed floor. Either way `value` is not its f, but what the optimum surely reaches."""
+    out_of_reach: bool = False
+    """For BSM: whether it is proven that no selection meets the floor."""
 
     @classmethod
     def of(cls, problem: Problem, goal: Goal, selection: Selection, bound: float, route: str) -> Proof:

@@ -7,6 +7,7 @@ one too, and an optimum under it that has no shortened trip is an optimum.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import cast
 
@@ -15,6 +16,7 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.goal import TOLERANCE, Goal
 from approx.base.problem import Problem
+from approx.base.shares import in_shares
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof, Prover, distance, has_whole_trips
 from instances.base.arrays import Floats, Selection
 from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
@@ -42,6 +44,24 @@ def shorter_cutoffs(problem: Problem, goal: Goal, selection: Selection) -> list[
     value = goal.value(problem.instance.score(selection))
     if not (is_vast(problem, value) and (trip := distance(problem, goal, selection))):
         return []
+    return _cutoffs_for(problem, trip)
+
+
+def under_one_floor(problem: Problem, goal: Goal) -> Iterator[tuple[Problem, float]]:
+    """Problems, each with a g that it gives every selection that the goal allows. The last asks the most.
+
+    Unequal floors leave the provers no distances to turn to, so the shorter cutoffs come from here.
+    """
+    floors = goal.floors
+    if len(floors) > 1 and is_vast(problem, lowest := floors[floors > 0].min()):
+        scale = _scale(problem)
+        for cutoff in _cutoffs_for(problem, max(scale.distance(lowest), scale.rounding)):
+            short = shortened(problem, cutoff)
+            yield in_shares(short, tuple(max(rescaled(short, problem, own), 0.0) for own in floors))
+    yield in_shares(problem, goal.floor)
+
+
+def _cutoffs_for(problem: Problem, trip: float) -> list[float]:
     cutoffs = [reach * 2.0 ** math.ceil(math.log2(trip)) for reach in _REACHES]
     if has_whole_trips(problem):  # benefits must stay whole
         cutoffs = [cutoff + _scale(problem).cutoff % 1 for cutoff in cutoffs if cutoff >= 1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import pandas as pd
 
@@ -89,11 +89,12 @@ class Ask:
 
     def floor(self, instance: Instance) -> Floor:
         """Raises InputError if it does not fit the instance."""
-        return self._floor(self.amount(instance), instance.distance_scale)
+        amount: dict[Any, Any] = {self.keyword: self.amount(instance)}
+        return Fairness(**amount).floor(instance) if self.keyword else self._floor(None, None)
 
     def least_g(self, scale: DistanceScale | None, opt_g: float) -> float:
         """What every group must get, under a floor that is one number."""
-        return self._floor(self.value, scale).at(opt_g) if self.keyword else 0.0
+        return cast(float, self._floor(self.value, scale).at(opt_g)) if self.keyword else 0.0
 
     def least_values(
         self, groups: Iterable[Label], scale: DistanceScale | None, opt_g: float = 0.0
@@ -102,7 +103,10 @@ class Ask:
         if not self.groups:
             return [self.least_g(scale, opt_g) for _ in groups]
         own = dict(zip(map(str, self.groups), self.values, strict=True))
-        return [self._floor(own[name], scale).at(0) if name in own else 0.0 for name in map(str, groups)]
+        return [
+            cast(float, self._floor(own[name], scale).at(0)) if name in own else 0.0
+            for name in map(str, groups)
+        ]
 
     def check(self, groups: Iterable[Label], scale: DistanceScale | None) -> None:
         """For one that was read from a file."""
@@ -115,7 +119,7 @@ class Ask:
     def _floor(self, amount: Any, scale: DistanceScale | None) -> Floor:
         if self.keyword is None:
             return Tau(STAND_IN_TAUS[self.objective])
-        return Fairness(**{self.keyword: amount}).floor(scale)
+        return Fairness(**{self.keyword: amount}).floor_among((), scale=scale)
 
 
 def checked_asks(

@@ -13,7 +13,7 @@ from typing import Any
 
 from approx.base.deadline import Deadline
 from approx.base.floors import FLOOR_SLACK, NO_FLOOR
-from approx.base.goal import FAIRNESS
+from approx.base.goal import FAIRNESS, Goal
 from approx.base.problem import Problem
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.options import Options
@@ -236,7 +236,7 @@ def _tau_for(ask: Ask, workspace: Workspace) -> float:
         return STAND_IN_TAUS.get(ask.objective, ask.tau or 0.0)
     problem = workspace.problem
     g = _estimate(workspace, "saturate", "fairness", Deadline(threads=problem.threads))
-    return min(ask.floor(problem.instance).at(g) / g, 1.0) if g else 0.0
+    return min(float(Goal.under(ask.floor(problem.instance), g).floors.min()) / g, 1.0) if g else 0.0
 
 
 def _listed(returned: Any) -> Any:
@@ -303,7 +303,9 @@ def _against_floor(attempt: Attempt, instance: Instance, selection: Selection) -
         caveats: tuple[Caveat, ...] = (Caveat.SHORTENED_TRIPS,) * bool(assignment.shortened.any())
     else:
         floor = ask.floor(instance)
-        meets, caveats = judged(instance, floor, selection, instance.score(selection).g >= floor.at(0))
+        meets, caveats = judged(
+            instance, floor, selection, floor.is_met(instance.score(selection).group_values)
+        )
         attempt = replace(attempt, meets=meets if meets is None else bool(meets))
     return replace(attempt, caveats=tuple(dict.fromkeys([*attempt.caveats, *(one.name for one in caveats)])))
 

@@ -12,6 +12,7 @@ from approx.constraints.constraints import Constraints
 from bsmilp.ilp.allowed import model_rows
 from bsmilp.ilp.encoding import Encoding
 from bsmilp.ilp.names import variable_names
+from bsmilp.ilp.program import groups_with_rows
 
 _LATEX = {
     "Σ": r"\sum",
@@ -20,6 +21,7 @@ _LATEX = {
     "∈": r"\in ",
     "∀": r"\quad\forall ",
     "τ": r"\tau ",
+    "φ": r"\varphi",
     "·": r"\cdot ",
     "OPT": r"\mathrm{OPT}",
     "{0, 1}": r"\{0, 1\}",
@@ -30,7 +32,7 @@ def general(encoding: Encoding, objective: str, floor: str) -> list[str]:
     """The objective and then the constraints, as the appendix has them, with p for the users' weights.
 
     With head counts, p_ij of user j's people are in group i. Item l costs c_l, the budget is B, and quota q
-    asks for a_q to z_q of the items Q_q.
+    asks for a_q to z_q of the items Q_q. Where floors differ, group i's is φ_i.
     """
     population, constraints = encoding.problem.instance.population, encoding.problem.constraints
     weighted = population.counts is not None or bool((population.weights != 1).any())
@@ -71,11 +73,11 @@ def written_out(encoding: Encoding, goal: Goal) -> list[str]:
         if len(variables):
             right = " + ".join(variables[signs < 0]) or f"{model.row_upper[row]:.0f}"
             lines.append(f"{' + '.join(variables[signs > 0])} ≤ {right}")
-    if goal.counts_groups:
-        worth, target = encoding.group_worth, "w" if goal.fairness else f"{goal.floor:.6g}"
-        for group, people in enumerate(instance.population.group_weights):
-            entries = slice(worth.indptr[group], worth.indptr[group + 1])
-            lines.append(f"{_mean(worth.data[entries], y[worth.indices[entries]], people)} ≥ {target}")
+    floors, people = goal.floor_of_each(encoding.problem), instance.population.group_weights
+    for group in groups_with_rows(encoding, goal):
+        worth, target = encoding.group_worth, "w" if goal.fairness else f"{floors[group]:.6g}"
+        entries = slice(worth.indptr[group], worth.indptr[group + 1])
+        lines.append(f"{_mean(worth.data[entries], y[worth.indices[entries]], people[group])} ≥ {target}")
     return [*lines, *_pins(encoding), "x, y ∈ {0, 1}", *(["w ≥ 0"] if goal.fairness else [])]
 
 

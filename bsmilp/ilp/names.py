@@ -8,6 +8,7 @@ from collections.abc import Hashable
 from approx.base.goal import Goal
 from bsmilp.ilp.allowed import model_rows
 from bsmilp.ilp.encoding import Encoding
+from bsmilp.ilp.program import groups_with_rows
 from instances.base.labels import Labels, python_value
 
 
@@ -19,12 +20,11 @@ def variable_names(encoding: Encoding, goal: Goal) -> list[str]:
 def row_names(encoding: Encoding, goal: Goal) -> list[str]:
     instance = encoding.problem.instance
     pairs = [] if encoding.items is None else _y_suffixes(encoding)
-    groups = range(instance.n_groups if goal.counts_groups else 0)
     return [
         *model_rows(encoding.problem.constraints).names,
         *(f"user{user}" for user in range(instance.n_users)),
         *(f"open{pair}" for pair in pairs),
-        *(f"group{group}" for group in groups),
+        *(f"group{group}" for group in groups_with_rows(encoding, goal)),
     ]
 
 

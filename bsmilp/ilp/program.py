@@ -40,9 +40,18 @@ def paper_program(encoding: Encoding, goal: Goal, ceiling: float = math.inf) -> 
     ceiling = min(ceiling, goal.ceiling(encoding.problem))
     program = _maximise_g(encoding, ceiling) if goal.fairness else _maximise_f(encoding, ceiling)
     if goal.has_floor:
-        levels = np.append(goal.floors * encoding.problem.level_weights[:-1], 0.0)
+        levels = np.append(_floor_sums(encoding, goal), 0.0)
         program = replace(program, model=with_levels(program.model, encoding, levels, _WIDEST_SPAN))
     return program
+
+
+def groups_with_rows(encoding: Encoding, goal: Goal) -> list[int]:
+    """In the formulation, a group with no floor has no row."""
+    return [*map(int, np.flatnonzero(_floor_sums(encoding, goal) + goal.fairness))]
+
+
+def _floor_sums(encoding: Encoding, goal: Goal) -> Floats:
+    return goal.floors * encoding.problem.level_weights[:-1]
 
 
 def with_levels(model: Model, encoding: Encoding, levels: Floats, span: float) -> Model:
@@ -50,9 +59,9 @@ def with_levels(model: Model, encoding: Encoding, levels: Floats, span: float) -
     sizes = np.append(encoding.problem.instance.population.group_sizes, encoding.problem.instance.n_users)
     units = _row_units(encoding, levels, sizes)
     needed = levels / units
-    if levels[:-1].any():
+    if len(asked := np.flatnonzero(levels[:-1])):
         rows = _group_rows(encoding, levels * span, units)
-        model = model.with_rows(rows, lower=needed[:-1])
+        model = model.with_rows(rows[asked], lower=needed[asked])
     if levels[-1]:
         model = model.with_rows(_over_y(encoding, levels[-1] * span, units[-1])[None], lower=needed[-1])
     return model

@@ -10,7 +10,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Literal
 
-from approx.base.floors import Floor
+from approx.base.floors import Amount, Floor, GroupAmounts, Stretch, plain
 from approx.constraints.constraints import Constraints
 from approx.constraints.limits import BUDGET_SLACK
 from bsmilp.base.options import Demands
@@ -137,16 +137,16 @@ class Answer(Scored):
         return value if sampled is None else sampled
 
     @property
-    def min_g(self) -> float | None:
-        return self._given("min_g")
+    def min_g(self) -> float | dict[Hashable, float] | None:
+        return by_label(self._given("min_g"))
 
     @property
-    def max_group_distance(self) -> float | None:
-        return self._given("max_group_distance")
+    def max_group_distance(self) -> float | dict[Hashable, float] | None:
+        return by_label(self._given("max_group_distance"))
 
     @property
     def stretch(self) -> float | None:
-        return self._given("stretch")
+        return self._floor.value if isinstance(self._floor, Stretch) else None
 
     @property
     def simulations_cut_at(self) -> int | None:
@@ -177,11 +177,12 @@ class Answer(Scored):
 
     def to_dict(self) -> dict[str, Any]:
         names = "status bound seconds method objective tau route opt_g sample_f sample_g"
-        names += " settled gap opt_g_bound min_g max_group_distance stretch"
+        names += " settled gap opt_g_bound"
         names += " sample_epsilon sample_cut_short simulations_cut_at evaluations"
-        return super().to_dict() | {name: getattr(self, name) for name in names.split()}
+        floors = {name: plain(self._given(name)) for name in ("min_g", "max_group_distance", "stretch")}
+        return super().to_dict() | {name: getattr(self, name) for name in names.split()} | floors
 
-    def _given(self, keyword: str) -> float | None:
+    def _given(self, keyword: str) -> Amount | None:
         return self._floor.value if self._floor and self._floor.keyword == keyword else None
 
 
@@ -213,9 +214,13 @@ class FewestAnswer(Scored):
         return {
             **super().to_dict(),
             **{name: getattr(self, name) for name in names},
-            **{name: value and float(value) for name, value in vars(self._demands).items()},
+            **{name: plain(value) for name, value in vars(self._demands).items()},
             **{name: [json_label(label) for label in getattr(self, name)] for name in lists},
         }
+
+
+def by_label(amount: Amount | None) -> float | dict[Hashable, float] | None:
+    return dict(amount.items()) if isinstance(amount, GroupAmounts) else amount
 
 
 def cost_of(instance: Instance, selection: Sequence[int]) -> float | None:

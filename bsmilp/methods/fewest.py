@@ -55,9 +55,10 @@ def fewest_answer(
     infeasible = cover.proven and not cover.found
     groups, users = _out_of_reach(problem, asked) if infeasible or asked is None else ((), ())
     if cover.found and demands.on_distance:
-        limits = demands.max_group_distance, demands.max_mean_distance
-        most = (math.inf if limit is None else limit for limit in limits)
-        feasible, caveats = in_real_distances(Assignment(instance, selection), *most)
+        most_mean = math.inf if demands.max_mean_distance is None else demands.max_mean_distance
+        feasible, caveats = in_real_distances(
+            Assignment(instance, selection), demands.most_distance, most_mean
+        )
     status: Status = "stopped"
     if infeasible:
         status = "infeasible"
@@ -139,7 +140,8 @@ def _out_of_reach(
     else:
         score = problem.best_score
         lagging = score.group_values < targets.g
-        held_back = (people.group_matrix @ (1.0 * lagging) > 0) & (utilities < targets.g)
+        owed = (people.group_matrix > 0).multiply(lagging * np.array(targets.g)).max(axis=1)
+        held_back = utilities < owed.toarray().ravel()
         held_back |= (score.f < targets.f) & (people.weights > 0) & (utilities < targets.f)
     worst_first = np.flatnonzero(held_back)[np.argsort(utilities[held_back], kind="stable")]
     users = () if instance.accuracy else tuple(map(python_value, instance.users[worst_first]))

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from approx.base.deadline import Deadline
-from approx.base.floors import FLOOR_SLACK, Floor, Stretch
-from approx.base.goal import UTILITY, just_above
+from approx.base.floors import FLOOR_SLACK, Floor, Floors, Stretch
+from approx.base.goal import UTILITY, Goal, just_above
 from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
 from bsmilp.methods.answers import Caveat
 from bsmilp.service.assignment import Assignment
-from instances.base.arrays import Selection
+from instances.base.arrays import Bools, Selection
 from instances.instance import Instance
 from instances.matrix import MatrixInstance
 
@@ -25,13 +25,20 @@ _LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE = 0.5, 0.25
 """Of the solve's own time. With more, the note would say "seems" less often, and `solve` would be slower."""
 
 
-def in_real_distances(assignment: Assignment, most_group: float, most_mean: float = math.inf) -> Verdict:
+def in_real_distances(assignment: Assignment, most_group: Floors, most_mean: float = math.inf) -> Verdict:
     """For a selection that meets these limits by its values, which count no trip as beyond the cutoff."""
-    means, slack = assignment.mean_distances, 1 + FLOOR_SLACK
-    missed = bool(means[:-1].max() > most_group * slack or means[-1] > most_mean * slack)
-    if assignment.shortened.any():
+    too_long = assignment.mean_distances[-1] > most_mean * (1 + FLOOR_SLACK)
+    missed, shortened = too_long or too_far(assignment, most_group).any(), assignment.shortened
+    if isinstance(most_group, tuple) and math.isinf(most_mean):  # only the groups with a limit matter
+        shortened = shortened & (assignment.instance.population.group_matrix @ np.isfinite(most_group) > 0)
+    if shortened.any():
         return False if missed else None, (Caveat.SHORTENED_TRIPS,)
     return (False, (Caveat.TOO_CLOSE,)) if missed else (True, ())
+
+
+def too_far(assignment: Assignment, most: Floors) -> Bools:
+    """The groups whose real mean distance exceeds their limit."""
+    return np.asarray(assignment.mean_distances[:-1] > np.array(most) * (1 + FLOOR_SLACK))
 
 
 def judged(
@@ -57,7 +64,7 @@ def judged(
     real, on_trips = in_real_distances(own, floor.most_distance(most))
     if not real:
         return real, said if feasible is False else on_trips
-    within = _worst_distance(own) <= floor.most_distance(least) * (1 + FLOOR_SLACK)
+    within = not too_far(own, floor.most_distance(least)).any()
     return True if feasible and within else None, said
 
 
@@ -75,19 +82,19 @@ def _is_understated(assignment: Assignment) -> bool:
     return bool(_worst_distance(assignment) > counted[:-1].max() * (1 + FLOOR_SLACK))
 
 
-def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> float:
-    """No selection that really meets the floor has a lower g. Any selection may stand for the fairest."""
+def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> Goal:
+    """It allows every selection that really meets the floor. Any selection may stand for the fairest."""
     if isinstance(floor, Stretch) and _is_understated(assignment := Assignment(instance, fairest)):
-        return floor.at(floor.scale.value(_worst_distance(assignment)))
-    return floor.at(instance.score(fairest).g)
+        return Goal.under(floor, floor.scale.value(_worst_distance(assignment)))
+    return Goal.under(floor, instance.score(fairest).g)
 
 
 def verdict_on(optima: Optima, floor: Floor, selection: Selection, deadline: Deadline) -> Verdict:
     """Whether a given selection meets the floor. It solves for OPT_g where the floor needs that."""
     problem, score = optima.problem, optima.problem.instance.score(selection)
     if floor.fixed:
-        return judged(problem.instance, floor, selection, score.g >= floor.at(0))
-    return judged(problem.instance, floor, selection, optima.meets(floor, score.g, deadline), optima.opt_g)
+        return judged(problem.instance, floor, selection, floor.is_met(score.group_values))
+    return judged(problem.instance, floor, selection, optima.meets(floor, score, deadline), optima.opt_g)
 
 
 def idle_floor_proof(
@@ -102,7 +109,7 @@ def idle_floor_proof(
     fairer = fairest.value > max(
         just_above(problem, g), g + OPTIMALITY_GAP * (scale.distance(g) if scale else g)
     )
-    asked = floor.value > 0 or floor.on_distance
+    asked = not floor.by_group and (floor.value != 0 or floor.on_distance)
     if not (fairer and asked and isinstance(problem.instance, MatrixInstance)) or deadline.expired:
         return None
     seconds = max(_LEAST_SECONDS_FOR_A_NOTE, _SHARE_FOR_A_NOTE * seconds)

@@ -12,7 +12,7 @@ from approx.base.deadline import Deadline
 from approx.base.problem import Problem, checked_instance
 from approx.constraints.constraints import Constraints
 from approx.constraints.limits import Budget, ItemQuota
-from bsmilp.base.options import check_amount
+from bsmilp.base.by_group import check_amount
 from bsmilp.base.quotas import Quota, Quotas, listed_quotas
 from instances.base.arrays import Floats, Selection
 from instances.base.labels import natural_key, python_value, some

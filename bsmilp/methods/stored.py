@@ -6,6 +6,7 @@ they arrive as today's classes or as the stand-ins of `load_pickle`.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from approx.constraints.limits import Budget, ItemQuota
 from bsmilp.base.options import Demands, Fairness
 from bsmilp.exact.frontier import FrontierPoint, FrontierProof
 from bsmilp.exact.proof import Proof
-from bsmilp.methods.answers import Answer, FewestAnswer, Scored
+from bsmilp.methods.answers import Answer, FewestAnswer, Scored, by_label
 from bsmilp.methods.rules import by_solver
 from bsmilp.methods.workspace import Workspace, _trace_rows  # named so in pickles of 0.2.0
 from instances.distance_scale import DistanceScale
@@ -38,7 +39,7 @@ def stored_answer(found: Scored) -> State:
     if floor := found._floor:
         state["_floor"] = {
             "keyword": floor.keyword,
-            "value": floor.value,
+            "value": by_label(floor.value),
             "cutoff": _cutoff(vars(floor).get("scale")),
         }
     if isinstance(found, Answer):
@@ -48,18 +49,19 @@ def stored_answer(found: Scored) -> State:
             "_cutoff": _cutoff(state.pop("_scale")),
         }
     if isinstance(found, FewestAnswer):
-        state["_demands"] = state_of(found._demands)
+        state["_demands"] = {name: by_label(value) for name, value in vars(found._demands).items()}
     return state
 
 
 def restored_answer(state: State) -> State:
     """The fields. One that an earlier release lacked is left out, and so gets its class's default."""
+    groups = list(state["group_values"])
     if floor := state.pop("_threshold", None) or state.get("_floor"):
-        state["_floor"] = _restored_floor(floor)
+        state["_floor"] = _restored_floor(floor, groups)
     if "_cutoff" in state:
         state["_scale"] = _scale(state.pop("_cutoff"))
     if "_demands" in state:
-        state |= {"_demands": Demands(**state_of(state["_demands"])), "k": len(state["items"])}
+        state |= {"_demands": Demands.among(groups, **state_of(state["_demands"])), "k": len(state["items"])}
     if isinstance(bound := state.get("_bound"), partial):
         workspace: Any = bound.func.__self__  # type: ignore[attr-defined]
         state["_bound"] = partial(_earlier_bound, restored_problem(workspace.problem), *bound.args)
@@ -115,12 +117,12 @@ def _restored_proof(stored: object) -> Proof:
     return Proof(state["selection"], state["score"], value, state["bound"], state["optimal"], state["route"])
 
 
-def _restored_floor(stored: object) -> Floor:
+def _restored_floor(stored: object, groups: Sequence[Hashable] = ()) -> Floor:
     if isinstance(stored, int | float):  # the τ of 0.1.0
         return Tau(stored)
     state = state_of(stored)
     keyword = state.get("keyword") or _KEYWORDS[type(stored).__name__]
-    return Fairness(**{keyword: state["value"]}).floor(_scale(state.get("cutoff")))
+    return Fairness(**{keyword: state["value"]}).floor_among(groups, scale=_scale(state.get("cutoff")))
 
 
 def _cutoff(scale: DistanceScale | None) -> float | None:

@@ -9,7 +9,7 @@ from typing import Any
 from approx.base.deadline import Deadline
 from approx.base.floors import NO_FLOOR, Floor, Tau
 from approx.base.goal import FAIRNESS, UTILITY, Goal
-from approx.base.outcome import Run
+from approx.base.outcome import Outcome, Run
 from approx.base.problem import Problem
 from approx.bounds.certificate import submodular_bound, upper_bound
 from bsmilp.base.approximations import Approximations
@@ -22,6 +22,7 @@ from bsmilp.methods.answers import Answer, Status, scored
 from bsmilp.methods.floors import Verdict, judged, loosest_floor
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.stops import with_cause
+from bsmilp.methods.ties import SHARE_BEFORE_RAISING, with_higher_f
 from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
@@ -77,13 +78,24 @@ class Workspace:
         if options.method not in EXACT_METHODS:
             return self._approximate(options, objective, floor, deadline)
         optima = self.optima(options.method, options.solver)
-        if objective != "bsm":
-            found = (optima.fairness if objective == "fairness" else optima.utility)(deadline, mip_gap)
-            answer = self.answer_of(found, options.method, objective, floor)
-        else:
+        if objective == "bsm":
             found = optima.bsm(floor, deadline, mip_gap)
-            answer = self.answer_of(found, options.method, objective, floor, optima.opt_g)
+        elif objective == "fairness":
+            found = self.fairest(optima, deadline, mip_gap)
+        else:
+            found = optima.utility(deadline, mip_gap)
+        opt_g = optima.opt_g if objective == "bsm" else None
+        answer = self.answer_of(found, options.method, objective, floor, opt_g)
         return with_cause(answer, self.problem, deadline, mip_gap)
+
+    def fairest(self, optima: Optima, deadline: Deadline, mip_gap: float | None = None) -> Proof:
+        """OPT_g as an answer for the user, and so with f raised. A floor needs only `optima.fairness`."""
+        found, start = optima.fairness(deadline.share(SHARE_BEFORE_RAISING), mip_gap), clock.now()
+        better = with_higher_f(self.problem, Outcome(found.selection, found.score, ()), deadline)
+        selection, seconds = tuple(sorted(better.selection)), found.seconds + clock.now() - start
+        if better.score.g > found.value:  # by luck, where g was left open
+            found = optima.offer_fairer(selection)
+        return replace(found, selection=selection, score=better.score, seconds=seconds)
 
     def answer_of(
         self, found: Proof, method: str, objective: str, floor: Floor, opt_g: Proof | None = None
@@ -94,13 +106,14 @@ class Workspace:
         status: Status = "optimal" if found.optimal else "stopped"
         if objective == "bsm":
             assert opt_g is not None
-            out_of_reach = found.feasible is False and opt_g.bound < floor.at(0)
-            opt_g = None if floor.fixed and found.feasible else opt_g
+            opt_g = None if floor.by_group or (floor.fixed and found.feasible) else opt_g
             verdict = judged(instance, floor, found.selection, found.feasible, opt_g)
             if (
                 opt_g
                 and floor.on_distance
-                and loosest_floor(instance, floor, opt_g.selection) < floor.at(opt_g.score.g)
+                and not Goal.under(floor, opt_g.score.g).is_looser_than(
+                    loosest_floor(instance, floor, opt_g.selection)
+                )
             ):
                 # What was proven holds under too high a floor.
                 bound = submodular_bound(self.problem, UTILITY, found.selection, Deadline().limited(0))
@@ -108,7 +121,7 @@ class Workspace:
             elif not verdict[0]:
                 found = replace(found, optimal=False)
             proven = found.optimal and (opt_g is None or opt_g.optimal)
-            status = "optimal" if proven else "infeasible" if out_of_reach else "stopped"
+            status = "optimal" if proven else "infeasible" if found.out_of_reach else "stopped"
         result = Answer(
             **self._shared_fields(
                 found.selection, found.score, found.seconds, method, objective, floor, verdict
@@ -137,11 +150,17 @@ class Workspace:
         )
 
     def _approximate(self, options: Options, objective: str, floor: Floor, deadline: Deadline) -> Answer:
-        timed = self._approximations.run(options, objective, floor, deadline)
-        outcome, stopped, bsm = timed.outcome, deadline.expired, objective == "bsm"
+        raising = options.method == "bsm-polish" and objective == "fairness"
+        first = deadline.share(SHARE_BEFORE_RAISING) if raising else deadline
+        timed = self._approximations.run(options, objective, floor, first)
+        stopped, start = first.expired, clock.now()
+        if raising:
+            better = with_higher_f(self.problem, timed.outcome, deadline, options.seed)
+            timed = replace(timed, outcome=better, seconds=timed.seconds + clock.now() - start)
+        outcome, stopped, bsm = timed.outcome, stopped or deadline.expired, objective == "bsm"
         decided = bsm and (floor.fixed or floor == NO_FLOOR)
-        feasible = outcome.score.g >= floor.at(0) if decided else None
-        needs_opt_g = bsm and not (floor.fixed and feasible)
+        feasible = floor.is_met(outcome.score.group_values) if decided else None
+        needs_opt_g = bsm and not (floor.by_group or (floor.fixed and feasible))
         verdict = judged(self.problem.instance, floor, outcome.selection, feasible)
         result = Answer(
             **self._shared_fields(
@@ -201,7 +220,7 @@ class Workspace:
         if objective == "bsm" and floor != NO_FLOOR:
             # Any selection's g is a lower bound on OPT_g, and a lower floor only raises the bound.
             fairest = self._approximations.run(Options("bsm-polish"), "fairness", NO_FLOOR, deadline).outcome
-            goal = Goal(floor=loosest_floor(problem.instance, floor, fairest.selection))
+            goal = loosest_floor(problem.instance, floor, fairest.selection)
             if not goal.allows(problem.instance.score(start)):
                 goal, start = (goal, fairest.selection) if goal.allows(fairest.score) else (UTILITY, start)
         return upper_bound(problem, goal, start, deadline)

@@ -59,7 +59,7 @@ def evaluate(
         check_drawable(instance, destination)
         if not (labels := item_labels(instance, items)):
             raise InputError("--items names no item")
-        floor, allowed = fairness.floor(instance.distance_scale), rules.keywords(instance)
+        floor, allowed = fairness.floor(instance), rules.keywords(instance)
         floors = {name: getattr(fairness, name) for name in fairness.given if not compare and name != "tau"}
         evaluation = bsmilp.evaluate(instance, labels, k=k, time_limit=time_limit, **floors, **allowed)
         service = bsmilp.describe_service(instance, labels)

@@ -66,6 +66,7 @@ def export(
         quotas = quota_records(model._encoding.problem.constraints)
         record: dict[str, object] = {"format_version": FORMAT_VERSION, "k": k, "budget": rules.budget}
         record |= {"quotas": quotas} | {name: getattr(model, name) for name in names}
+        record["floors"] = {str(group): floor for group, floor in model.floors.items()}
         texts: list[str] = []
         if out is None or general or latex:
             record["algebra"] = (

@@ -49,7 +49,9 @@ def fewest(
 ) -> None:
     import bsmilp
 
-    demands = Demands(min_f, min_g, max_mean_distance, max_group_distance)
+    demands = flags.group_floors(min_g, max_group_distance)
+    demands |= {"min_f": min_f, "max_mean_distance": max_mean_distance}
+    Demands.check(**demands)
     checked_choice("method", method, FEWEST_METHODS)
     checked_choice("measure", by, FEWEST_BY)
     checked_solver(solver)
@@ -59,7 +61,7 @@ def fewest(
         check_drawable(instance, destination)
         found = bsmilp.fewest(
             instance,
-            **vars(demands),
+            **demands,
             by=by,
             method=method,
             solver=solver,

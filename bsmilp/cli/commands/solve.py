@@ -60,8 +60,8 @@ def solve(
         result = bsmilp.solve(
             *(instance, k, fairness.tau, objective, method, solver, time_limit, threads),
             **rules.keywords(instance),
-            min_g=min_g,
-            max_group_distance=max_group_distance,
+            min_g=fairness.min_g,
+            max_group_distance=fairness.max_group_distance,
             stretch=stretch,
             mip_gap=mip_gap,
             epsilon=epsilon,

@@ -10,6 +10,7 @@ import numpy as np
 
 from approx.base.deadline import Deadline
 from approx.base.floors import Targets
+from approx.base.goal import Goal
 from approx.base.problem import Problem
 from approx.bounds.cover import Cover, is_allowed, target_levels
 from bsmilp.exact.fewest.cover_rows import CoverRows
@@ -47,7 +48,7 @@ def fewest_by_ilp(problem: Problem, targets: Targets, cover: Cover, solver: str,
 
     def cut(model: Model, selection: Selection) -> Model | None:
         if not targets.are_met(score := problem.instance.score(selection)):
-            lagging = int(score.group_values.argmin()) if score.g < targets.g else None
+            lagging = Goal(floor=targets.g).lagging_group(score)
             return model.with_rows(items_that_help(problem, selection, lagging)[None], lower=1)
         return None if is_allowed(problem.constraints, selection) else excluding(model, selection)
 

@@ -19,7 +19,7 @@ from approx.bounds.certificate import upper_bound
 from approx.bounds.cover import Cover, Measure, bounded, is_allowed, target_levels
 from approx.greedy_cover import progress_to
 from bsmilp.exact.engine import ExactProver
-from bsmilp.exact.vast_cutoffs import InDistances, deciding
+from bsmilp.exact.vast_cutoffs import InDistances, deciding, under_one_floor
 from instances.base.arrays import Floats, Selection
 from instances.matrix import MatrixInstance
 
@@ -79,14 +79,22 @@ def _reach(
     """The selection that came nearest, and whether it is proven that no allowed one meets the targets."""
     if not problem.open_slots:
         return start, not targets.are_met(problem.instance.score(start))
-    prove = InDistances(ExactProver(solver))
-    for goal, target in ((FAIRNESS, targets.g), (Goal(floor=targets.g), targets.f)):
-        if goal.value(problem.instance.score(start)) < target:
-            proof = prove(problem, deciding(problem, goal, target), start, deadline)
-            start = proof.selection
-            if goal.value(proof.score) < target:
-                return start, proof.bound < target
-    return start, False
+    floors, prover = Goal(floor=targets.g), ExactProver(solver)
+
+    def seek(posed: Problem, goal: Goal, least: float) -> tuple[Selection, bool]:
+        if goal.value(posed.instance.score(start)) >= least:
+            return start, False
+        proof = InDistances(prover)(posed, deciding(posed, goal, least), start, deadline)
+        return proof.selection, proof.bound < least
+
+    if not floors.allows(problem.instance.score(start)):
+        for posed, least in under_one_floor(problem, floors):
+            start, too_little = seek(posed, FAIRNESS, least)
+            if too_little or deadline.expired or floors.allows(problem.instance.score(start)):
+                break
+        if not floors.allows(problem.instance.score(start)):
+            return start, too_little
+    return seek(problem, floors, targets.f)
 
 
 def without_spares(problem: Problem, targets: Targets, measure: Measure, selection: Selection) -> Selection:

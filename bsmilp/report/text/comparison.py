@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from approx.base.floors import Tau
+from approx.base.floors import Tau, plain
 from bsmilp.gap.comparison import Comparison, Loss
 from bsmilp.methods.answers import Caveat, cost_of
 from bsmilp.report.text.amounts import amount, money
@@ -31,7 +31,7 @@ def comparison_record(found: Comparison) -> dict[str, Any]:
             "loss_hi": loss and loss.most,
         }
 
-    floor = {"tau": None, found.floor.keyword: found.floor.value}
+    floor = {"tau": None, found.floor.keyword: plain(found.floor.value)}
     notes = [*_why_no_choice(found), *_why_no_floor(found), *_notes(found.caveats, found.given)]
     verdict = {"feasible": found.feasible, "no_choice": found.no_choice, "notes": notes}
     return floor | verdict | {"best": {name: entry(name) for name in found.best}}

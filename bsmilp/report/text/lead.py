@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from approx.base.floors import Floor, MaxGroupDistance, MinG, Stretch
+from approx.base.floors import Amount, Floor, GroupAmounts, MaxGroupDistance, MinG, Stretch
 from bsmilp.base.options import Demands
 from bsmilp.report.text.amounts import amount, share
 from bsmilp.report.text.escaping import printable
 from bsmilp.report.text.terms import Terms
 from bsmilp.service.assignment import Assignment
+
+MOST_GROUPS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,33 @@ def targets_text(demands: Demands, terms: Terms) -> str:
     return ", and ".join(texts) or f"everyone {everything}"
 
 
-def _at_least(value: float, who: str, terms: Terms) -> str:
+def _at_least(value: Amount, who: str, terms: Terms) -> str:
+    if isinstance(value, GroupAmounts):
+        what = "mean utility" if terms.radius is None else "covered share"
+        return (
+            f"each group's {what} is at least its own floor ({_listed(value, partial(_floor_text, terms))})"
+        )
     if terms.radius is None:
-        return f"{who}'s mean utility is at least {value:.10g}"
-    return f"at least {100 * value:.10g}% of {who} is covered"
+        return f"{who}'s mean utility is at least {_floor_text(terms, value)}"
+    return f"at least {_floor_text(terms, value)} of {who} is covered"
 
 
-def _at_most(distance: float, who: str, terms: Terms) -> str:
+def _at_most(distance: Amount, who: str, terms: Terms) -> str:
+    if isinstance(distance, GroupAmounts):
+        return f"each group's mean distance is at most its own limit ({_listed(distance, terms.distance)})"
     return f"{who}'s mean distance is at most {terms.distance(distance)}"
+
+
+def _floor_text(terms: Terms, value: float) -> str:
+    return f"{value:.10g}" if terms.radius is None else f"{100 * value:.10g}%"
+
+
+def _listed(amounts: GroupAmounts, text: Callable[[float], str]) -> str:
+    pairs = amounts.items()
+    listed = ", ".join(f"{printable(group)}: {text(own)}" for group, own in pairs[:MOST_GROUPS_SHOWN])
+    return (
+        listed + f" and {len(pairs) - MOST_GROUPS_SHOWN:,} more" * (len(pairs) > MOST_GROUPS_SHOWN) or "none"
+    )
 
 
 def _opening(assignment: Assignment, terms: Terms) -> tuple[tuple[str, str], ...]:

@@ -118,7 +118,11 @@ def out_of_reach(
     terms, score = Terms.of(problem.instance), problem.best_score
     names = ("", "") if terms.known else ("f ", "g ")
     most = [names[0] + terms.value(score.f, False)] * (score.f < targets.f)
-    most += [names[1] + terms.value(score.g, True)] * (score.g < targets.g)
+    if isinstance(targets.g, tuple):
+        values = dict(zip(problem.instance.groups.tolist(), score.group_values.tolist(), strict=True))
+        most += [f"{terms.figure(values[group], True)} to {group!r}" for group in groups[:3]]
+    elif groups:
+        most.append(names[1] + terms.value(score.g, True))
     text = f"all allowed items together give only {' and '.join(most)}"
     if groups and problem.instance.n_groups > 1:
         text += f". The groups that fall short are {some(groups)}"

@@ -28,15 +28,14 @@ _WORK_A_QUESTION = 1_000_000
 """Of whether the lower quotas stay within reach, which may take a solver. By estimate."""
 _MOST_REFUSALS = 8
 """Where quotas overlap each takes a solver. Later ones go unproven, and may lose an item. Set on towns."""
-_RIVALS_A_BATCH = 1000
-"""Larger batches use threads better, and refresh more gains in vain. By estimate."""
+_RIVALS_A_BATCH = 256
+"""At first. Larger batches use threads better, and compute more gains in vain. Set on 5,000 points."""
 _FIRST_STEPS = 64
 """To make room for. Room for every item would take a row of levels each."""
 LEAST_COST = 1e-100
 """What costs nothing is ranked by its gain, ahead of all else."""
 _TAKEN, _ALWAYS = -1.0, 2**31 - 1
 _DONE, _TIRED = -1, -2
-_EVALUATIONS, _RULED_OUT = 0, 1
 
 
 class Path(NamedTuple):
@@ -45,22 +44,6 @@ class Path(NamedTuple):
     state: State
     picks: Ints
     levels: Floats
-
-
-class Queue(NamedTuple):
-    """A bound on each item's gain, and the step at which that was its true gain.
-
-    `ahead` has the gains that threads computed at the step `ahead_at`. One enters the tree, and counts as an
-    evaluation, only when a single thread would have computed it. So threads change nothing but the time.
-    """
-
-    tree: Floats
-    """Each node holds the largest bound below it."""
-    seen_at: Ints
-    ahead: Floats
-    ahead_at: Ints
-    tallies: Ints
-    """The evaluations, and the items that first gains have ruled out in this step."""
 
 
 class LazyGreedy:
@@ -144,33 +127,30 @@ class LazyGreedy:
             return
         problem, deadline, scales, reach = self._problem, self._deadline, self._scales, self._reach
         layout, n = problem.instance.layout, problem.instance.n_items
-        threaded = deadline.threads > 1 and isinstance(layout, DenseLayout)
-        tree, seen_at = (
-            np.empty(2 << (n - 1).bit_length()),
-            np.full(n, 0 if len(origin.gains) else -1, np.int32),
-        )
-        ahead, ahead_at = np.empty(n * threaded), np.full(n * threaded, -1, np.int32)
-        queue = Queue(tree, seen_at, ahead, ahead_at, np.zeros(2, np.int64))
+        tree = np.empty(2 << (n - 1).bit_length())  # each node holds the largest bound below it
+        bounds, seen_at = tree[len(tree) // 2 :][:n], np.full(n, 0 if len(origin.gains) else -1, np.int32)
         _plant(tree, origin, objective, scales, self._make_room(), self._count)
         looks, work = _WORK_A_SLICE // problem.gain_work + 8, 0
         while self._count < steps:
             before, path, work = self._count, self._make_room(), work + _WORK_A_SLICE
-            self._count, leader = _pick(
-                layout, origin.gains, objective, scales, reach, path, before, steps, to_the_end, queue, looks
+            path = Path(path.state, path.picks[:steps], path.levels)
+            self._count, leader, looks_left = _pick(
+                layout, origin.gains, objective, scales, reach, path, before, to_the_end, tree, seen_at, looks
             )
+            self.evaluations += looks - looks_left + self._count - before
             if leader == _DONE:
-                break
+                return
             late = work > _WORK_TO_FINISH and deadline.expired
             if late:
                 seen_at[:] = _ALWAYS
             if leader != _TIRED and reach is not None:
                 work += _WORK_A_QUESTION
                 if late or not self._ask(leader):
-                    tree[len(tree) // 2 :][:n][ruled_out_with(reach, leader)] = _TAKEN
+                    bounds[ruled_out_with(reach, leader)] = _TAKEN
                     _rebuild(tree)
-            elif threaded and self._count == before:
-                self._look_ahead(objective, queue)
-        self.evaluations += int(queue.tallies[_EVALUATIONS])
+            elif self._count == before and deadline.threads > 1 and isinstance(layout, DenseLayout):
+                self._refresh_rivals(objective, origin.gains, bounds, seen_at)
+                _rebuild(tree)
 
     def _ask(self, item: int) -> bool:
         assert self._reach is not None
@@ -198,44 +178,66 @@ class LazyGreedy:
             self._path = Path(self._path.state, picks, levels)
         return self._path
 
-    def _look_ahead(self, objective: Truncated, queue: Queue) -> None:
-        """Compute, on all threads, the gains of the items that might beat the best true gain so far."""
-        problem, path, count, ahead = self._problem, self._path, self._count, queue.ahead
-        layout, bounds = problem.instance.layout, queue.tree[len(queue.tree) // 2 :][: len(ahead)]
-        fresh = queue.seen_at >= count
-        best = bounds[fresh].max(initial=0.0)
-        rivals = np.flatnonzero(~fresh & (bounds > best) & (queue.ahead_at < count))
-        rivals = rivals[np.argsort(-bounds[rivals])]
+    def _refresh_rivals(
+        self, objective: Truncated, first_gains: Floats, bounds: Floats, seen_at: Ints
+    ) -> None:
+        """Look again, on all threads, at the items that might beat the best true gain so far.
+
+        Only those gains are kept that one thread would have had to compute, so threads change no count.
+        """
+        problem, path, count, stale = self._problem, self._path, self._count, seen_at < self._count
+        layout, gains = problem.instance.layout, np.where(stale, -1.0, bounds)
+        ranking = first_gains, objective, self._scales, self._reach, path.state, path.levels[count]
+        to_beat, size = gains.max(initial=0.0) * (1 + 2 * TIE), _RIVALS_A_BATCH
+        rivals = np.flatnonzero(stale & (bounds > to_beat))
+        rivals = rivals[np.argsort(-bounds[rivals], kind="stable")]
 
         def refresh(start: int, stop: int) -> None:
-            _refresh(
-                layout, objective, self._scales, path.state, path.levels[count], batch[start:stop], ahead
-            )
+            _refresh(layout, *ranking, batch[start:stop], to_beat, bounds, gains)
 
         while len(rivals):
-            batch, rivals = np.sort(rivals[:_RIVALS_A_BATCH]), rivals[_RIVALS_A_BATCH:]
+            batch, rivals, size = np.sort(rivals[:size]), rivals[size:], 2 * size
             in_parallel(
                 refresh, len(batch), FETCHING * len(batch) * problem.gain_work, self._deadline.threads
             )
-            queue.ahead_at[batch], best = count, max(best, ahead[batch].max())
-            rivals = rivals[bounds[rivals] > best]
+            to_beat = max(to_beat, gains[batch].max() * (1 + 2 * TIE))
+            rivals = rivals[bounds[rivals] > to_beat]
+        needed = np.flatnonzero(stale & (bounds > to_beat))
+        bounds[needed] = gains[needed]
+        # Bounds that tie with the best gain are looked at in order, up to the first that proves true.
+        least = bounds.max() * (1 - TIE)
+        tied = np.flatnonzero(bounds >= least)
+        tied = tied[np.logical_and.accumulate((gains[tied] >= 0) & (gains[tied] < least))]
+        bounds[tied], seen_at[needed], seen_at[tied] = gains[tied], count, count
+        self.evaluations += len(needed) + len(tied)
 
 
 @over_layouts
 def _refresh(
     layout: Layout,
+    first_gains: Floats,
     objective: Truncated,
     scales: Floats,
+    reach: Reach | None,
     state: State,
     levels: Floats,
     items: Ints,
+    to_beat: float,
+    bounds: Floats,
     out: Floats,
 ) -> None:
+    """Lower the bounds as `_pick` does with no look. Where one stays above `to_beat`, give the true gain."""
     room, gains = np.empty(len(levels)), np.empty(len(levels))
     find_room(objective, levels, room)
     for item in items:
-        item_gains(layout, state, item, gains)
-        out[item] = _scaled(counted_gain(objective.weights, room, gains), scales, item)
+        if reach is not None and not fits(reach.rows, reach.used, item):
+            bounds[item] = _TAKEN
+        elif len(first_gains):
+            first = counted_gain(objective.weights, room, first_gains[:, item])
+            bounds[item] = min(bounds[item], _scaled(first, scales, item))
+        if bounds[item] > to_beat:
+            item_gains(layout, state, item, gains)
+            out[item] = _scaled(counted_gain(objective.weights, room, gains), scales, item)
 
 
 @over_layouts
@@ -247,66 +249,54 @@ def _pick(
     reach: Reach | None,
     path: Path,
     count: int,
-    steps: int,
     to_the_end: bool,
-    queue: Queue,
+    tree: Floats,
+    seen_at: Ints,
     looks: int,
-) -> tuple[int, int]:
-    """Give the new count, and why it stopped.
+) -> tuple[int, int, int]:
+    """Give the new count, why it stopped, and the looks that are left.
 
-    It is done, or tired after `looks` gains or `steps` picks or at the path's end; or it names a leader.
+    It is done, or tired after `looks` gains or at the path's end; or it names a leader to ask about.
     """
-    tree, seen_at, ahead, ahead_at, tallies = queue
     leaves, room, gains = len(tree) // 2, np.empty(len(objective.caps)), np.empty(len(objective.caps))
-    while count < min(steps, len(path.picks)):
+    while count < len(path.picks):
         find_room(objective, path.levels[count], room)
         if not to_the_end and _is_full(room):
-            return count, _DONE
+            return count, _DONE, looks
+        ruled_out = 0
         while True:
             if tree[1] <= 0 and not to_the_end:
-                return count, _DONE
-            item = _first_reaching(tree, tree[1])
-            if seen_at[item] >= count:
-                item = _first_reaching(tree, tree[1] * (1 - TIE))
+                return count, _DONE, looks
+            item = _first_reaching(tree, tree[1] * (1 - TIE))
             if reach is not None and not fits(reach.rows, reach.used, item):
                 _update(tree, item, _TAKEN)
                 continue
             if seen_at[item] >= count:
                 break
             if looks == 0:
-                return count, _TIRED
+                return count, _TIRED, looks
             # When a level fills up, the first gains often rule an item out without a look at its users.
             gain = counted_gain(objective.weights, room, first_gains[:, item]) if len(first_gains) else np.inf
-            gain = _scaled(gain, scales, item)
-            if gain < tree[leaves + item] * (1 - TIE):
-                tallies[_RULED_OUT] += 1
+            if _scaled(gain, scales, item) >= tree[leaves + item] * (1 - TIE):
+                item_gains(layout, path.state, item, gains)
+                gain, seen_at[item], looks = counted_gain(objective.weights, room, gains), count, looks - 1
             else:
-                if len(ahead) and ahead_at[item] == count:
-                    gain = ahead[item]
-                else:
-                    item_gains(layout, path.state, item, gains)
-                    gain, looks = (
-                        _scaled(counted_gain(objective.weights, room, gains), scales, item),
-                        looks - 1,
-                    )
-                seen_at[item] = count
-                tallies[_EVALUATIONS] += 1
-            _update(tree, item, gain)
-            if tallies[_RULED_OUT] == len(seen_at) // 128 + 16:  # one sweep is now cheaper than more updates
+                ruled_out += 1
+            _update(tree, item, _scaled(gain, scales, item))
+            if ruled_out == len(seen_at) // 128 + 16:  # one sweep is now cheaper than more updates
                 _lower_all(tree, first_gains, objective.weights, scales, room)
-                tallies[_RULED_OUT] += 1
+                ruled_out += 1
         if reach is not None:
             if not is_surely_within(reach, item):
-                return count, item
+                return count, item, looks
             enter(reach, item)
         _update(tree, item, _TAKEN)
         path.picks[count] = item
         count += 1
-        tallies[_EVALUATIONS], tallies[_RULED_OUT] = tallies[_EVALUATIONS] + 1, 0
         for level in range(len(room)):
             path.levels[count, level] = path.levels[count - 1, level]
         take(layout, path.state, path.levels[count], item, gains)
-    return count, _TIRED
+    return count, _TIRED, looks
 
 
 @portable

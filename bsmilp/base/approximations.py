@@ -87,7 +87,7 @@ class Approximations:
                 return max(starts, key=lambda start: start.score.g)
             return polish(problem, goal, [*starts, s_g()], options.seed, deadline)
 
-        outcome = {
+        methods: dict[str, Callable[[], Outcome]] = {
             "greedy": s_f,
             "saturate": s_g,
             "smsc": lambda: smsc(problem, tau(), s_g, deadline),
@@ -97,7 +97,8 @@ class Approximations:
             "stochastic-greedy": lambda: stochastic_greedy(problem, options.epsilon, options.seed, deadline),
             "mwu": lambda: mwu(problem, options.epsilon, deadline),
             "myopic": lambda: myopic(problem, deadline),
-        }[options.method]()
+        }
+        outcome = methods[options.method]()
         if (kept := problem.trimmed(outcome.selection)) != outcome.selection:
             outcome = replace(outcome, selection=kept, score=problem.instance.score(kept))
         borrowed = sum(seconds for name, (_, seconds) in used.items() if name in earlier)

@@ -1,4 +1,4 @@
-"""The oracle's loops. Each reads `weights`, which turn levels into means, or leaves levels in `rises`."""
+"""The oracle's compiled steps. `rises` gets an item's gain in each level; `weights` make means of them."""
 
 import numpy as np
 

@@ -43,12 +43,16 @@ def test_the_count_is_of_the_gains_computed(seed, monkeypatch):
         assert count(Approximations(problem), method) == len(calls) - unread, method
 
 
-def test_threads_and_earlier_runs_change_no_count(monkeypatch):
+@pytest.mark.parametrize("seed", range(6))
+def test_threads_and_earlier_runs_change_no_count(seed, monkeypatch):
+    monkeypatch.setattr("approx.base.origin.MOST_TABLE_CELLS", 2**25 * (seed != 2))
     monkeypatch.setattr("approx.base.lazy_greedy._WORK_A_SLICE", 1)
-    monkeypatch.setattr("approx.base.lazy_greedy._RIVALS_A_BATCH", 30)
-    rng = np.random.default_rng(0)
-    instance = bsmilp.FacilityLocation(rng.random((60, 150)) ** 8, rng.choice(2, 60, p=[0.8, 0.2]))
-    shared = Approximations(Rules(5).problem(instance))
+    monkeypatch.setattr("approx.base.lazy_greedy._RIVALS_A_BATCH", 10)
+    rng = np.random.default_rng(seed)
+    benefits = rng.random((60, 150)) ** 8 if seed % 2 else 0.1 * (rng.random((60, 150)) < 0.1)  # many ties
+    instance = bsmilp.FacilityLocation(benefits, rng.choice(2, 60, p=[0.8, 0.2]))
+    limits = {"budget": 9, "quotas": bsmilp.Quota(items=range(20), at_least=2)} if seed > 3 else {}
+    shared = Approximations(Rules(5, **limits).problem(instance.with_costs(rng.integers(1, 5, 150))))
     for method in reversed(COUNTED):
         assert count(shared, method, threads=2) == count(Approximations(shared.problem), method), method
 
@@ -60,3 +64,18 @@ def test_results_have_the_count():
     assert pickle.loads(pickle.dumps(drawn)).to_dict()["evaluations"] == drawn.evaluations
     for method in ("bsm-polish", "exact"):
         assert bsmilp.solve(bsmilp.example("paper"), 2, method=method).evaluations is None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_greedy_counts_as_a_textbook_lazy_greedy_on_the_oracle(seed):
+    instance = bsmilp.FacilityLocation(np.random.default_rng(seed).random((40, 60)) ** 4)
+    oracle = instance.oracle()
+    bounds, fresh = oracle.gains(), np.ones(60, bool)
+    while len(oracle.items) < 6:
+        if fresh[leader := bounds.argmax()]:
+            oracle.add(leader)
+            bounds[leader], fresh[:] = -1, False
+        else:
+            bounds[leader], fresh[leader] = oracle.gain(leader), True
+    result = bsmilp.solve(instance, 6, method="greedy")
+    assert (result.items, result.evaluations) == (oracle.items, oracle.evaluations)

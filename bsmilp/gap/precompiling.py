@@ -34,6 +34,11 @@ def precompiled_workspace(
         if method in APPROXIMATIONS and (*kind, method) not in _compiled and not deadline.expired:
             _run_on_few_items(problem.instance, rules, method, quiet)
             _compiled.add((*kind, method))
+    if None in methods and isinstance(problem.instance.layout, tuple):  # a user's function may want it
+        oracle, items = problem.instance.oracle(), problem.instance.labels_of([0])
+        oracle.gains(items)
+        oracle.gain(*items)
+        oracle.add(*items)
     return workspace
 
 
@@ -44,4 +49,4 @@ def _run_on_few_items(instance: Instance, rules: Rules, method: str, deadline: D
         budget = None if rules.budget is None else Budget(np.ones(n), 2.0)
         quotas = (ItemQuota("", np.arange(min(n, _FEW_ITEMS // 2)), 1, 2),) if rules.quotas else ()
         few = Constraints(n, min(2, n), (), tuple(range(_FEW_ITEMS, n)), budget, quotas)
-        Approximations(Problem(instance, few)).run(Options(method), "bsm", Tau(0.8), deadline)
+        Approximations(Problem(instance, few)).run(Options(method, epsilon=0.5), "bsm", Tau(0.8), deadline)

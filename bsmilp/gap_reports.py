@@ -59,7 +59,7 @@ class GapReport:
         self._records, self._find_frontier = records, find_frontier
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(without_old_tables(state))
         old = self._find_frontier
         if isinstance(old, partial) and "required" in old.keywords:  # as releases up to 0.2.0 pickled it
             rules = Rules(self._records.references[0].k, old.keywords["required"], old.keywords["forbidden"])
@@ -157,6 +157,12 @@ class GapReport:
         return notebook_html(self.table, [self._records], self.understood)
 
 
+def without_old_tables(state: dict[str, Any]) -> dict[str, Any]:
+    """A pickle holds the tables that had been looked at. An earlier release's lack today's columns."""
+    old = "table" in state and "objective" not in state["table"]
+    return {name: value for name, value in state.items() if not (old and name in ("table", "summary"))}
+
+
 def gap_report(
     instance: Instance,
     k: int | Iterable[int] | None = None,
@@ -227,7 +233,7 @@ def gap_report(
     Options(checked_choice("reference", reference, EXACT_METHODS), solver, epsilon, seed=seed)
     check_mip_gap(mip_gap)
     if isinstance(budget, Iterable) and not isinstance(budget, str):
-        raise InputError("a report has one budget, since its rows go by k and τ; a study takes several")
+        raise InputError("a report has one budget, since its cases go by k and floor; a study takes several")
     rules = with_all_pins(Rules(None, required, forbidden, budget, quotas), instance)
     sizes, repeats = checked_sizes(instance, k, rules), checked_repeats(repeats)
     ks = [constraints.k for constraints in sizes]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
-import pandas as pd
-
-from approx.base.floors import Floor, Tau
+from approx.base.floors import Floor, GroupAmounts, Tau
+from bsmilp.base.by_group import PerGroup, is_by_group
 from bsmilp.base.choices import OBJECTIVES, checked_choice
 from bsmilp.base.options import DEFAULT_TAU, Fairness
 from instances.base.labels import json_label, natural_key, python_value
@@ -17,7 +16,7 @@ from instances.errors import InputError
 from instances.instance import Instance
 
 Label = str | int | float
-Amounts: TypeAlias = "float | Iterable[float] | Mapping[Any, float] | None"
+Amounts: TypeAlias = "PerGroup | Iterable[float] | None"
 
 FLOORS = ("tau", "min_g", "max_group_distance", "stretch")
 """The keywords, each of which names a column too."""
@@ -27,13 +26,17 @@ STAND_IN_TAUS = {"utility": 0.0, "fairness": 1.0}
 
 @dataclass(frozen=True)
 class Ask:
-    """Plain values, which need no instance. A floor by group has `groups` and `values`, and no `value`."""
+    """Plain values, which need no instance.
+
+    A floor by group has no `value`, but `values` for the `groups` that it names, and `rest` for the others.
+    """
 
     objective: str = "bsm"
     keyword: str | None = None
     value: float | None = None
     groups: tuple[Label, ...] = ()
-    values: tuple[float, ...] = ()
+    values: tuple[float | None, ...] = ()
+    rest: float | None = None
 
     @classmethod
     def at_tau(cls, tau: float) -> Ask:
@@ -63,10 +66,12 @@ class Ask:
     @property
     def cell(self) -> float | str | None:
         """What the floor's column holds."""
-        words = ", ".join(
-            f"{name} {value:.10g}" for name, value in zip(self.groups, self.values, strict=True)
-        )
-        return words or self.value
+        pairs = [
+            *zip(self.groups, self.values, strict=True),
+            *[("others", self.rest)] * (self.rest is not None),
+        ]
+        words = (f"{name} {'none' if value is None else format(value, '.10g')}" for name, value in pairs)
+        return ", ".join(words) or self.value
 
     @property
     def key(self) -> Any:
@@ -81,45 +86,42 @@ class Ask:
         return f"{self.keyword} = {self.cell if self.groups else format(self.value, '.10g')}"
 
     def amount(self, instance: Instance) -> float | dict[Hashable, float] | None:
-        """The floor as `solve` takes it."""
-        if not self.groups:
-            return self.value
-        own = {plain_label(group): group for group in instance.groups.tolist()}
-        return {own.get(name, name): value for name, value in zip(self.groups, self.values, strict=True)}
+        """The floor's number; or those by group, under the instance's own labels."""
+        amount = self.floor(instance).value
+        return dict(amount.items()) if isinstance(amount, GroupAmounts) else self.value
 
     def floor(self, instance: Instance) -> Floor:
         """Raises InputError if it does not fit the instance."""
-        amount: dict[Any, Any] = {self.keyword: self.amount(instance)}
-        return Fairness(**amount).floor(instance) if self.keyword else self._floor(None, None)
+        return self._fairness.floor(instance) if self.keyword else Tau(STAND_IN_TAUS[self.objective])
 
     def least_g(self, scale: DistanceScale | None, opt_g: float) -> float:
         """What every group must get, under a floor that is one number."""
-        return cast(float, self._floor(self.value, scale).at(opt_g)) if self.keyword else 0.0
+        return self.least_values([""], scale, opt_g)[0]
 
     def least_values(
-        self, groups: Iterable[Label], scale: DistanceScale | None, opt_g: float = 0.0
+        self, groups: Sequence[Label], scale: DistanceScale | None, opt_g: float = 0.0
     ) -> list[float]:
-        """What each of these groups must get."""
-        if not self.groups:
-            return [self.least_g(scale, opt_g) for _ in groups]
-        own = dict(zip(map(str, self.groups), self.values, strict=True))
-        return [
-            cast(float, self._floor(own[name], scale).at(0)) if name in own else 0.0
-            for name in map(str, groups)
-        ]
+        """What each of the instance's groups must get."""
+        least = self._fairness.floor_among(groups, scale=scale).at(opt_g) if self.keyword else 0.0
+        return list(least) if isinstance(least, tuple) else [least] * len(groups)
 
-    def check(self, groups: Iterable[Label], scale: DistanceScale | None) -> None:
+    def check(self, groups: Sequence[Label], scale: DistanceScale | None) -> None:
         """For one that was read from a file."""
         floors = FLOORS if checked_choice("objective", self.objective, OBJECTIVES) == "bsm" else [None]
-        amounts = len(self.values) + (self.value is not None) if self.keyword else 1
-        if self.keyword not in floors or len(self.groups) != len(self.values) or not amounts:
+        amounts = bool(self.groups) + (self.value is not None)
+        if (
+            self.keyword not in floors
+            or len(self.groups) != len(self.values)
+            or amounts != bool(self.keyword)
+        ):
             raise InputError(f"its floor does not fit the objective {self.objective!r}")
         self.least_values(groups, scale)
 
-    def _floor(self, amount: Any, scale: DistanceScale | None) -> Floor:
-        if self.keyword is None:
-            return Tau(STAND_IN_TAUS[self.objective])
-        return Fairness(**{self.keyword: amount}).floor_among((), scale=scale)
+    @property
+    def _fairness(self) -> Fairness:
+        pairs = [*zip(self.groups, self.values, strict=True), (..., self.rest)]
+        amount: Any = dict(pairs) if self.groups else self.value
+        return Fairness(**{str(self.keyword): amount})
 
 
 def checked_asks(
@@ -141,7 +143,7 @@ def checked_asks(
             raise InputError(f"{next(iter(given))} is for the objective 'bsm'; {objective!r} has no floor")
         return [Ask(objective)]
     keyword, amounts = next(iter(given.items()), ("tau", DEFAULT_TAU))
-    if keyword != "tau" and isinstance(amounts, Mapping | pd.Series):
+    if keyword in ("min_g", "max_group_distance") and is_by_group(amounts):
         return [_by_group(keyword, amounts)]
     asks = {Ask("bsm", keyword, _checked(keyword, value)) for value in listed(keyword, amounts)}
     return sorted(asks, key=lambda ask: ask.tightness)
@@ -163,7 +165,7 @@ def plain_label(label: Hashable) -> Label:
 
 def _checked(keyword: str, value: Any) -> float:
     """The 0.30000000000000004 of `numpy.arange` becomes 0.3."""
-    if value is None or isinstance(value, Mapping):
+    if value is None or is_by_group(value):
         raise InputError(
             f"a list of {keyword} holds numbers, not {value!r}; a report takes one floor by group"
         )
@@ -172,6 +174,16 @@ def _checked(keyword: str, value: Any) -> float:
 
 
 def _by_group(keyword: str, amounts: Any) -> Ask:
+    """The groups are sorted, so that their order makes no other case."""
     Fairness(**{keyword: amounts})
-    groups, values = zip(*sorted(amounts.items(), key=lambda pair: natural_key(pair[0])), strict=True)
-    return Ask("bsm", keyword, None, tuple(map(plain_label, groups)), tuple(map(float, values)))
+    named: dict[Any, float | None] = {}
+    for label, given in amounts.items():
+        value = None if given is None else float(given)
+        if named.setdefault(label if label is ... else plain_label(label), value) != value:
+            raise InputError(f"{keyword} names the group {label!r} twice")
+    if all(value is None for value in named.values()):
+        raise InputError(f"{keyword} gives no group a floor; for none, ask for the objective 'utility'")
+    rest = named.pop(..., None)
+    if not (groups := tuple(sorted(named, key=natural_key))):
+        return Ask("bsm", keyword, rest)
+    return Ask("bsm", keyword, None, groups, tuple(named[group] for group in groups), rest)

@@ -14,7 +14,7 @@ import pandas as pd
 from bsmilp.gap.records import Records
 from bsmilp.gap.summary import summarise
 from bsmilp.gap.table import joined
-from bsmilp.gap_reports import GapReport
+from bsmilp.gap_reports import GapReport, without_old_tables
 from bsmilp.report.gap.documents import read_study_records, report_document
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import summary_sheet
@@ -46,6 +46,9 @@ class StudyReport:
         self._records, self._title = dict(records), title
         self.reports = {name: GapReport(own) for name, own in records.items()}
         self.computed, self.reused, self.out = computed, reused, out
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(without_old_tables(state))
 
     @cached_property
     def table(self) -> pd.DataFrame:

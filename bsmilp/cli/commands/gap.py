@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from bsmilp.base.by_group import PerGroup, parsed_per_group
 from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.base.lists import amounts, shares, sizes
 from bsmilp.cli import flags
@@ -15,6 +16,7 @@ from bsmilp.cli.progress import working
 from bsmilp.cli.rule_flags import RuleFlags, with_rules
 from bsmilp.cli.source_flags import with_source
 from bsmilp.cli.terminal import stray_output_diverted
+from instances.errors import InputError
 from instances.sources.loading import read
 from instances.sources.source import Source
 from instances.sources.values import listed
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from bsmilp.gap_reports import GapReport
 
 _METHODS = "Built-in methods, module:function or path.py:function. Default: those for the objective."
+_BY_GROUP = "Or GROUP=NUMBER, repeated, for one floor by group."
 _OUT = "A folder for the page, tables and figures, or one file such as gap.html, gap.csv or gap.pdf."
 
 
@@ -44,11 +47,17 @@ def gap(
     ] = None,
     min_g: Annotated[
         list[str] | None,
-        Option("--min-g", metavar="LIST", help="Least mean utilities of every group, in place of --tau."),
+        Option(
+            "--min-g",
+            metavar="LIST",
+            help=f"Least mean utilities of every group, in place of --tau. {_BY_GROUP}",
+        ),
     ] = None,
     max_group_distance: Annotated[
         list[str] | None,
-        Option("--max-group-distance", metavar="LIST", help="Longest mean distances of any group, likewise."),
+        Option(
+            "--max-group-distance", metavar="LIST", help=f"Longest mean distances of any group. {_BY_GROUP}"
+        ),
     ] = None,
     stretch: Annotated[
         list[str] | None,
@@ -144,8 +153,15 @@ def gap(
             tell_written(destination.path, files)
 
 
-def _floors(flag: str, texts: list[str] | None, sample: str) -> list[float] | None:
-    return amounts(flag, texts, sample) if texts else None
+def _floors(flag: str, texts: list[str] | None, sample: str) -> "list[float] | PerGroup | None":
+    """Several floors for every group, or one floor by group."""
+    if not texts or any("=" in text for text in texts):
+        if sum("=" not in text for text in texts or ()) > 1:
+            raise InputError(
+                f"{flag} by group takes one bare number, for the rest; a report has one such floor"
+            )
+        return parsed_per_group(flag, texts)
+    return amounts(flag, texts, sample)
 
 
 def _text(report: "GapReport", every_row: bool) -> str:

@@ -22,7 +22,8 @@ def crossing(shapes: Shapes, were_projected: bool = False) -> Bools:
     west, south, east, north = geo_library("shapely", "reading shapes").bounds(shapes).T
     in_degrees = (west >= -180) & (east <= 180) & (south >= -90) & (north <= 90)
     crosses: Bools = east > west + 180 if were_projected else (east > west + 300) & (north < south + 60)
-    return crosses & in_degrees
+    crosses &= in_degrees
+    return crosses
 
 
 def unwrapped(shapes: Shapes, were_projected: bool = False) -> Shapes:

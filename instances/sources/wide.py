@@ -185,7 +185,7 @@ def _id_column(
         return None
     rest = table.cells.whole(table.cells_of(free[1]))
     if (table.is_counter(first) and len(table) > 3) or (
-        table.has_header and values.min() > 10 * rest.max() and len(table) > 2
+        table.has_header and values.min() > 10 * int(rest.max()) and len(table) > 2
     ):
         file.refuse(f"column {first} may hold the users' ids; {flags}")
     if table.has_header or table.is_counter(first):

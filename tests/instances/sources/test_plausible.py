@@ -189,6 +189,11 @@ def test_a_national_table_with_a_total(write):
         load(groups=write(table.replace("Elm", "")), **keys)
 
 
+def test_a_vast_entry_does_not_make_ids_of_the_column_before(write):
+    found = regardless(distances=write("North,South\n12,999999999\n7,20\n31,4\n"), radius=15)
+    assert list(found.items) == ["North", "South"]
+
+
 def test_a_national_table_of_sites(write):
     sites = text({"fid": range(303), "name": [*range(300), *TIMES], "cost": [*[""] * 300, 5, 6, 7]})
     found = regardless(benefits=write(text({"area": AREAS}, TIMES)), sites=write(sites), cost_column="cost")

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from bsmilp.gap.methods import Method as Method
     from bsmilp.gap_reports import GapReport as GapReport
     from bsmilp.gap_reports import gap_report as gap_report
+    from bsmilp.lotteries import Lottery as Lottery
+    from bsmilp.lotteries import lottery as lottery
     from bsmilp.pickles import load_pickle as load_pickle
     from bsmilp.plans import save_plan as save_plan
     from bsmilp.results import Evaluation as Evaluation
@@ -62,6 +64,7 @@ _HOMES = {
     "InputError": "instances.errors",
     "InputWarning": "instances.errors",
     "Instance": "instances.instance",
+    "Lottery": "bsmilp.lotteries",
     "Method": "bsmilp.gap.methods",
     "Oracle": "instances.oracle.oracle",
     "Quota": "bsmilp.base.quotas",
@@ -81,6 +84,7 @@ _HOMES = {
     "inapproximable": "instances.generators",
     "load": "instances.sources.loading",
     "load_pickle": "bsmilp.pickles",
+    "lottery": "bsmilp.lotteries",
     "plot_selection": "bsmilp.services",
     "run_study": "bsmilp.study.running",
     "save_plan": "bsmilp.plans",

@@ -26,6 +26,7 @@ COMMANDS = {
         "Choose the fewest or cheapest items that meet targets. With none, all get what they can.",
     ),
     "frontier": ("frontier", "List every best trade-off between utility and fairness."),
+    "lottery": ("lottery", "Find the draw among selections that is best for the worst-off group."),
     "gap": ("gap", "Say how far each method is from the proven optimum."),
     "evaluate": ("evaluate", "Set your own selection beside the best possible ones."),
     "export": ("export", "Write the paper's integer program, or print it as algebra."),

@@ -82,6 +82,10 @@ Objective = Annotated[
     ),
 ]
 Solver = Annotated[str, Option("--solver", metavar="NAME", help=f"For ILPs: {', '.join(SOLVERS)}.")]
+MipGap = Annotated[
+    float | None,
+    Option("--mip-gap", metavar="SHARE", help="Stop once the answer is certified within this, as 0.01."),
+]
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", help="The most threads to use. Default: one a core.")
 ]

@@ -34,10 +34,7 @@ def solve(
     time_limit: Annotated[
         float | None, flags.time_limit_flag("Then, or at Ctrl-C, give the best so far and a bound.")
     ] = None,
-    mip_gap: Annotated[
-        float | None,
-        Option("--mip-gap", metavar="SHARE", help="Stop once the answer is certified within this, as 0.01."),
-    ] = None,
+    mip_gap: flags.MipGap = None,
     threads: flags.Threads = None,
     epsilon: flags.Epsilon = 0.05,
     theorem_size: flags.TheoremSize = False,

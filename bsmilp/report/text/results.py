@@ -50,8 +50,8 @@ def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Row
         *([("problem", problem)] if problem else []),
         ("items", items_text(found.items, lead.names)),
         *rule_rows(found),
-        ("f", f"{_with_interval(found.f, found.f_interval)}  (mean utility)"),
-        ("g", f"{_with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
+        ("f", f"{with_interval(found.f, found.f_interval)}  (mean utility)"),
+        ("g", f"{with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
     ]
     if found.items or lead.terms.cutoff is None:  # else the cutoff would pass for their distance
         rows.append(("groups", groups))
@@ -200,20 +200,20 @@ def _verdict(result: Answer, terms: Terms) -> str:
         if (gap := result.gap) is None:
             return verdict
         whose = "the worst group's" if fairness else "the"
-        return f"{verdict}, so {whose} mean distance can be at most {_percent_up(gap)} shorter"
+        return f"{verdict}, so {whose} mean distance can be at most {percent_up(gap)} shorter"
     if result.value >= result.bound * (1 - 1e-9):
         return f"{verdict}, and this selection's {name} reaches that"
-    loss = _percent_up(1 - result.value / result.bound)
+    loss = percent_up(1 - result.value / result.bound)
     within = f"{verdict}, and this selection's {name} is within {loss} of that"
-    return within if result.gap is None else f"{within} (gap {_percent_up(result.gap)})"
+    return within if result.gap is None else f"{within} (gap {percent_up(result.gap)})"
 
 
-def _percent_up(share: float) -> str:
+def percent_up(share: float) -> str:
     """Rounded up, since it is a bound."""
     return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
 
 
-def _with_interval(value: float, interval: Interval | None) -> str:
+def with_interval(value: float, interval: Interval | None) -> str:
     return (
         f"{value:.6g}" if interval is None else f"{value:.4g}, 95% in [{interval[0]:.4g}, {interval[1]:.4g}]"
     )

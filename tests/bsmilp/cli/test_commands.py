@@ -23,6 +23,7 @@ PAPER = "--example paper -k 2"
         ("solve", "bsmilp:solve"),
         ("fewest", "bsmilp:fewest"),
         ("frontier", "bsmilp:frontier"),
+        ("lottery", "bsmilp:lottery"),
         ("gap", "bsmilp:gap_report"),
         ("evaluate", "bsmilp:evaluate"),
         ("export", "bsmilp:formulate"),
@@ -38,7 +39,7 @@ def test_each_keyword_is_a_flag_with_the_same_default(name, function):
         for opt in flag.opts
     }
     for keyword in inspect.signature(pkgutil.resolve_name(function)).parameters.values():
-        if keyword.name not in ("instance", "progress", "study"):
+        if keyword.name not in ("instance", "progress", "study", "refused"):
             default = flags["--" + keyword.name.replace("_", "-")].default
             if default is not None and keyword.default is not keyword.empty:
                 assert default == keyword.default

@@ -33,6 +33,7 @@ FILES = {
         ("evaluate --items 7", True),
         ("frontier -k 1 --tau 0.5", True),
         ("gap -k 1 --method greedy --frontier-time-limit 0", True),
+        ("lottery -k 1", False),
         ("export -k 1", False),
         ("export -k 1 --out model.lp", False),
     ],

@@ -1,0 +1,1 @@
+"""The best lottery: `generation` alternates between `master`, over the selections so far, and `pricing`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from approx.base.floors import Floor, GroupAmounts, Tau
@@ -96,7 +97,7 @@ class Ask:
 
     def least_g(self, scale: DistanceScale | None, opt_g: float) -> float:
         """What every group must get, under a floor that is one number."""
-        return self.least_values([""], scale, opt_g)[0]
+        return _least_g(self, scale, opt_g)
 
     def least_values(
         self, groups: Sequence[Label], scale: DistanceScale | None, opt_g: float = 0.0
@@ -161,6 +162,12 @@ def listed(name: str, values: object) -> list[Any]:
 def plain_label(label: Hashable) -> Label:
     plain: Label = json_label(python_value(label))
     return plain
+
+
+@lru_cache(maxsize=64)
+def _least_g(ask: Ask, scale: DistanceScale | None, opt_g: float) -> float:
+    """A table asks this of every selection at every floor."""
+    return ask.least_values([""], scale, opt_g)[0]
 
 
 def _checked(keyword: str, value: Any) -> float:

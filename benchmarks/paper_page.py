@@ -10,7 +10,6 @@ import pandas as pd
 from PIL import Image
 
 from bsmilp.base.files import write_text
-from bsmilp.gap.summary import summarise
 from bsmilp.paper.claims import compare_with_paper, epsilons
 from bsmilp.paper.experiments import with_sweeps
 from bsmilp.report.figures.style import write_figure
@@ -18,6 +17,7 @@ from bsmilp.report.gap.documents import read_study_records
 from bsmilp.report.gap.plots.epsilon import plot_epsilon
 from bsmilp.report.gap.plots.values import plot_values
 from bsmilp.report.gap.sheets import percent, summary_sheet
+from bsmilp.report.gap.view import View
 from bsmilp.report.tables import as_markdown
 from bsmilp.study.report import StudyReport
 
@@ -36,7 +36,7 @@ def write_page(folder: Path, docs: Path = DOCS) -> None:
     report, epsilon = StudyReport.load(folder), StudyReport.load(folder / "epsilon")
     table = with_sweeps(report.table)
     exact_in_paper = (table["sweep"] == "tau") & (table["application"] != "im")
-    figures = {name: plot_values(report.reports[name].table) for name in _DRAWN if name in report.reports}
+    figures = {name: plot_values(report.reports[name]._view) for name in _DRAWN if name in report.reports}
     figures["epsilon"] = plot_epsilon(epsilons(epsilon.table))
     pictures = []
     for name, figure in figures.items():
@@ -64,7 +64,7 @@ def write_page(folder: Path, docs: Path = DOCS) -> None:
 
 
 def _summary(table: pd.DataFrame) -> str:
-    sheet = summary_sheet(summarise(table))
+    sheet = summary_sheet(View(table))
     return as_markdown(sheet.frame(), sheet.right)
 
 

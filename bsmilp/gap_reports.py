@@ -37,6 +37,7 @@ from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.documents import read_records, report_document
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import summary_sheet, table_sheet
+from bsmilp.report.gap.view import View
 from bsmilp.report.text.escaping import Printable, for_stdout
 from bsmilp.report.text.results import understood_lines
 from bsmilp.report.text.stranding import warn_if_stranded
@@ -85,7 +86,7 @@ class GapReport:
     @property
     def finding(self) -> str:
         """The result in plain words."""
-        return Printable(" ".join(finding(self.table, [self._records])))
+        return Printable(" ".join(finding(self._view)))
 
     @property
     def interrupted(self) -> bool:
@@ -98,16 +99,17 @@ class GapReport:
         return self._records.subject.understood
 
     def plot(self, against: str | None = None) -> Figure:
-        """Plot f and g, with the optima and both floors.
+        """Plot f and g, or under k-median the distances, with the optima and the floors.
 
         Parameters
         ----------
         against
-            "tau" or "k"; by default the one that has more values. Each value of the other gets a row.
+            "k", or the floor's keyword, such as "tau"; by default the one that has more values. Each value
+            of the other gets a row.
         """
         from bsmilp.report.gap.plots.values import plot_values
 
-        return plot_values(self.table, against, managed=True)
+        return plot_values(self._view, against, managed=True)
 
     def save(
         self, path: PathLike, *, title: str | None = None, frontier_time_limit: float | None = 2
@@ -146,15 +148,19 @@ class GapReport:
 
     def __repr__(self) -> str:
         parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), *understood_lines(self.understood)]
-        parts.append(str(summary_sheet(self.summary)))
+        parts.append(str(summary_sheet(self._view)))
         if len(self.table) <= _MOST_ROWS_PRINTED:
-            parts.append(str(table_sheet(self.table).without("items")))
+            parts.append(str(table_sheet(self._view).without("items")))
         return for_stdout("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         from bsmilp.report.gap.page import notebook_html
 
-        return notebook_html(self.table, [self._records], self.understood)
+        return notebook_html(self._view, self.understood)
+
+    @property
+    def _view(self) -> View:
+        return View(self.table, [self._records])
 
 
 def without_old_tables(state: dict[str, Any]) -> dict[str, Any]:

@@ -65,12 +65,18 @@ def as_markdown(frame: pd.DataFrame, right: Sequence[bool] | None = None) -> str
     return "".join(f"| {' | '.join(row)} |\n" for row in [names, rule, *rows])
 
 
-def as_latex(frame: pd.DataFrame, right: Sequence[bool] | None = None) -> str:
+def as_latex(frame: pd.DataFrame) -> str:
     """A tabular for the booktabs package."""
-    names, *rows = (" & ".join(latex_text(shown(cell)) for cell in row) + r" \\" for row in _lines(frame))
-    columns = "".join("r" if is_right else "l" for is_right in right or _numeric(frame))
-    lines = [r"% Needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", names]
-    return "\n".join([*lines, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""])
+    names, *rows = ([latex_text(shown(cell)) for cell in row] for row in _lines(frame))
+    return tabular(_numeric(frame), names, rows)
+
+
+def tabular(right: Sequence[bool], names: list[str], rows: list[list[str]]) -> str:
+    """The names and the cells are LaTeX already."""
+    head, *body = (" & ".join(row) + r" \\" for row in [names, *rows])
+    columns = "".join("r" if is_right else "l" for is_right in right)
+    lines = [r"% Needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head]
+    return "\n".join([*lines, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def shown(cell: object) -> str:

@@ -18,6 +18,7 @@ from bsmilp.gap_reports import GapReport, without_old_tables
 from bsmilp.report.gap.documents import read_study_records, report_document
 from bsmilp.report.gap.finding import finding
 from bsmilp.report.gap.sheets import summary_sheet
+from bsmilp.report.gap.view import View
 from bsmilp.report.text.escaping import Printable, for_stdout, printable
 from instances.kernels.jit import available_threads
 
@@ -63,7 +64,7 @@ class StudyReport:
     @property
     def finding(self) -> str:
         """The result in plain words."""
-        return Printable(" ".join(finding(self.table, self._records.values())))
+        return Printable(" ".join(finding(self._view)))
 
     def save(self, path: str | os.PathLike[str], *, title: str | None = None) -> list[Path]:
         """Write the page, the tables and the figures, as `GapReport.save` does, and return their paths."""
@@ -83,7 +84,7 @@ class StudyReport:
         return cls(read_study_records(path))
 
     def __repr__(self) -> str:
-        parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), str(summary_sheet(self.summary))]
+        parts = [textwrap.fill(self.finding, 100, break_on_hyphens=False), str(summary_sheet(self._view))]
         if self.computed or self.reused:
             where = f" The report is in {printable(self.out)}" if self.out else ""
             parts.append(f"{self.computed:,} pieces computed, {self.reused:,} reused.{where}")
@@ -92,4 +93,8 @@ class StudyReport:
     def _repr_html_(self) -> str:
         from bsmilp.report.gap.page import notebook_html
 
-        return notebook_html(self.table, self._records.values())
+        return notebook_html(self._view)
+
+    @property
+    def _view(self) -> View:
+        return View(self.table, self._records.values())

@@ -169,5 +169,5 @@ def _text(report: "GapReport", every_row: bool) -> str:
     from bsmilp.report.gap.sheets import table_sheet
 
     text = repr(report)
-    rows = str(table_sheet(report.table).without("items")) if every_row else ""
+    rows = str(table_sheet(report._view).without("items")) if every_row else ""
     return text if rows in text else f"{text}\n\n{rows}"

@@ -2,175 +2,217 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import pandas as pd
 
-from bsmilp.gap.records import Records
-from bsmilp.gap.summary import has_rules, summarise
-from bsmilp.gap.table import distance_excess
-from bsmilp.report.gap.limits import case_words, rules_sentence
+from bsmilp.gap.summary import has_rules
+from bsmilp.report.gap.grounds import price_sentences, proof_sentences
+from bsmilp.report.gap.limits import floor_sign, floor_words, level_words, listed, rules_sentence
+from bsmilp.report.gap.noise import beyond_noise
 from bsmilp.report.gap.sheets import percent
+from bsmilp.report.gap.view import View
 from bsmilp.report.text.escaping import printable
-from bsmilp.report.text.notes import NO_OPT_G
+
+_LOST = {
+    ("f", False): "lost {} of the best possible utility",
+    ("g", False): "lost {} of the worst-off group's best possible utility",
+    ("f", True): "added {} to the least possible mean distance",
+    ("g", True): "added {} to the worst group's least possible mean distance",
+}
+_ADDED_MOST = {"f": "added most to the mean distance", "g": "added most to the worst group's mean distance"}
+_MOST_PLACES_TOLD = 4
 
 
-class _Phrases(NamedTuple):
-    measure: str
-    lost: str
-    most: str
-
-
-_UTILITY = _Phrases("utility", "lost {} of the best possible utility", "lost most")
-_DISTANCE = _Phrases(
-    "distance", "added {} to the least possible mean distance", "added most to the mean distance"
-)
-
-
-def finding(table: pd.DataFrame, sources: Collection[Records]) -> list[str]:
+def finding(view: View) -> list[str]:
     """The headline, how the user's own methods did, then what a reader needs to weigh that."""
-    excess = table["distance_excess"]
-    in_distances = bool(excess.notna().any() and excess[table["loss"].notna()].notna().all())
-    if in_distances:
-        table = table.assign(loss=excess, price_of_fairness=_prices_in_distance(table, sources))
-    phrases = _DISTANCE if in_distances else _UTILITY
-    references, graded = table[table["is_reference"]], table[~table["is_reference"]]
-    graded = graded if len(graded) else references
-    summary = summarise(graded)
-    ranked = _ranked(graded, summary)
+    ranked, rules = _ranked(view), rules_sentence(view.sources)
     leaders = _alike(ranked, ranked.index[0])
-    rules = rules_sentence(sources)
-    wanted = f"{'allowed selection' if rules else 'selection of size k'} that meets the fairness constraint"
+    wanted = "allowed selection" if rules else "selection of size k"
+    wanted += f" that meets {_constraint(view)}" if view.floor else ""
     nobody = f"No method gave {'an' if rules else 'a'} {wanted}."
-    sentences, told = [_achievement(ranked, leaders, phrases) or nobody], list(leaders)
-    attempts = [attempt for records in sources for attempt in records.attempts]
+    sentences, told = [_achievement(view, ranked, leaders) or nobody], list(leaders)
+    attempts = [attempt for records in view.sources for attempt in records.attempts]
     own = {attempt.method for attempt in attempts} - {a.method for a in attempts if a.algorithm}
     for name in ranked.index:
         if name in own and name not in told:
             alike = [other for other in _alike(ranked, name) if other in own]
-            sentences.append(_achievement(ranked, alike, phrases) or f"{_named(alike)} gave no {wanted}.")
+            sentences.append(_achievement(view, ranked, alike) or f"{_named(alike)} gave no {wanted}.")
             told += alike
-    sentences += filter(None, [rules, _proof(references)])
-    if (references["optimal"] & (references["size"] == 0)).any():
-        where = "" if (references["size"] == 0).all() else " in some cases"
-        sentences.append(f"No allowed selection does better than the empty one{where}.")
-    if (others := summary.drop(told))["worst_loss"].max() > 0:
-        name = str(others["worst_loss"].idxmax())
-        loss = percent(others["worst_loss"].max(), bool(others["bounded"][name]))
-        sentences.append(f"Of the other methods, {printable(name)} {phrases.most} while feasible: {loss}.")
-    if not in_distances and (longest := summary["worst_distance_excess"]).max() > 0:
-        name, share = str(longest.idxmax()), percent(longest.max(), bool(summary["bounded"].any()))
-        sentences.append(f"Under k-median, {printable(name)} {_DISTANCE.most} while feasible: {share}.")
-    if broke := _counted(summary, "infeasible"):
-        sentences.append(f"The fairness constraint was broken by {broke}.")
-    if resized := _counted(summary, "wrong_size"):
-        or_fewer = " or fewer" * bool(not rules or (graded["mark"] == "undersize").any())
-        sentences.append(f"More{or_fewer} than k items were chosen by {resized}.")
-    if has_rules(table) and (breached := _counted(summary, "disallowed")):
-        kinds = {"the budget": table["budget"].notna().any(), "a quota": (table["quotas"] != "").any()}
-        broken = " or ".join(kind for kind, given in kinds.items() if given)
-        sentences.append(f"{broken.capitalize()} was broken by {breached}.")
-    if failed := _counted(summary, "failed"):
-        sentences.append(f"No valid selection came from {failed}.")
-    sentences += _fairness(references, phrases)
-    if table["sample_f"].notna().any():
-        sentences.append("Optima, losses and feasibility hold on the sample; f and g are fresh simulations.")
-    if any(records.interrupted for records in sources):
+    if (unreached := view.references["reference_status"] == "infeasible").all():
+        sentences = [f"No {'allowed ' * bool(rules)}selection at all meets {_constraint(view)}."]
+    elif unreached.any():
+        where = _places(view, view.references[unreached])
+        sentences.append(f"No {'allowed ' * bool(rules)}selection at all meets {_constraint(view)}{where}.")
+    sentences += _noise(view, ranked, [leaders[0], *told[len(leaders) :]], leaders)
+    sentences += [*filter(None, [rules]), *proof_sentences(view), *_worst(view, ranked, told)]
+    sentences += [*_faults(view, bool(rules)), *price_sentences(view)]
+    if view.sampled:
+        held = "Optima, losses and feasibility" if view.floor else "Optima and losses"
+        sentences.append(f"{held} hold on the sample; f and g are fresh simulations.")
+    if any(records.interrupted for records in view.sources):
         sentences.append("The run was interrupted, so this is the report so far.")
     return sentences
 
 
-def _ranked(rows: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
-    """The best method is ruled out least often, and then loses least."""
-    losses = rows["loss"].clip(lower=0).where(rows["mark"].isin(["", "undecided"])).groupby(rows["method"])
-    ranked = summary[["rows", "feasible", "undecided", "optimal", "bounded"]].assign(
+def _constraint(view: View) -> str:
+    if view.floor == "tau":
+        return "the fairness constraint"
+    noun = "floor" if view.floor == "min_g" else "limit"
+    first, *others = {floor_words(row) for row in view.references.to_dict("records")}
+    return f"the {noun}" + f" {first.replace(f'{view.floor} by', 'by')}" * (not others)
+
+
+def _standing(view: View) -> pd.DataFrame:
+    """The rows that are not ruled out."""
+    rows = view.graded.assign(loss=view.graded["loss"].clip(lower=0))
+    return rows[rows["mark"].isin(["", "undecided"])]
+
+
+def _ranked(view: View) -> pd.DataFrame:
+    """The best method is ruled out least often, and then loses least. Each case counts once."""
+    summary, standing = view.summary.loc[view.graded["method"].unique()], _standing(view)
+    losses = standing.groupby("method")["loss"]
+    shares = {
+        "rank": standing.groupby(["method", "case"])["loss"].mean().groupby("method").mean(),
+        "mean": losses.mean(),
+        "worst": losses.max(),
+    }
+    ranked: pd.DataFrame = summary[["cases", "rows", "feasible", "undecided", "optimal", "bounded"]].assign(
         ruled_out=1 - (summary["feasible"] + summary["undecided"]) / summary["rows"],
-        mean=losses.mean().fillna(0).round(12),
-        worst=losses.max().fillna(0).round(12),
+        **{name: share.reindex(summary.index).fillna(0).round(12) for name, share in shares.items()},
     )
-    return ranked.sort_values(["ruled_out", "mean", "undecided"], kind="stable")
+    return ranked.sort_values(["ruled_out", "rank", "undecided"], kind="stable")
 
 
 def _alike(ranked: pd.DataFrame, name: str) -> list[str]:
-    return [str(other) for other in ranked.index[(ranked == ranked.loc[name]).all(axis=1)]]
+    """Methods that are always optimal are alike however often they ran."""
+    perfect = ranked["optimal"] == ranked["rows"]
+    same = (ranked == ranked.loc[name]).all(axis=1)
+    same |= perfect & perfect[name] & (ranked["cases"] == ranked["cases"][name])
+    return [str(other) for other in ranked.index[same]]
 
 
-def _achievement(ranked: pd.DataFrame, alike: list[str], phrases: _Phrases) -> str | None:
+def _achievement(view: View, ranked: pd.DataFrame, alike: list[str]) -> str | None:
     """What these methods did. None if they were ruled out in every case."""
-    who, best = _named(alike), ranked.loc[alike].iloc[0]
+    who, best = _named(alike), ranked.loc[alike].sort_values("rows").iloc[0]
     rows, feasible, undecided = (int(best[name]) for name in ("rows", "feasible", "undecided"))
     if not (counted := feasible + undecided):
         return None
-    every = {1: "", 2: " in both cases"}.get(rows, f" in all {rows:,} cases")
-    cases = every if counted == rows else f" in {counted:,} of {rows:,} cases"
+    noun = "runs" if rows > best["cases"] else "cases"
+    every = {1: "", 2: f" in both {noun}"}.get(rows, f" in all {rows:,} {noun}")
+    cases = every if counted == rows else f" in {counted:,} of {rows:,} {noun}"
     if best["optimal"] == counted:
         return f"{who} found a best possible selection{cases}."
-    bounded = bool(best["bounded"] or undecided or counted > 1)
-    lost = phrases.lost.format(percent(best["worst"], bounded).replace("≤", "at most"))
+    bounded, phrase = bool(best["bounded"] or undecided), _LOST[view.value, view.excess]
+    if view.repeated and counted > 1:
+        mean, worst = (_in_words(best[name], bounded) for name in ("mean", "worst"))
+        lost, tail = phrase.format(mean) + " on average", f", and {worst} at worst"
+    else:
+        lost, tail = phrase.format(_in_words(best["worst"], bounded or counted > 1)), ""
+    if tail and cases == every and (undecided or not view.floor):
+        cases = f" over {rows:,} {noun}"
     if undecided:
         some = f" in {undecided:,} of them" * (feasible > 0)
-        return f"{who} {lost}{cases}, with fairness not proven{some}."
-    there = " there" * (counted < rows)
-    return f"{who} met the fairness constraint{cases} and {lost}{there}."
+        return f"{who} {lost}{cases}{tail}, with fairness not proven{some}."
+    if not view.floor:
+        return f"{who} {lost}{cases}{tail}."
+    return f"{who} met {_constraint(view)}{cases} and {lost}{' there' * (counted < rows)}{tail}."
 
 
-def _counted(summary: pd.DataFrame, column: str) -> str:
-    """The methods that have such rows, and how many."""
+def _noise(view: View, ranked: pd.DataFrame, subjects: list[str], leaders: list[str]) -> Iterator[str]:
+    """Which methods the repeats cannot tell from the best one, or from one of the user's."""
+    runs = {str(name): rows for name, rows in _standing(view).groupby("method")}
+    rivals = [name for name in ranked.index if name in runs and name not in leaders]
+    for subject in filter(runs.__contains__, subjects):
+        rivals = [name for name in rivals if name != subject]
+        verdicts = {name: beyond_noise(runs[subject], runs[name]) for name in rivals}
+        where = " where both are feasible" * bool(view.floor and view.has_marks)
+        mean = f"In mean {view.loss_name}{where}, the difference between {printable(subject)} and"
+        if close := [name for name in rivals if verdicts[name] is False]:
+            others = "each of " * (len(close) > 1) + _named(close)
+            yield f"{mean} {others} is within the noise of {view.repeats} repeats."
+        elif rivals and verdicts[rivals[0]] and subject in leaders:
+            yield f"{mean} {printable(rivals[0])}, the next best, is beyond the noise."
+    # The seed of bsm-polish, which every report has by default, only orders its search.
+    seeded = {
+        attempt.method
+        for records in view.sources
+        for attempt in records.attempts
+        if attempt.seed is not None and attempt.algorithm != "bsm-polish"
+    }
+    if once := [name for name in ranked.index[ranked["rows"] == ranked["cases"]] if name in seeded]:
+        yield f"{_named(once)} ran with one seed, which may be lucky; --repeats (repeats=) runs more."
+
+
+def _worst(view: View, ranked: pd.DataFrame, told: list[str]) -> Iterator[str]:
+    summary, while_feasible = view.summary.loc[ranked.index], " while feasible" * bool(view.floor)
+    kind, when = ("mean", f" on average{while_feasible}") if view.repeated else ("worst", while_feasible)
+    others = view.summary[view.summary.index.isin(ranked.index.difference(told))]
+    if (losses := others[f"{kind}_loss"]).max() > 0:
+        name, most = str(losses.idxmax()), _ADDED_MOST[view.value] if view.excess else "lost most"
+        loss = percent(losses.max(), bool(others["bounded"][name]))
+        yield f"Of the other methods, {printable(name)} {most}{when}: {loss}."
+    if not view.excess and (longest := summary[f"{kind}_distance_excess"]).max() > 0:
+        name, share = str(longest.idxmax()), percent(longest.max(), bool(summary["bounded"].any()))
+        yield f"Under k-median, {printable(name)} {_ADDED_MOST[view.value]}{when}: {share}."
+    if view.in_distance and not view.excess:
+        yield "Losses are of utility, the cutoff less the distance, since an optimum's distance may be 0."
+
+
+def _faults(view: View, rules: bool) -> Iterator[str]:
+    rows = view.graded
+    broken = rows[(rows["mark"] == "infeasible") & (rows["reference_status"] != "infeasible")]
+    breakers = []
+    for name, own in broken.groupby("method", sort=False):
+        feasible, runs = (int(view.summary[column][name]) for column in ("feasible", "rows"))
+        count = f" (feasible in {feasible:,} of {runs:,})" * (runs > 1)
+        breakers.append(f"{printable(name)}{_places(view, own)}{count}")
+    if breakers:
+        again = " by" * (len(view.references) > 1)
+        yield f"T{_constraint(view)[1:]} was broken by {listed(breakers, again)}."
+    if resized := _counted(view, "wrong_size"):
+        or_fewer = " or fewer" * bool(not rules or (rows["mark"] == "undersize").any())
+        yield f"More{or_fewer} than k items were chosen by {resized}."
+    if has_rules(rows) and (breached := _counted(view, "disallowed")):
+        kinds = {"the budget": rows["budget"].notna().any(), "a quota": (rows["quotas"] != "").any()}
+        rule = " or ".join(kind for kind, given in kinds.items() if given)
+        yield f"{rule.capitalize()} was broken by {breached}."
+    if failed := _counted(view, "failed"):
+        yield f"No valid selection came from {failed}."
+
+
+def _places(view: View, rows: pd.DataFrame) -> str:
+    """Where these rows lie. The floor is always told; k and the instance, if that narrows it down."""
+    words, cases = "", view.references
+    if view.floor and cases["level"].nunique() > 1 and len(levels := sorted(set(rows["level"].dropna()))):
+        sign, texts = floor_sign(view.floor), [level_words(view.floor, level) for level in levels]
+        if len(levels) == cases["level"].nunique():
+            words = f" at every {sign}"
+        elif len(levels) > _MOST_PLACES_TOLD:
+            words = f" at {len(levels)} values of {sign} from {texts[0]} to {texts[-1]}"
+        else:
+            words = f" at {sign} = {listed(texts)}"
+    for column, opening in (("k", " for k = "), *[("instance", " on ")] * view.study):
+        own = rows[column].dropna().unique()
+        if 0 < len(own) < cases[column].nunique() and len(own) <= (1 if words else _MOST_PLACES_TOLD):
+            words += opening + _named(list(own))
+    return words
+
+
+def _counted(view: View, column: str) -> str:
+    """The methods that have such rows, and how many, as the summary counts them."""
+    summary = view.summary.loc[view.graded["method"].unique()]
     counts = zip(summary.index, summary[column], summary["rows"], strict=True)
-    return _listed([printable(name) + f" ({n:,} of {rows:,})" * (rows > 1) for name, n, rows in counts if n])
-
-
-def _proof(references: pd.DataFrame) -> str:
-    cases, proven = len(references), int((references["reference_lo"] == references["reference_hi"]).sum())
-    if proven == cases:
-        every = "The optimum" if cases == 1 else "Every optimum"
-        if (references["reference_status"] == "optimal").all():
-            return f"{every} is proven."
-        return f"{every} is settled, so losses are exact, though OPT_g itself is not proven."
-    if not proven:
-        return "The search for the optimum was stopped, so each loss is an upper bound (≤)."
-    return f"The optimum is proven in {proven} of {cases} cases; in the rest, a loss is an upper bound (≤)."
-
-
-def _prices_in_distance(table: pd.DataFrame, sources: Collection[Records]) -> list[float]:
-    """A study's table has its instances in the order of their records."""
-    places: list[int] = (
-        pd.factorize(table["instance"])[0].tolist() if "instance" in table else [0] * len(table)
+    times = {1: "once", 2: "twice"}
+    return listed(
+        [printable(name) + f" ({times.get(n, f'{n:,} times')})" * (rows > 1) for name, n, rows in counts if n]
     )
-    scales = [records.subject.scale for records in sources]
-    rows = zip(places, table["reference_lo"], table["opt_f_lo"], table["price_of_fairness"], strict=True)
-    return [distance_excess(f, opt_f, scales[at]) if price > 0 else price for at, f, opt_f, price in rows]
 
 
-def _fairness(references: pd.DataFrame, phrases: _Phrases) -> list[str]:
-    """A floor of 0 has no price, which says nothing of what fairness would cost."""
-    idle, sentences = references["opt_g_hi"] == 0, list[str]()
-    if idle.all():
-        return [f"{NO_OPT_G}."]
-    if idle.any():
-        sentences.append(f"In {idle.sum():,} of {len(idle):,} cases {NO_OPT_G}.")
-    if (asked := references[~idle & (references["tau"] > 0)])["price_of_fairness"].notna().any():
-        sentences.append(_price(asked, phrases, " in the others" * bool(idle.any())))
-    return sentences
+def _in_words(share: float, bounded: bool) -> str:
+    return percent(share, bounded).replace("≤", "at most")
 
 
-def _price(references: pd.DataFrame, phrases: _Phrases, where: str) -> str:
-    prices = references["price_of_fairness"]
-    where += "" if prices.notna().all() else " where its price is known"
-    if prices.max() <= 1e-12:
-        return f"Fairness costs no {phrases.measure}{where}."
-    row = references.loc[prices == prices.max()].iloc[0]
-    cost = f"{percent(prices.max())} of the mean {phrases.measure}"
-    if len(references) == 1:
-        return f"Fairness itself costs {cost}{where}."
-    instance = f"{printable(row['instance'])}, " if "instance" in row else ""
-    return f"Fairness itself costs up to {cost}{where} ({instance}{case_words(row)})."
-
-
-def _named(methods: list[str]) -> str:
-    return _listed([printable(name) for name in methods])
-
-
-def _listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+def _named(names: list[str]) -> str:
+    return listed([printable(name) for name in names])

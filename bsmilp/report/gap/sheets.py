@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from bsmilp.gap.summary import BROKEN, FAILURES
-from bsmilp.report.text.amounts import aligned, money
+from bsmilp.report.gap.limits import floor_sign, level_words
+from bsmilp.report.gap.view import View
+from bsmilp.report.text.amounts import aligned, amount, money
+from bsmilp.report.text.amounts import share as percentage
 from bsmilp.report.text.escaping import printable
+from instances.distance_scale import DistanceScale
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`kind` is "", "proven", "bounded", "broken" or "failed". `order` is the number to sort by."""
+    """`kind` is "", "proven", "best", "bounded", "broken" or "failed". `order` is the number to sort by."""
 
     text: str
     kind: str = ""
@@ -25,10 +29,11 @@ class Cell:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Columns of cells, by heading."""
+    """Columns of cells, by heading. `tags` are each row's verdicts, for a page to filter by."""
 
     columns: dict[str, list[Cell]]
     left: Sequence[str] = ("instance", "method", "note", "items")
+    tags: Sequence[str] = ()
 
     @property
     def rows(self) -> list[tuple[Cell, ...]]:
@@ -39,7 +44,7 @@ class Sheet:
         return [name not in self.left for name in self.columns]
 
     def without(self, *names: str) -> Sheet:
-        return Sheet({name: cells for name, cells in self.columns.items() if name not in names}, self.left)
+        return replace(self, columns={name: own for name, own in self.columns.items() if name not in names})
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame({name: [cell.text for cell in cells] for name, cells in self.columns.items()})
@@ -49,12 +54,13 @@ class Sheet:
         return aligned([list(self.columns), *rows], [not right for right in self.right])
 
 
-def table_sheet(table: pd.DataFrame) -> Sheet:
-    return _sheet([_table_row(row) for row in table.to_dict("records")])
+def table_sheet(view: View) -> Sheet:
+    rows = view.rows.to_dict("records")
+    return replace(sheet_of([_table_row(view, row) for row in rows]), tags=[_tags(view, row) for row in rows])
 
 
-def summary_sheet(summary: pd.DataFrame) -> Sheet:
-    return _sheet([_summary_row(row) for row in summary.reset_index().to_dict("records")])
+def summary_sheet(view: View) -> Sheet:
+    return sheet_of([_summary_row(view, row) for row in view.summary.reset_index().to_dict("records")])
 
 
 def percent(share: float, bounded: bool = False) -> str:
@@ -70,40 +76,67 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:#.4g}".rstrip(".") if value else "0"
 
 
-def _sheet(rows: list[dict[str, Cell]]) -> Sheet:
+def sheet_of(rows: list[dict[str, Cell]]) -> Sheet:
     """Columns with nothing in them are left out."""
     columns = {name: [row[name] for row in rows] for name in rows[0]}
     return Sheet({name: cells for name, cells in columns.items() if any(cell.text for cell in cells)})
 
 
-def _table_row(row: dict[Any, Any]) -> dict[str, Cell]:
-    mark = row["mark"]
-    broken = mark in BROKEN
+def case_cells(view: View, row: dict[Any, Any]) -> dict[str, Cell]:
+    """The cells that say which case a row is of."""
+    cells = {
+        "instance": Cell(printable(row.get("instance", ""))),
+        "k": _whole(row["k"]),
+        "budget": _money(row.get("budget") if view.study else None),
+    }
+    if view.floor and math.isnan(level := row["level"]):
+        cells[floor_sign(view.floor)] = Cell("by group")
+    elif view.floor:
+        cells[floor_sign(view.floor)] = Cell(level_words(view.floor, level), order=level)
+    return cells
+
+
+def _table_row(view: View, row: dict[Any, Any]) -> dict[str, Cell]:
+    """Under k-median a row has distances in place of utilities and their ratios."""
+    mark, blank = row["mark"], Cell("")
+    broken, in_distance = mark in BROKEN, not math.isnan(row["cutoff"])
 
     def shortfall(share: float) -> Cell:
-        cell = _loss(share, row["reference_lo"] < row["reference_hi"], row["optimal"])
+        cell = _loss(share, row["reference_lo"] != row["reference_hi"], row["optimal"])
         return Cell(cell.text, "broken", cell.order) if broken else cell
 
-    return {
-        "instance": Cell(printable(row.get("instance", ""))),
-        "k": Cell("") if pd.isna(row["k"]) else Cell(str(row["k"]), order=row["k"]),
-        "budget": _money(row.get("budget") if "instance" in row else None),
-        "τ": Cell(f"{row['tau']:g}", order=row["tau"]),
-        "method": Cell(printable(row["method"])),
-        "extra distance": shortfall(row["distance_excess"]),
-        "f": _value(row["f"]),
-        "g": _value(row["g"]),
-        "sample f": _value(row["sample_f"]),
-        "sample g": _value(row["sample_g"]),
-        "cost": _money(row.get("cost")),
-        "loss": shortfall(row["loss"]),
+    limit = row["floor_hi"] if view.floor != "max_group_distance" and row["level"] else math.nan
+    lengths = {"mean distance": row["f"], "worst group's": row["g"], "limit": limit}
+    distances = {name: _distance(value, row["cutoff"]) for name, value in lengths.items()}
+    if distances["limit"].text and row["floor_lo"] != limit:
+        longest = _distance(row["floor_lo"], row["cutoff"]).text
+        distances["limit"] = Cell(f"{distances['limit'].text} to {longest}", "bounded", limit)
+    utilities = {name.replace("_", " "): _value(row[name]) for name in ("f", "g", "sample_f", "sample_g")}
+    ratios = {
         "α": _ratio(row["alpha"], row["opt_f_lo"] < row["opt_f_hi"]),
         "β": _ratio(row["beta"], row["opt_g_lo"] < row["opt_g_hi"]),
-        "feasible": Cell("") if mark in FAILURES else _verdict(row["feasible"]),
+    }
+    return case_cells(view, row) | {
+        "method": Cell(printable(row["method"])),
+        "seed": _whole(row["seed"]) if view.repeated else blank,
+        **{name + view.unit: cell for name, cell in distances.items()},
+        **{name: blank if in_distance else cell for name, cell in utilities.items()},
+        "cost": _money(row.get("cost")),
+        "extra distance": shortfall(row["distance_excess"]),
+        "loss": blank if view.excess else shortfall(row["loss"]),
+        **{name: blank if in_distance else cell for name, cell in ratios.items()},
+        "feasible": _verdict(row["feasible"]) if view.floor and mark not in FAILURES else blank,
         "seconds": _seconds(row["seconds"]),
+        "evaluations": _evaluations(row["evaluations"]),
         "note": Cell(_note(row), "failed" if mark in FAILURES else "broken" if broken else ""),
         "items": Cell(", ".join(map(printable, row["items"]))),
     }
+
+
+def _tags(view: View, row: dict[Any, Any]) -> str:
+    mark = row["mark"]
+    kind = "broken" if mark in BROKEN else "failed" if mark in FAILURES else "optimal" * row["optimal"]
+    return f"{mark or 'feasible' * bool(view.floor)} {kind}".strip()
 
 
 def _note(row: dict[Any, Any]) -> str:
@@ -111,17 +144,32 @@ def _note(row: dict[Any, Any]) -> str:
         return f"{row['mark']}: {printable(row['error'])}"
     if row["mark"] in ("oversize", "undersize"):
         return f"{row['mark']}: {row['size']} item{'s' * (row['size'] != 1)}"
+    if row["reference_status"] == "infeasible":
+        return "no selection meets the floor" if row["is_reference"] else ""
+    if row["error"]:
+        return printable(row["error"])
     return "optimal" if row["optimal"] else "stopped" if row["status"] == "stopped" else ""
 
 
-def _summary_row(row: dict[Any, Any]) -> dict[str, Cell]:
+def _summary_row(view: View, row: dict[Any, Any]) -> dict[str, Cell]:
     feasible, rows, optimal = row["feasible"], row["rows"], row["optimal"]
     broken = row["infeasible"] or row["wrong_size"] or row.get("disallowed")
     met = "proven" if feasible == rows else "broken" if broken else ""
     bounded, all_optimal = row["bounded"] > 0, 0 < optimal == feasible
+    share = f" ({percentage(feasible / rows)})" * (rows > row["cases"] and 0 < feasible < rows)
+    counted = Cell(f"{feasible} of {rows}{share}", met, feasible / rows)
+    names = {"loss": view.loss_name} if view.excess else {"distance_excess": "extra distance", "loss": "loss"}
+    losses: dict[str, Cell] = {}
+    for column, name in names.items():
+        sd = row[f"sd_{column}"]
+        losses |= {
+            f"mean {name}": _loss(row[f"mean_{column}"], bounded, all_optimal),
+            "sd" if column == "loss" else f"sd of {name}": _loss(sd, False, False),
+            f"worst {name}": _loss(row[f"worst_{column}"], bounded, all_optimal),
+        }
     return {
         "method": Cell(printable(row["method"])),
-        "feasible": Cell(f"{feasible} of {rows}", met, feasible / rows),
+        "feasible" if view.floor else "valid": counted if view.floor or view.has_marks else Cell(""),
         "undecided": _count(row["undecided"], "bounded"),
         "wrong size": _count(row["wrong_size"], "broken"),
         "disallowed": _count(row.get("disallowed", 0), "broken"),
@@ -131,12 +179,10 @@ def _summary_row(row: dict[Any, Any]) -> dict[str, Cell]:
             "proven" if all_optimal else "bounded" if bounded else "",
             optimal,
         ),
-        "mean extra distance": _loss(row["mean_distance_excess"], bounded, all_optimal),
-        "worst extra distance": _loss(row["worst_distance_excess"], bounded, all_optimal),
-        "mean loss": _loss(row["mean_loss"], bounded, all_optimal),
-        "worst loss": _loss(row["worst_loss"], bounded, all_optimal),
-        "loss where undecided": _loss(row["undecided_loss"], True, False),
+        **losses,
+        f"{view.loss_name} where undecided": _loss(row["undecided_loss"], True, False),
         "mean seconds": _seconds(row["mean_seconds"]),
+        "mean evaluations": _evaluations(row["mean_evaluations"]),
     }
 
 
@@ -148,8 +194,24 @@ def _value(value: float) -> Cell:
     return Cell("") if math.isnan(value) else Cell(number(value), order=value)
 
 
-def _money(amount: float | None) -> Cell:
-    return Cell("") if amount is None or math.isnan(amount) else Cell(money(amount), order=amount)
+def _whole(count: Any) -> Cell:
+    return Cell("") if pd.isna(count) else Cell(str(count), order=count)
+
+
+def _evaluations(count: Any) -> Cell:
+    return Cell("") if pd.isna(count) else Cell(f"{count:,.0f}", order=count)
+
+
+def _distance(distance: float, cutoff: float) -> Cell:
+    """What the cutoff's rounding leaves of a distance of 0 shows as 0."""
+    if math.isnan(distance + cutoff):
+        return Cell("")
+    distance = 0.0 if distance <= DistanceScale(cutoff).rounding else distance
+    return Cell(amount(distance) if distance >= 1000 else number(distance), order=distance)
+
+
+def _money(cost: float | None) -> Cell:
+    return Cell("") if cost is None or math.isnan(cost) else Cell(money(cost), order=cost)
 
 
 def _loss(loss: float, bounded: bool, optimal: bool) -> Cell:

@@ -8,10 +8,11 @@ SPELL_OUT = "bsmilp.spell"
 """The codecs' error handler that spells out what an encoding lacks."""
 
 _SPELLED = {"τ": "tau", "α": "alpha", "β": "beta", "ε": "epsilon", "≥": ">=", "≤": "<=", "·": "*", "×": "x"}
-_SPELLED |= {"−": "-", "–": "-", "′": "'", "…": "...", "Σ": "sum", "∈": "in", "∀": "for all "}
+_SPELLED |= {"−": "-", "–": "-", "′": "'", "…": "...", "Σ": "sum", "∈": "in", "∀": "for all ", "±": "+-"}
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "varepsilon", "λ": "lambda"}
 _SIGNS = _GREEK | {"μ": "mu", "σ": "sigma", "τ": "tau", "≤": "le", "≥": "ge", "·": "cdot", "×": "times"}
+_SIGNS |= {"±": "pm"}
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}

@@ -23,7 +23,7 @@ VAST_CUTOFF = (
     "help; give a lower --cutoff (cutoff=), in place of any --reach-everyone"
 )
 NO_OPT_G = "OPT_g is 0, since some group gets nothing whatever is selected, so τ asks nothing"
-_CAVEATS = {
+CAVEATS = {
     Caveat.VAST_CUTOFF: VAST_CUTOFF,
     Caveat.SAMPLE_CUT_SHORT: "the sample was cut short, so it certifies nothing; allow more time",
     Caveat.TOO_CLOSE: (
@@ -43,7 +43,7 @@ _CAVEATS = {
 
 def caveat_notes(caveats: Sequence[Caveat], assignment: Assignment) -> tuple[str, ...]:
     return tuple(
-        _shortened_trips(assignment) if caveat is Caveat.SHORTENED_TRIPS else _CAVEATS[caveat]
+        _shortened_trips(assignment) if caveat is Caveat.SHORTENED_TRIPS else CAVEATS[caveat]
         for caveat in caveats
     )
 

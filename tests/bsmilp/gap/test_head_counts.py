@@ -7,6 +7,7 @@ import bsmilp
 from bsmilp.gap.table import gap_table
 from bsmilp.report.gap.documents import read_records
 from bsmilp.report.gap.plots.groups import plot_groups
+from bsmilp.report.gap.view import View
 from tests.oracles import random_case
 
 
@@ -25,7 +26,7 @@ def test_a_group_is_shown_with_its_share_of_everyone(tmp_path):
     instance = bsmilp.Coverage([[1, 0], [0, 1]], counts, weights=[120, 80])
     bsmilp.gap_report(instance, 1, 0.5, ["greedy"]).save(tmp_path / "gap.json")
     records = read_records(tmp_path / "gap.json")
-    optimum = gap_table(records).iloc[0]
+    optimum = View(gap_table(records), [records]).rows.iloc[0]
     figure = plot_groups(
         records.subject, records.attempts, optimum, {"greedy": {"marker": "o", "markersize": 5}}
     )

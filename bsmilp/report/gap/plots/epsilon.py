@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from bsmilp.report.figures.style import new_figure, style_axes
-from bsmilp.report.gap.plots.looks import GUIDE, WIDTH, add_legend, compared, method_looks
+from bsmilp.report.gap.plots.looks import GUIDE, WIDTH, add_legend, method_looks
+from bsmilp.report.gap.view import compared
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

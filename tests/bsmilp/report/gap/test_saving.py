@@ -93,7 +93,7 @@ def test_a_saved_report_opens_again_with_its_frontier(report, folder, tmp_path):
     [
         (lambda text: text[:500], "cut short"),
         (lambda text: "[1]", "no format_version"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "newer bsmilp"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "newer bsmilp"),
         (lambda text: text.replace('"lo": 0.75', '"lo": "x"'), "damaged"),
         (lambda text: text.replace('"k": 2', '"k": null'), "damaged"),
         (lambda text: text.replace('"seconds": ', '"seconds": true, "was": '), "damaged"),
@@ -176,7 +176,24 @@ def column(browser, name):
 def test_the_page_shows_labels_as_text(browser, folder):
     text = opened(browser, folder / "report.html")
     assert all(label in text for label in (ITEM, GROUP, METHOD, "<s>Title", "<marquee>no</marquee>"))
-    assert len(browser.find_elements("css selector", "figure svg")) == 5
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_each_figure_fits_the_screen_in_legible_type(browser, folder, width):
+    screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": width < 600}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    try:
+        opened(browser, folder / "report.html")
+        page, figures = browser.execute_script(
+            """const shown = [...document.querySelectorAll("figure svg")].filter((svg) => svg.clientWidth);
+            const size = (svg) => [svg.getBoundingClientRect().right, svg.getScreenCTM().a];
+            return [document.documentElement.scrollWidth, shown.map(size)];"""
+        )
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert page <= width
+    assert len(figures) == 5
+    assert all(right <= width and 8 * scale >= 9 for right, scale in figures)  # ticks are 8 units high
 
 
 def test_the_table_sorts_and_filters(browser, folder):
@@ -192,6 +209,36 @@ def test_the_table_sorts_and_filters(browser, folder):
     assert browser.get_log("browser") == []
 
 
+def pick(browser, **chosen):
+    from selenium.webdriver.support.select import Select
+
+    for name, text in chosen.items():
+        Select(browser.find_element("name", name)).select_by_visible_text(text)
+
+
+def test_the_menus_pick_whole_values(browser, tmp_path):
+    methods = ["greedy", "bsm-tsgreedy"]
+    report = bsmilp.gap_report(bsmilp.example("paper"), [2, 3], [0.1, 0.15, 1], methods)
+    table = report.table
+    text = opened(browser, report.save(tmp_path / "page.html", frontier_time_limit=0)[0])
+    assert "Gap report: " in text
+    assert "paper" in browser.title
+    pick(browser, method="greedy")
+    assert column(browser, "method") == ["greedy"] * 6
+    pick(browser, τ="0.1", k="3")
+    assert (column(browser, "τ"), column(browser, "k")) == (["0.1"], ["3"])
+    assert browser.find_element("id", "shown").text == "1 of 18 rows"
+    pick(browser, method="all", τ="all", k="all", verdict="broken")
+    broken = table[table["mark"] == "infeasible"]
+    assert column(browser, "τ") == [f"{tau:g}" for tau in broken["tau"]] != []
+    pick(browser, verdict="feasible")
+    assert len(column(browser, "τ")) == len(table) - len(broken)
+    pick(browser, verdict="all")
+    browser.find_element("id", "filter").send_keys("infeasible")
+    assert column(browser, "method") == broken["method"].tolist()
+    assert browser.get_log("browser") == []
+
+
 def test_a_studys_page(browser, study_page):
     text = opened(browser, study_page)
     assert "<b>paper" in text
@@ -203,6 +250,8 @@ def test_a_studys_page(browser, study_page):
     ]
     assert kinds[1].get_attribute("textContent").startswith("≤")
     assert len({cell.value_of_css_property("background-color") for cell in kinds}) == 4
+    pick(browser, instance="<b>paper", verdict="failed")
+    assert column(browser, "method") == [METHOD]
 
 
 def test_a_users_own_utility(tmp_path):

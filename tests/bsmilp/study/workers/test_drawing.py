@@ -8,6 +8,7 @@ import pytest
 import bsmilp
 from bsmilp.report.gap.figures import overall_figures
 from bsmilp.report.gap.plots.looks import method_looks
+from bsmilp.report.gap.view import View
 from bsmilp.study.workers.drawing import draw_on
 from tests.bsmilp.study.helpers import wait_for
 
@@ -34,7 +35,7 @@ def warning():
 
 def test_another_process_draws_the_same_bytes(tmp_path):
     table = bsmilp.gap_report(bsmilp.example("paper"), 2, methods=["greedy"]).table
-    draw = partial(overall_figures(table, method_looks(table))[0].formats, [".pdf", ".png"])
+    draw = partial(overall_figures(View(table), method_looks(table))[0].formats, [".pdf", ".png"])
     drawings = [draw, draw, *(partial(dict, place=place) for place in range(6))]
     drawn = draw_on(2, [partial(shared, os.getpid(), tmp_path / "sign", draw) for draw in drawings])
     assert drawn[0].pop("process") != drawn[1].pop("process")

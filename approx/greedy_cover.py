@@ -3,10 +3,11 @@
 import numpy as np
 
 from approx.base.deadline import Deadline
-from approx.base.floors import FLOOR_SLACK, Targets
+from approx.base.floors import FLOOR_SLACK, Floors, Targets
 from approx.base.lazy_greedy import LazyGreedy
 from approx.base.problem import Problem
 from approx.base.truncated import Truncated
+from approx.greedy import maximise
 from instances.base.arrays import Selection
 
 
@@ -19,6 +20,11 @@ def greedy_cover(problem: Problem, targets: Targets, deadline: Deadline) -> Sele
     chosen.extend(progress_to(problem, targets))
     chosen.meet_quotas()
     return problem.required + chosen.picks
+
+
+def toward(problem: Problem, floors: Floors, deadline: Deadline) -> Selection:
+    """An allowed selection that brings the groups near their floors, even if one of them can get nothing."""
+    return maximise(problem, progress_to(problem, Targets(g=floors)), "cover", deadline).selection
 
 
 def progress_to(problem: Problem, targets: Targets) -> Truncated:

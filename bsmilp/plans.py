@@ -77,14 +77,14 @@ class Plans:
             service = Served.of(
                 instance, instance.indices_of(answer.items), getattr(answer, "estimate", None)
             )
-            return [Plan(service, sentences.verdict(rows := answer._rows()), rows, answer.quotas)]
+            return [Plan(service, answer, sentences.verdict(rows := answer._rows()), rows)]
         points, verdict = answer.table, sentences.frontier_verdict(answer._proof) + answer._remarks()
         shown = points[points["proven"]] if points["proven"].any() else points
         plans, constraints = [], answer._proof.problem.constraints
         for selection in map(instance.indices_of, shown["items"]):
             service = Served.of(instance, selection)
             found = scored(instance, selection, None, service._assignment.estimate, constraints)
-            plans.append(Plan(service, [*sentences.verdict(rule_rows(found)), *verdict], [], found.quotas))
+            plans.append(Plan(service, found, [*sentences.verdict(rule_rows(found)), *verdict]))
         return plans
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from bsmilp.methods.answers import Answer, FewestAnswer, Scored
+from bsmilp.methods.floors import groups_below_floor
 from bsmilp.methods.stored import State, restored_answer, state_of, stored_answer
 from bsmilp.report.text.escaping import for_stdout
 from bsmilp.report.text.lead import Lead
@@ -69,6 +70,10 @@ class Evaluation(Scored):
         95% confidence intervals where the values come from simulation, else None.
     feasible
         Whether the selection is proven to meet the floor on g. None if undecided, or with no floor.
+    min_g, max_group_distance
+        As they were asked for: a number, a dictionary by group, or None.
+    groups_below_floor
+        The groups that miss either of those two. None if neither was asked for.
     k, budget
         As they were asked for, or None.
     cost
@@ -117,7 +122,7 @@ class Result(Evaluation, Answer):
     ----------
     status
         "optimal" (proven), "stopped" (by a limit or Ctrl-C), "approximate", or "infeasible": it is proven
-        that no selection meets the floor, and this is the fairest one found.
+        that no selection meets the floor, and this is the nearest one found.
     bound, value, gap
         An upper bound on the optimum; what to hold against it; and how far off the optimum can be.
     settled
@@ -128,11 +133,11 @@ class Result(Evaluation, Answer):
         How an exact method went about its proof.
     opt_g
         For BSM, the value that stood for OPT_g: proven if the status is "optimal", else a lower bound.
-        None where the selection meets `min_g` or `max_group_distance`, which need no OPT_g.
+        None where the selection meets `min_g` or `max_group_distance`, which need no OPT_g, and by group.
     opt_g_bound
         For BSM by an exact method, an upper bound on OPT_g.
-    tau, min_g, max_group_distance, stretch
-        For BSM, the floor that was asked for. The others are None.
+    tau, stretch
+        For BSM, as they were asked for. Only one kind of floor is not None.
     sample_f, sample_g
         For influence, the values on the sample. `status` and `bound` are about these.
     sample_epsilon, sample_cut_short
@@ -165,6 +170,7 @@ def worded(kind: type[_Public], found: Scored, instance: Instance) -> _Public:
     public: dict[str, Any] = {
         "group_values": ByGroup(found.group_values),
         "group_intervals": found.group_intervals and ByGroup(found.group_intervals),
+        "groups_below_floor": groups_below_floor(found, assignment),
         "notes": notes,
         "understood": instance.understood,
         "_lead": Lead.of(assignment),

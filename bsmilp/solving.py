@@ -14,8 +14,9 @@ from bsmilp.base.quotas import Quotas
 from bsmilp.methods.answers import scored
 from bsmilp.methods.floors import idle_floor_proof, judged, verdict_on
 from bsmilp.methods.rules import Rules
+from bsmilp.methods.ties import has_ties, raises_f
 from bsmilp.methods.workspace import Workspace
-from bsmilp.report.text.notes import idle_floor
+from bsmilp.report.text.notes import F_IS_OPEN, idle_floor
 from bsmilp.report.text.stranding import warn_if_stranded
 from bsmilp.report.text.terms import Terms
 from bsmilp.results import Evaluation, Result, worded
@@ -64,7 +65,8 @@ def solve(
         need the kernel "kmedian". The exact methods and "bsm-polish" take them. The first two may be a
         mapping or Series by group. A group that it leaves out has no floor, or that of the key `...`.
     objective
-        "bsm" maximises f subject to the floor, "utility" maximises f, and "fairness" maximises g.
+        "bsm" maximises f subject to the floor, "utility" maximises f, and "fairness" maximises g. The
+        exact methods and "bsm-polish" then raise f by swaps at that g; "bsm" with `tau=1` proves the best f.
         All approximations but "bsm-polish" run as they are whatever the objective, and `bound` is about it.
     method
         "exact", "ilp" or "enumerate" prove their answer. "greedy", "saturate", "smsc", "bsm-tsgreedy",
@@ -106,15 +108,17 @@ def solve(
         workspace = Workspace(
             instance, Rules(k, required, forbidden, budget, quotas), deadline.threads, deadline
         )
-        answer, idle = workspace.solve(options, objective, floor, deadline, mip_gap), None
-        if objective == "bsm" and answer.settled:
+        answer, note = workspace.solve(options, objective, floor, deadline, mip_gap), None
+        if raises_f(method, objective) and has_ties(workspace.problem):
+            note = F_IS_OPEN
+        elif objective == "bsm" and answer.settled:
             exact, fairest = workspace.optima("exact", solver), workspace.optima(method, solver).opt_g
             sample, best = workspace.problem.instance, instance.indices_of(answer.items)
             if free := idle_floor_proof(exact, floor, best, fairest, answer.seconds, deadline):
-                idle = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.value, free.optimal)
+                note = idle_floor(floor, Terms.of(sample), sample.score(best).g, fairest.value, free.optimal)
     warn_if_stranded(instance, lambda: [answer.items])
     result = worded(Result, answer, workspace.problem.instance)
-    return replace(result, notes=(*result.notes, idle)) if idle else result
+    return replace(result, notes=(*result.notes, note)) if note else result
 
 
 def evaluate(

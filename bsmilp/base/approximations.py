@@ -15,6 +15,7 @@ from approx.bsm_polish import polish
 from approx.bsm_saturate import bsm_saturate, theorem_size
 from approx.bsm_tsgreedy import bsm_tsgreedy
 from approx.greedy import greedy
+from approx.greedy_cover import toward
 from approx.mwu import mwu
 from approx.myopic import myopic
 from approx.saturate import saturate
@@ -120,12 +121,12 @@ class Approximations:
         problem, (shares, least) = self.problem, in_shares(self.problem, goal.floor)
         inner, quiet = Approximations(shares), replace(deadline, listener=None)
         runs = ("bsm-tsgreedy", "bsm", 1.0), ("bsm-saturate", "bsm", 1.0), ("bsm-polish", "fairness", 0.5)
-        found = [
-            inner.run(replace(options, method=method), objective, MinG(least), quiet.share(share)).outcome
-            for method, objective, share in runs
-        ]
-        nearest_first = sorted(found, key=lambda own: (-own.score.g, -own.score.f))
-        starts = [*(Outcome.of(problem, own.selection) for own in nearest_first), s_f]
+        found = [toward(problem, goal.floor, deadline)]
+        for method, objective, share in runs:
+            timed = inner.run(replace(options, method=method), objective, MinG(least), quiet.share(share))
+            found.append(timed.outcome.selection)
+        found.sort(key=lambda selection: -shares.instance.score(selection).g)
+        starts = [*(Outcome.of(problem, selection) for selection in found), s_f]
         if not any(goal.allows(start.score) for start in starts):
             return starts[0]
         return polish(problem, goal, starts, options.seed, deadline)

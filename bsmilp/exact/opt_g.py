@@ -9,6 +9,7 @@ from approx.base.deadline import Deadline
 from approx.base.floors import Floor
 from approx.base.goal import FAIRNESS, LEAST_IMPROVEMENT, Goal
 from approx.bounds.certificate import submodular_bound
+from approx.greedy_cover import toward
 from bsmilp.exact.findings import Findings
 from bsmilp.exact.method import ExactMethod
 from bsmilp.exact.proof import Proof
@@ -76,7 +77,10 @@ class OptG:
             findings = Findings(others=[(start, posed.instance.score(start)) for start in starts])
             other = OptG(ExactMethod(posed, method.name, method.solver), findings)
             other._seek(least, replace(deadline, listener=None))  # its values would mean nothing to the user
-            starts.append(other.known.selection)
+            # A least share of 0 is the same for all selections, however many floors they meet.
+            starts.append(
+                other.known.selection if other.known.value else toward(problem, goal.floor, deadline)
+            )
             found = Proof.of(problem, FAIRNESS, starts[-1], math.inf, other.known.route)
             if other.known.bound < least or goal.allows(found.score) or deadline.expired:
                 break

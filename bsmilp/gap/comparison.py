@@ -88,7 +88,7 @@ class Comparison:
         feasible, caveats = (
             verdict_on(optima, floor, selection, deadline) if competes or floor.fixed else (None, ())
         )
-        found["fairness"] = opt_g = optima.opt_g
+        found["fairness"], opt_g = workspace.fairest(optima, deadline), optima.opt_g
         best = {
             name: workspace.answer_of(optimum, "exact", name, floor, opt_g if name == "bsm" else None)
             for name, optimum in found.items()

@@ -66,8 +66,17 @@ class Scored:
     budget: float | None = None
     quotas: tuple[QuotaUse, ...] = ()
     breaches: tuple[str, ...] = ()
+    groups_below_floor: tuple[Hashable, ...] | None = None
     _floor: Floor | None = None
     _caveats: tuple[Caveat, ...] = field(default=(), compare=False)
+
+    @property
+    def min_g(self) -> float | dict[Hashable, float] | None:
+        return by_label(self._given("min_g"))
+
+    @property
+    def max_group_distance(self) -> float | dict[Hashable, float] | None:
+        return by_label(self._given("max_group_distance"))
 
     @property
     def unserved_groups(self) -> tuple[Hashable, ...]:
@@ -84,6 +93,7 @@ class Scored:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values. Group labels become text, as JSON keys must."""
+        below = self.groups_below_floor
         intervals = {str(group): list(ends) for group, ends in (self.group_intervals or {}).items()}
         return {
             "format_version": FORMAT_VERSION,
@@ -98,7 +108,12 @@ class Scored:
             **{name: getattr(self, name) for name in ("feasible", "k", "cost", "budget", "budget_left")},
             "quotas": [vars(quota) | {"binds": quota.binds} for quota in self.quotas],
             "breaches": list(self.breaches),
+            **{name: plain(self._given(name)) for name in ("min_g", "max_group_distance")},
+            "groups_below_floor": None if below is None else [str(group) for group in below],
         }
+
+    def _given(self, keyword: str) -> Amount | None:
+        return self._floor.value if self._floor and self._floor.keyword == keyword else None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -137,14 +152,6 @@ class Answer(Scored):
         return value if sampled is None else sampled
 
     @property
-    def min_g(self) -> float | dict[Hashable, float] | None:
-        return by_label(self._given("min_g"))
-
-    @property
-    def max_group_distance(self) -> float | dict[Hashable, float] | None:
-        return by_label(self._given("max_group_distance"))
-
-    @property
     def stretch(self) -> float | None:
         return self._floor.value if isinstance(self._floor, Stretch) else None
 
@@ -177,13 +184,9 @@ class Answer(Scored):
 
     def to_dict(self) -> dict[str, Any]:
         names = "status bound seconds method objective tau route opt_g sample_f sample_g"
-        names += " settled gap opt_g_bound"
+        names += " settled gap opt_g_bound stretch"
         names += " sample_epsilon sample_cut_short simulations_cut_at evaluations"
-        floors = {name: plain(self._given(name)) for name in ("min_g", "max_group_distance", "stretch")}
-        return super().to_dict() | {name: getattr(self, name) for name in names.split()} | floors
-
-    def _given(self, keyword: str) -> Amount | None:
-        return self._floor.value if self._floor and self._floor.keyword == keyword else None
+        return super().to_dict() | {name: getattr(self, name) for name in names.split()}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -217,6 +220,10 @@ class FewestAnswer(Scored):
             **{name: plain(value) for name, value in vars(self._demands).items()},
             **{name: [json_label(label) for label in getattr(self, name)] for name in lists},
         }
+
+    def _given(self, keyword: str) -> Amount | None:
+        amount: Amount | None = getattr(self._demands, keyword)
+        return amount
 
 
 def by_label(amount: Amount | None) -> float | dict[Hashable, float] | None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from approx.base.deadline import Deadline
-from approx.base.floors import FLOOR_SLACK, Floor, Floors, Stretch
+from approx.base.floors import FLOOR_SLACK, Floor, Floors, Stretch, converted, less_slack, missing
 from approx.base.goal import UTILITY, Goal, just_above
 from bsmilp.exact.optima import Optima
 from bsmilp.exact.proof import OPTIMALITY_GAP, Proof
-from bsmilp.methods.answers import Caveat
+from bsmilp.methods.answers import Caveat, Scored
 from bsmilp.service.assignment import Assignment
 from instances.base.arrays import Bools, Selection
 from instances.instance import Instance
@@ -39,6 +40,17 @@ def in_real_distances(assignment: Assignment, most_group: Floors, most_mean: flo
 def too_far(assignment: Assignment, most: Floors) -> Bools:
     """The groups whose real mean distance exceeds their limit."""
     return np.asarray(assignment.mean_distances[:-1] > np.array(most) * (1 + FLOOR_SLACK))
+
+
+def groups_below_floor(found: Scored, assignment: Assignment) -> tuple[Hashable, ...] | None:
+    """By the values that are reported, and by real distances. None unless a floor is fixed."""
+    least, most = found._given("min_g"), found._given("max_group_distance")
+    if least is None and most is None:
+        return None
+    below = set(missing(found.group_values.values(), converted(least or 0.0, less_slack)))
+    if most is not None:
+        below.update(np.flatnonzero(too_far(assignment, converted(most, float, math.inf))).tolist())
+    return tuple(group for place, group in enumerate(found.group_values) if place in below)
 
 
 def judged(

@@ -8,6 +8,7 @@ from approx.base.outcome import Outcome
 from approx.base.problem import Problem
 from approx.bsm_polish import polish
 from approx.greedy import greedy
+from bsmilp.base.choices import EXACT_METHODS
 from bsmilp.exact.proof import distance
 
 SHARE_BEFORE_RAISING = 0.95
@@ -17,9 +18,15 @@ _MOST_WORK = 2e8
 _ROUNDING = 1e-12
 
 
+def raises_f(method: str, objective: str) -> bool:
+    """The published algorithms stay as published."""
+    return objective == "fairness" and method in (*EXACT_METHODS, "bsm-polish")
+
+
 def has_ties(problem: Problem) -> bool:
     """With everyone in one group, f is g."""
-    return problem.instance.n_groups > 1 or problem.instance.population.counts is not None
+    differ = problem.instance.n_groups > 1 or problem.instance.population.counts is not None
+    return differ and problem.constraints.selections() > 1
 
 
 def with_higher_f(problem: Problem, found: Outcome, deadline: Deadline, seed: int = 0) -> Outcome:

@@ -22,7 +22,7 @@ from bsmilp.methods.answers import Answer, Status, scored
 from bsmilp.methods.floors import Verdict, judged, loosest_floor
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.stops import with_cause
-from bsmilp.methods.ties import SHARE_BEFORE_RAISING, with_higher_f
+from bsmilp.methods.ties import SHARE_BEFORE_RAISING, raises_f, with_higher_f
 from instances.base.arrays import Selection
 from instances.instance import Instance, Score
 from instances.kernels import clock
@@ -150,7 +150,7 @@ class Workspace:
         )
 
     def _approximate(self, options: Options, objective: str, floor: Floor, deadline: Deadline) -> Answer:
-        raising = options.method == "bsm-polish" and objective == "fairness"
+        raising = raises_f(options.method, objective)
         first = deadline.share(SHARE_BEFORE_RAISING) if raising else deadline
         timed = self._approximations.run(options, objective, floor, first)
         stopped, start = first.expired, clock.now()

@@ -60,7 +60,8 @@ def evaluate(
         if not (labels := item_labels(instance, items)):
             raise InputError("--items names no item")
         floor, allowed = fairness.floor(instance), rules.keywords(instance)
-        floors = {name: getattr(fairness, name) for name in fairness.given if not compare and name != "tau"}
+        alone = floor.fixed or not compare  # else the comparison solves for OPT_g, and judges
+        floors = {name: getattr(fairness, name) for name in fairness.given if alone and name != "tau"}
         evaluation = bsmilp.evaluate(instance, labels, k=k, time_limit=time_limit, **floors, **allowed)
         service = bsmilp.describe_service(instance, labels)
         record, beside = evaluation.to_dict(), ""

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bsmilp.methods.answers import QuotaUse
+from bsmilp.methods.answers import Scored
 from bsmilp.report.figures.selection import obstacle
 from bsmilp.report.plan import sentences
 from bsmilp.report.plan.map_data import map_data
 from bsmilp.report.rendering import rendered
 from bsmilp.report.text.escaping import printable
+from bsmilp.report.text.floors import own_floors
 from bsmilp.report.text.results import Rows, understood_lines
 from bsmilp.report.text.sections import Section, group_section, item_section, quota_section, site_section
 from bsmilp.report.text.terms import Terms
@@ -29,9 +30,9 @@ class Plan:
     """`verdict` says what is proven of it, and `rows` are the printed answer."""
 
     service: Served
+    found: Scored
     verdict: Sequence[str] = ()
     rows: Rows = field(default_factory=list)
-    quotas: Sequence[QuotaUse] = ()
 
 
 def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
@@ -61,17 +62,27 @@ def plan_html(title: str, plans: Sequence[Plan], first: int = 0) -> str:
     )
 
 
+def _floor_columns(found: Scored, terms: Terms) -> dict[str, list[str]]:
+    """For each group, and then for everyone. There are none unless floors were given by group."""
+    floors, below = own_floors(found, terms), set(found.groups_below_floor or ())
+    met = {group: "no" if group in below else "yes" for group in floors}
+    columns = {"needs": floors, "met": met} if floors else {}
+    return {
+        name: [*(own.get(group, "–") for group in found.group_values), "–"] for name, own in columns.items()
+    }
+
+
 def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
     service, own, base = plan.service, plan.service._assignment, first.service._assignment
     groups, said = service.groups, sentences.worst_group(own)
-    changes = {}
+    more = _floor_columns(plan.found, Terms.of(own.instance))
     if plan is not first:
         said += sentences.against_first(own, base)
-        changes = {"against plan 1": sentences.changes_by_group(own, base)}
+        more |= {"against plan 1": sentences.changes_by_group(own, base)}
     sites: Section = item_section(by_item(own), max(most_rows, len(service.items)))
     if service.sites is not None and len(service.sites):
         sites = site_section(own, service.sites, most_rows)
-    by_group = group_section(own, groups, service.overall, most_rows, changes)
+    by_group = group_section(own, groups, service.overall, most_rows, more)
     if Terms.of(own.instance).known:  # the other columns say the same in people or distances
         del by_group.columns["mean utility"]
     return {
@@ -79,6 +90,6 @@ def _shown(plan: Plan, first: Plan, most_rows: int) -> dict[str, Any]:
         "sentences": [*said, *plan.verdict],
         "groups": by_group,
         "sites": sites,
-        "quotas": quota_section(plan.quotas, most_rows),
+        "quotas": quota_section(plan.found.quotas, most_rows),
         "rows": plan.rows,
     }

@@ -18,6 +18,7 @@ _SAID_IN_WORDS = {
     "quotas": "Quotas: {}.",
     "not allowed": "The plan is not allowed: {}.",
     "floor": "The floor: {}.",
+    "below floor": "Below the floor: {}.",
     "targets": "The targets: {}.",
     "status": "Status: {}.",
     "note": "Note: {}.",

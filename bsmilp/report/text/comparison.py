@@ -12,7 +12,8 @@ from approx.base.floors import Tau, plain
 from bsmilp.gap.comparison import Comparison, Loss
 from bsmilp.methods.answers import Caveat, cost_of
 from bsmilp.report.text.amounts import amount, money
-from bsmilp.report.text.lead import demand, items_text
+from bsmilp.report.text.floors import demand
+from bsmilp.report.text.lead import items_text
 from bsmilp.report.text.notes import NO_OPT_G, caveat_notes, why_empty
 from bsmilp.report.text.rules import breaches_text, limits_text
 from bsmilp.report.text.sections import Section, figure_columns
@@ -134,7 +135,8 @@ def _verdict(found: Comparison, breaches: Sequence[str]) -> list[str]:
     lines += [f"Note: {note}." for note in dict.fromkeys(notes)]
     if found.best["bsm"].status == "infeasible":
         which = "selection of this size" if _size_only(found) else "allowed selection"
-        lines.append(f"No {which} meets the floor, so its row shows the fairest one.")
+        nearest = "nearest" if found.floor.by_group else "fairest"
+        lines.append(f"No {which} meets the floor, so its row shows the {nearest} one.")
     if any(result.status == "stopped" and not result._caveats for result in found.best.values()):
         lines.append(
             "A stopped row is the best found so far, not the optimum. Raise --time-limit for a proof."

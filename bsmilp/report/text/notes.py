@@ -23,6 +23,10 @@ VAST_CUTOFF = (
     "help; give a lower --cutoff (cutoff=), in place of any --reach-everyone"
 )
 NO_OPT_G = "OPT_g is 0, since some group gets nothing whatever is selected, so τ asks nothing"
+F_IS_OPEN = (
+    "another selection with this g may have a higher f; τ = 1 (--tau 1 or tau=1, with the objective bsm) "
+    "proves the best f at the best g"
+)
 CAVEATS = {
     Caveat.VAST_CUTOFF: VAST_CUTOFF,
     Caveat.SAMPLE_CUT_SHORT: "the sample was cut short, so it certifies nothing; allow more time",

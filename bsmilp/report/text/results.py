@@ -10,13 +10,14 @@ from decimal import ROUND_FLOOR, Decimal
 from bsmilp.methods.answers import Answer, FewestAnswer, Interval, Scored
 from bsmilp.report.text.amounts import counted, money
 from bsmilp.report.text.escaping import for_stdout, printable
-from bsmilp.report.text.lead import Lead, demand, items_text, targets_text
+from bsmilp.report.text.floors import demand, groups_text, targets_text
+from bsmilp.report.text.lead import Lead, items_text
 from bsmilp.report.text.rules import breaches_text, limits_text, rule_rows
 from bsmilp.report.text.terms import Terms
 from instances.base.labels import some
 
 Rows = list[tuple[str, str]]
-_MOST_GROUPS_SHOWN = 12
+_MOST_GROUPS_NAMED = 12
 
 
 def rows_as_text(rows: Rows) -> str:
@@ -41,10 +42,6 @@ def evaluation_rows(found: Scored, lead: Lead, notes: Sequence[str]) -> Rows:
 
 
 def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Rows:
-    lowest = sorted(found.group_values.items(), key=lambda pair: pair[1])[:_MOST_GROUPS_SHOWN]
-    groups = ", ".join(f"{printable(group)}: {lead.terms.figure(value, True)}" for group, value in lowest)
-    if hidden := len(found.group_values) - len(lowest):
-        groups += f" and {hidden:,} better off"
     rows = [
         *lead.rows,
         *([("problem", problem)] if problem else []),
@@ -54,7 +51,10 @@ def selection_rows(found: Scored, lead: Lead, problem: str | None = None) -> Row
         ("g", f"{with_interval(found.g, found.g_interval)}  (mean utility of the worst-off group)"),
     ]
     if found.items or lead.terms.cutoff is None:  # else the cutoff would pass for their distance
-        rows.append(("groups", groups))
+        rows.append(("groups", groups_text(found, lead.terms)))
+    if below := found.groups_below_floor:
+        simulated = ", in the simulations" * bool(found.group_intervals)
+        rows.append(("below floor", printable(some(below, _MOST_GROUPS_NAMED)) + simulated))
     if found.unserved_groups:
         rows.append(("unserved", f"nothing reaches the groups {some(found.unserved_groups)}"))
     return rows
@@ -179,7 +179,8 @@ def _verdict(result: Answer, terms: Terms) -> str:
     fairness = result.objective == "fairness"
     if result.status == "infeasible":
         allowed = "allowed " * (result.budget is not None or bool(result.quotas))
-        return f"infeasible (proven): no {allowed}selection meets the floor; this is the fairest one found"
+        nearest = "nearest" if result._floor and result._floor.by_group else "fairest"
+        return f"infeasible (proven): no {allowed}selection meets the floor; this is the {nearest} one found"
     if result.feasible is False:
         return f"{result.status}; this selection misses the floor, but another may meet it"
     if result.settled and result.simulations_cut_at:

@@ -45,6 +45,13 @@ class Floored:
     def may_meet(self, items):
         return not self.missed([items], 1.01 * SLACK).any()
 
+    def is_decided(self, result):
+        """Of a run that finished. A cutoff can be so vast that values cannot tell who meets a limit."""
+        drowned = self.case.distances is not None and self.case.cutoff > 1e6 * min(
+            self.asked.values(), default=1
+        )
+        return result.status in ("optimal", "infeasible") or (drowned and "cutoff" in result.notes[0])
+
     @cached_property
     def _sure(self):
         return self.meeting(self.case.selections)

@@ -84,6 +84,7 @@ def results(seed, limits=False, by_group=False):
                 stopped = run(time_limit=finished.seconds * rng.random())
             check(finished)
             check(stopped)
+            assert not by_group or floors.is_decided(finished), route
             yield route, finished, stopped
 
 

@@ -51,11 +51,45 @@ def test_evaluate_takes_a_floor(cli, towns, more):
     assert "miss" in cli(f"{evaluate} --max-group-distance 1 --items 7").out
 
 
+def test_floors_by_group(cli, towns):
+    """The west travels 0.8125 to 007, and 3.4375 to 7."""
+    source = f"{towns} --kernel kmedian --json"
+    found = cli(f"solve {source} -k 1 --max-group-distance east=5").json
+    assert (found["items"], found["max_group_distance"], found["groups_below_floor"]) == (
+        ["7"],
+        {"east": 5},
+        [],
+    )
+    both = "--max-group-distance east=5 --max-group-distance 1"
+    found = cli(f"solve {source} -k 1 {both}").json
+    assert (found["status"], found["max_group_distance"]) == ("infeasible", {"east": 5, "west": 1})
+    assert cli(f"fewest {source} {both}").json["k"] == 2
+    assert cli(f"export {source} -k 1 --min-g east=17").json["floors"] == pytest.approx(
+        {"east": 17, "west": 0}
+    )
+    for more in ("", "--no-compare"):
+        found = cli(f"evaluate {source} --items 7 {both} {more} --out page.html").json
+        assert (found["feasible"], found["groups_below_floor"]) == (False, ["west"])
+        assert "Below the floor: &#39;west&#39;." in Path("page.html").read_text("utf-8")
+
+
+def test_a_group_may_have_any_label(cli):
+    Path("u.csv").write_text('x,y,region\n0,0,"a=b, c"\n10,0,7\n20,0,=\n')
+    solve = "solve --users u.csv --features x,y --group-column region --radius 1 -k 1 --json --min-g"
+    for label in ("a=b, c", "7", "="):
+        assert cli(solve, f"{label}=1").json["group_values"][label] == 1
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("solve -k 1 --tau 0.8 --min-g 0.5", "give only one"),
         ("solve -k 1 --stretch 1.2", "--kernel kmedian"),
+        ("solve -k 1 --min-g Oficer=0.5", "did you mean 'Officer'?"),
+        ("solve -k 1 --min-g Officer", "GROUP=NUMBER"),
+        ("solve -k 1 --min-g Officer=0.5,Hi=0.2", "repeat the flag"),
+        ("fewest --min-g Officer=0.5 --min-g Officer=0.6", "twice"),
+        ("fewest --min-g Officer=nan", "0 or more"),
         ("fewest --max-mean-distance 3", "--kernel kmedian"),
         ("frontier -k 1 --out plan.geojson", "two coordinates"),
     ],

@@ -125,6 +125,15 @@ def test_every_route_is_right_on_hard_cases_wherever_it_is_stopped(limits, seed)
         assert finished.status == "optimal", route
 
 
+@pytest.mark.filterwarnings("ignore::bsmilp.InputWarning")
+@pytest.mark.parametrize("limits", [False, True])
+def test_every_route_is_right_under_floors_by_group(limits):
+    runs = (run for seed in range(28) for run in stress.results(seed, limits, by_group=True))
+    seen = {(route, result.status) for route, *results in runs for result in results}
+    for route in ("search", "lagrangian", "cuts", "core", "tightened ilp"):
+        assert {status for own, status in seen if own == route} == {"optimal", "infeasible", "stopped"}, route
+
+
 def medium_case(seed):
     """Too large for brute force, and large enough for deep trees."""
     rng = np.random.default_rng(seed)

@@ -84,6 +84,7 @@ def test_labels_reach_the_map_and_never_the_model(tmp_path):
     assert beside.name == "model.lp.labels.json"
     assert about == {
         "floor": pytest.approx(1),
+        "floors": pytest.approx({"group0": 1, "group1": 1}),
         "format_version": 1,
         "objective": "bsm",
         "k": 1,

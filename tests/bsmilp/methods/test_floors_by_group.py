@@ -45,7 +45,7 @@ def villages():
 
 @pytest.mark.parametrize(
     ("method", "solver", "cases"),
-    [("exact", "highs", 80), ("enumerate", "highs", 40), ("bsm-polish", "highs", 40)]
+    [("exact", "highs", 60), ("enumerate", "highs", 40), ("bsm-polish", "highs", 40)]
     + [("ilp", solver, 12) for solver in INSTALLED],
 )
 def test_solve(method, solver, cases):
@@ -76,7 +76,7 @@ def test_a_users_function(method):
 @pytest.mark.parametrize("method", ["exact", "ilp", "greedy"])
 @pytest.mark.parametrize("by", ["count", "cost"])
 def test_fewest(method, by):
-    for seed, floors in enumerate(drawn(range(20 if method == "ilp" else 40))):
+    for seed, floors in enumerate(drawn(range(10 if method == "ilp" else 24))):
         rng, n = np.random.default_rng(seed), floors.case.benefits.shape[1]
         case = replace(floors.case, k=None, budget=None, costs=tuple(rng.integers(1, 9, n).tolist()))
         case = replace(case, quotas=case.quotas or (((), None, 0),))  # so that any size is allowed

@@ -69,7 +69,9 @@ def groups_text(found: Scored, terms: Terms) -> str:
 
 def _at_least(value: Amount, who: str, terms: Terms) -> str:
     if isinstance(value, GroupAmounts):
-        return f"each group's {'mean utility' if terms.radius is None else 'coverage'} reaches its own floor"
+        return (
+            f"each group's {'mean utility' if terms.radius is None else 'coverage'} must reach its own floor"
+        )
     if terms.radius is None:
         return f"{who}'s mean utility is at least {_value(value, terms)}"
     return f"at least {_value(value, terms)} of {who} is covered"
@@ -77,7 +79,7 @@ def _at_least(value: Amount, who: str, terms: Terms) -> str:
 
 def _at_most(distance: Amount, who: str, terms: Terms) -> str:
     if isinstance(distance, GroupAmounts):
-        return "each group's mean distance is within its own limit"
+        return "each group's mean distance must be within its own limit"
     return f"{who}'s mean distance is at most {terms.distance(distance)}"
 
 

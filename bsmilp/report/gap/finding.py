@@ -188,7 +188,7 @@ def _places(view: View, rows: pd.DataFrame) -> str:
     if view.floor and cases["level"].nunique() > 1 and len(levels := sorted(set(rows["level"].dropna()))):
         sign, texts = floor_sign(view.floor), [level_words(view.floor, level) for level in levels]
         if len(levels) == cases["level"].nunique():
-            words = f" at every {sign}"
+            words = " at least once" * (rows["case"].nunique() < len(cases)) + f" at every {sign}"
         elif len(levels) > _MOST_PLACES_TOLD:
             words = f" at {len(levels)} values of {sign} from {texts[0]} to {texts[-1]}"
         else:

@@ -35,8 +35,8 @@ def proof_sentences(view: View) -> Iterator[str]:
 def _proof(view: View, references: pd.DataFrame) -> str:
     unproven = references[is_open(references)]
     cases, proven = len(references), len(references) - len(unproven)
+    every = "The optimum" if cases == 1 else "Every optimum"
     if proven == cases:
-        every = "The optimum" if cases == 1 else "Every optimum"
         if (references["reference_status"] == "optimal").all():
             return f"{every} is proven."
         return f"{every} is settled, so losses are exact, though OPT_g itself is not proven."
@@ -44,7 +44,7 @@ def _proof(view: View, references: pd.DataFrame) -> str:
     if a_gap_was_asked and ((unproven["mark"] == "") & unproven["loss"].notna()).all():
         within = f"known to within {percent(unproven['loss'].max(), True).removeprefix('≤ ')}"
         if not proven:
-            return f"The optimum is {within}, so each loss is an upper bound (≤)."
+            return f"{every} is {within}, so each loss is an upper bound (≤)."
         rest = f"it is {within}, and a loss"
     elif not proven:
         return "The search for the optimum was stopped, so each loss is an upper bound (≤)."

@@ -15,7 +15,7 @@ from bsmilp.report.gap.limits import floor_sign, k_sign, level_words
 from bsmilp.report.gap.sheets import Cell, Sheet, summary_sheet, table_sheet
 from bsmilp.report.gap.view import View
 from bsmilp.report.rendering import rendered
-from bsmilp.report.text.amounts import counted, money
+from bsmilp.report.text.amounts import amount, counted, money
 from bsmilp.report.text.escaping import printable, shortened
 from bsmilp.report.text.results import understood_lines
 from instances.base.labels import some
@@ -46,7 +46,8 @@ class Part:
         facts = [printable(subject.name)] * (subject.name not in (None, self.name))
         facts += [_MODELS.get(subject.model, subject.model)]
         facts += [counted(count, noun) for noun, count in counts.items()]
-        facts += [] if subject.cutoff is None else [f"k-median, cutoff {subject.cutoff:,.6g}{view.unit}"]
+        if subject.cutoff is not None:
+            facts.append(f"k-median, cutoff {amount(subject.cutoff)}{' m' * subject.metres}")
         if len(ks := rows["k"].dropna()):
             facts.append(f"k {k_sign(rows.iloc[0])} {_span(ks, 'k')}")
         facts += [] if subject.budget is None else [f"budget {money(subject.budget)}"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bsmilp.report.figures.style import INK, MUTED, new_figure, style_axes
 from bsmilp.report.gap.limits import case_words
-from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend
+from bsmilp.report.gap.plots.looks import WIDTH, Looks, add_legend, as_distances
 from bsmilp.report.gap.plots.values import draw_case
 from bsmilp.report.gap.sheets import percent
 from bsmilp.report.gap.view import View, compared, is_open, value_name
@@ -34,7 +34,7 @@ def plot_across(view: View, looks: Looks, width: float = WIDTH) -> Figure:
     long = any(varied.values()) or view.rows["instance"].str.len().max() > 20
     panel = 0.55 + 0.19 * len(names) + 0.2 * (not same_title) + 0.2 * long
     figure = new_figure(width, 0.25 + down * panel)
-    grid = figure.subplots(down, across, squeeze=False, sharey=True).ravel()
+    grid = figure.subplots(down, across, squeeze=False, sharey=True, gridspec_kw={"wspace": 0.06}).ravel()
     for ax, rows, title in zip(grid, cases, titles, strict=False):
         case = rows.iloc[0]
         draw_case(ax, view, rows, view.value, looks, names)
@@ -44,6 +44,8 @@ def plot_across(view: View, looks: Looks, width: float = WIDTH) -> Figure:
         where = f"\n{case_words(case, **varied)}" * any(varied.values())
         style_axes(ax, "" if same_title else title)
         ax.set_title(plot_text(case["instance"], 26) + where, fontsize=9, loc="left", pad=14 if long else 6)
+        if pd.notna(case["cutoff"]):
+            as_distances(ax, "x")
         ax.locator_params(axis="x", nbins=3 if across == 3 else 4)
         _write_losses(ax, rows, names)
     for ax in grid[len(cases) :]:

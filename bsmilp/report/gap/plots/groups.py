@@ -17,6 +17,7 @@ from bsmilp.report.gap.plots.looks import (
     WIDTH,
     Looks,
     add_legend,
+    as_distances,
     draw_band,
     draw_runs,
     floor_label,
@@ -67,6 +68,8 @@ def plot_groups(
         order_words = "from each method's worst-off to its best-off" if width >= WIDTH else "worst-off first"
         style_axes(ax, f"the {groups:,} groups, {order_words}", what, case_words(optimum))
         _draw_curves(ax, runs, sign, looks)
+    if cutoff is not None:
+        as_distances(ax, "x" if named else "y")
     column, label = "floor", floor_label(optimum)
     if optimum["objective"] == "fairness":
         column, label = "opt_g", r"OPT$_\mathregular{g}$" if cutoff is None else "least for the worst group"

@@ -96,6 +96,14 @@ def as_points(look: dict[str, Any]) -> dict[str, Any]:
     return look | {"linestyle": "none", "markersize": max(5, look["markersize"] + 1)}
 
 
+def as_distances(ax: Axes, axis: str) -> None:
+    """Whole figures, where matplotlib would factor out a power of ten or an offset."""
+    (ax.xaxis if axis == "x" else ax.yaxis).set_major_formatter(
+        lambda tick, _: f"{round(tick, 12) + 0:,.10g}"
+    )
+    ax.locator_params(axis="x" if axis == "x" else "y", nbins=5)
+
+
 def name_rows(ax: Axes, names: list[str]) -> None:
     """Label the rows 0, 1, ... from the top. Beside a small panel, a long name takes two lines."""
     grid = ax.get_gridspec()

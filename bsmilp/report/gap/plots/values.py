@@ -19,6 +19,7 @@ from bsmilp.report.gap.plots.looks import (
     WIDTH,
     Looks,
     add_legend,
+    as_distances,
     draw_band,
     draw_runs,
     floor_label,
@@ -73,7 +74,8 @@ def plot_values(
             title = value_name(own.iloc[0], value) + ", on the sample" * view.sampled
             if swept:
                 _draw_sweep(ax, view, own, x, value, looks)
-                style_axes(ax, x_name, title.replace(", ", ",\n") if down > 1 else title, where)
+                two_lines = title.replace(", ", ",\n").replace("'s ", "'s\n")
+                style_axes(ax, x_name, two_lines if down > 1 else title, where)
             else:
                 draw_case(ax, view, own, value, looks)
                 _draw_guides(ax, view, own, value)
@@ -169,6 +171,8 @@ def _finish(ax: Axes, view: View, rows: pd.DataFrame, value: str, axis: str) -> 
     if is_open(rows, f"opt_{value}").any():
         bound = "least possible: lower bound" if view.in_distance else f"{_OPT[value]}: upper bound"
         ax.set_title(bound, loc="right", fontsize=8)
+    if view.in_distance:
+        as_distances(ax, axis)
     if view.in_distance and value == "g":
         keep_in_sight(ax, axis, rows[["g", "opt_g_hi", "floor_hi"]].min().min(), rows["g"].max())
 

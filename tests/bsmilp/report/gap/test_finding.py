@@ -31,6 +31,8 @@ def test_it_says_where_the_constraint_broke_and_counts_as_the_summary_does():
     report = report_of(best, greedy)
     assert "broken by greedy at τ = 0.7 and 0.9 for k = 2 (feasible in 6 of 8)." in report.finding
     assert cells(report, "greedy")[0][1] == "6 of 8"
+    unfair = [run("greedy", 0.8, 0.0 if k == 2 else 0.5, ask, k) for ask in asks for k in (2, 3)]
+    assert "greedy at least once at every τ for k = 2 (feasible in 4 of 8)" in report_of(best, unfair).finding
 
 
 def test_a_floor_that_is_out_of_reach_is_nobodys_fault():

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -15,14 +16,13 @@ from bsmilp.base.lists import item_labels
 from bsmilp.base.quotas import listed_quotas
 from bsmilp.base.version import __version__
 from bsmilp.gap.arguments import check_methods_apply, checked_sizes
-from bsmilp.gap.asks import Ask
 from bsmilp.gap.measuring import describe_subject
 from bsmilp.gap.methods import Method
 from bsmilp.gap.selections import read_selections
 from bsmilp.methods.rules import Rules
 from bsmilp.study.asked.identity import Identity
 from bsmilp.study.asked.settings import Entry
-from bsmilp.study.stored.pieces import InstanceNote
+from bsmilp.study.stored.pieces import FiledRun, InstanceNote
 from bsmilp.study.stored.store import Store, file_digest, key_of
 from bsmilp.study.work import Goods
 from bsmilp.study.workers.jobs import Parcel
@@ -81,8 +81,9 @@ class Catalogue:
             constraints = rules.unchecked(instance)
             required, forbidden = map(instance.labels_of, (constraints.required, constraints.forbidden))
             rules = replace(rules, required=required, forbidden=forbidden)
-            asks = [Ask.at_tau(tau) for tau in entry.taus]
-            filed = read_selections(entry.selections, instance, entry.ks, asks, entry.name, rules.size_only)
+            filed = read_selections(
+                entry.selections, instance, entry.ks, entry.asks, entry.name, rules.size_only
+            )
         subject = describe_subject(instance, rules)
         # What is absent adds nothing to the key, so earlier releases' keys hold. They read no costs from a
         # set-cover file, and `content` covers those.
@@ -96,6 +97,11 @@ class Catalogue:
             key=key_of(content, bare.fingerprint(), subject.required, subject.forbidden, *drawn_by, *limits),
             subject=subject,
             filed=tuple(method.name for method in filed),
+            filed_runs=tuple(
+                FiledRun(method.name, k, ask, seed)
+                for method, k, ask in product(filed, entry.ks, entry.asks)
+                for seed in method.seeds(k, ask)
+            ),
             warnings=tuple(str(warning.message) for warning in caught if warning.category is InputWarning),
             tells_cutoff=True,
         )
@@ -109,6 +115,7 @@ class Catalogue:
         entry, goods = listed.entry, listed.goods
         instance = goods.instance
         check_methods_apply(methods, instance, checked_sizes(instance, entry.ks, goods.rules))
+        entry.asks[0].floor(instance)  # refuses one that does not fit
         key = key_of(listed.note.key, selections_key(entry))
         if key not in self._parcels:
             data = packed(goods, "the instance", _code_of(instance).modules)
@@ -130,7 +137,7 @@ class Catalogue:
 def selections_key(entry: Entry) -> str:
     """All that decides which selections are read from an entry's files."""
     files = [(path.name, file_digest(path)) for path in entry.selections]
-    return key_of(files, entry.name, list(entry.ks), list(entry.taus)) if files else ""
+    return key_of(files, entry.name, list(entry.ks), [ask.key for ask in entry.asks]) if files else ""
 
 
 def _content(source: Source) -> str:
@@ -149,7 +156,9 @@ def _note_key(entry: Entry, content: str) -> str:
     limits = [] if rules.size_only else [rules.budget, repr(rules.quotas)]
     # Another release may read the files, or draw from a seed, differently.
     versions = __version__, np.__version__
-    return key_of(content, [rules.required, rules.forbidden], selections_key(entry), *versions, *limits)
+    names = [path.name for path in entry.origin.files()] if isinstance(entry.origin, Source) else []
+    pins = [rules.required, rules.forbidden]
+    return key_of(content, names, pins, selections_key(entry), *versions, *limits)
 
 
 def _relabelled(rules: Rules, relabel: Callable[[Iterable[Hashable]], list[Hashable]]) -> Rules:

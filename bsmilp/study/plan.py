@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 from typing import Any, cast
 
 from bsmilp.base.choices import EXACT_METHODS
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.intervals import narrowest
-from bsmilp.gap.records import Attempt, Records
+from bsmilp.gap.records import Attempt, Records, References, shown_count
 from bsmilp.study import work
 from bsmilp.study.asked.graded import Graded
 from bsmilp.study.asked.settings import Entry, Settings
@@ -50,7 +52,7 @@ class Need:
 
 @dataclass(frozen=True)
 class StudyPlan:
-    """A key holds only what its piece depends on, so no name, and no other τ or method."""
+    """A key holds only what its piece depends on, so no name, and no other floor, method or repeat."""
 
     settings: Settings
     entry: Entry
@@ -70,19 +72,12 @@ class StudyPlan:
         return [*needs, self._frontier(ks[0])] if self.entry.frontier_time_limit else needs
 
     def records(self, pieces: Pieces) -> Records | None:
-        """Leaves out each k and τ whose reference failed."""
-        entry, references = self.entry, []
-        for k in entry.ks:
-            keys = [self._reference_key(k, tau) for tau in entry.taus]
-            solved = [cast(ReferencePiece, pieces[key]) for key in keys if key in pieces]
-            by_tau = tuple(piece.reference for piece in solved)
-            if by_tau and (optima := cast(OptimaPiece | None, pieces.get(self._reference_key(k)))):
-                opt_g = narrowest([optima.references.opt_g, *filter(None, (piece.opt_g for piece in solved))])
-                references.append(replace(optima.references, opt_g=opt_g, by_tau=by_tau))
-        attempts = [
-            replace(cast(MethodPiece, pieces[need.key]).attempt, method=need.failed.method)
+        """Leaves out each case whose reference failed."""
+        references = [found for k in self.entry.ks if (found := self._solved(k, pieces))]
+        attempts = [  # a piece may be another method's, or be of a release that noted no seed
+            replace(cast(MethodPiece, pieces[need.key]).attempt, method=row.method, seed=row.seed)
             for need in self.needs
-            if need.failed
+            if (row := need.failed)
         ]
         frontiers = [pieces.get(need.key) for need in self.needs if need.kind is FrontierPiece]
         frontier = next((cast(FrontierPiece, piece).frontier for piece in frontiers if piece), None)
@@ -97,17 +92,47 @@ class StudyPlan:
 
     def trusted(self, need: Need, stored: Piece, pieces: Pieces) -> Piece | None:
         """As much of a stored piece as can be relied on. `pieces` holds those of the earlier needs."""
-        optima = cast(OptimaPiece | None, pieces.get(self._reference_key(need.k)))
+        optima = cast(OptimaPiece | None, pieces.get(self._optima_key(need.k)))
         return stored if stored.strict else rechecked(stored, optima, self.note.subject)
+
+    @cached_property
+    def _sole_optimum(self) -> Ask | None:
+        """The objective whose optimum is all that the cases need. None where they need both."""
+        ask = self.entry.asks[0]
+        if ask.needs_opt_f and ask.needs_opt_g:
+            return None
+        return Ask("utility" if ask.needs_opt_f else "fairness")
+
+    @cached_property
+    def _floors(self) -> list[Ask]:
+        return [ask for ask in self.entry.asks if ask.keyword]
+
+    def _solved(self, k: int | None, pieces: Pieces) -> References | None:
+        if (optima := cast(OptimaPiece | None, pieces.get(self._optima_key(k)))) is None:
+            return None
+        if not self._floors:
+            return optima.references
+        keys = [self._reference_key(k, ask) for ask in self._floors]
+        solved, opt_g = (
+            [cast(ReferencePiece, pieces[key]) for key in keys if key in pieces],
+            optima.references.opt_g,
+        )
+        opt_g = opt_g and narrowest([opt_g, *filter(None, (piece.opt_g for piece in solved))])
+        by_tau = tuple(piece.reference for piece in solved)
+        return replace(optima.references, opt_g=opt_g, by_tau=by_tau) if by_tau else None
 
     def _setting(self, k: int | None) -> work.Setting:
         reference = self.settings.reference
-        builtins = [reference.method, *filter(None, (graded.method.builtin for graded in self.methods))]
-        return work.Setting(k, self.entry.time_limit, reference, tuple(builtins))
+        builtins = [reference.method, *(graded.method.builtin for graded in self.methods)]
+        return work.Setting(k, self.entry.time_limit, reference, tuple(builtins), self.entry.mip_gap)
 
-    def _reference_key(self, k: int | None, tau: float | None = None) -> str:
-        reference = self.settings.reference
-        return key_of(self.note.key, k, tau, reference.method, reference.solver)
+    def _optima_key(self, k: int | None) -> str:
+        return self._reference_key(k, self._sole_optimum)
+
+    def _reference_key(self, k: int | None, ask: Ask | None) -> str:
+        """A bound that ended at a gap is kept apart, so that it is the same whatever was stored before."""
+        reference, gap = self.settings.reference, filter(None, [self.entry.mip_gap])
+        return key_of(self.note.key, k, ask and ask.key, reference.method, reference.solver, *gap)
 
     def _need(self, kind: type[Piece], key: str, k: int | None, about: str, **rest: Any) -> Need:
         fields: dict[str, Any] = {"time_limit": self.entry.time_limit} | rest
@@ -115,62 +140,65 @@ class StudyPlan:
         return Need(kind=kind, key=key, k=k, about=f"{where}: {about}", **fields)
 
     def _references(self, k: int | None) -> Iterator[Need]:
-        setting, optima = self._setting(k), self._reference_key(k)
+        setting, optima, sole = self._setting(k), self._optima_key(k), self._sole_optimum
 
         def optima_work(pieces: Pieces) -> Any:
-            return partial(work.optima_work, setting, cast(OptimaPiece | None, pieces.get(optima)))
+            earlier = cast(OptimaPiece | None, pieces.get(optima))
+            return partial(work.optima_work, setting, [sole] if sole else [], earlier)
 
-        def reference_work(tau: float, earlier: list[str], pieces: Pieces) -> Any:
+        def reference_work(ask: Ask, earlier: list[str], pieces: Pieces) -> Any:
             if optima not in pieces:
                 return None
             known = [cast(ReferencePiece, pieces[key]) for key in earlier if key in pieces]
-            return partial(work.reference_work, setting, tau, cast(OptimaPiece, pieces[optima]), known)
+            return partial(work.reference_work, setting, ask, cast(OptimaPiece, pieces[optima]), known)
 
-        yield self._need(OptimaPiece, optima, k, "OPT_f and OPT_g", work=optima_work)
-        lower: list[str] = []
-        for tau in self.entry.taus:
-            key, about = self._reference_key(k, tau), f"the optimum at τ = {tau:g}"
-            solve = partial(reference_work, tau, [*lower, key])
-            yield self._need(ReferencePiece, key, k, about, work=solve, after=(optima, *lower))
-            if self.settings.reference.method == "exact":  # the others take nothing from a lower τ
-                lower.append(key)
+        about = "OPT_f and OPT_g" if sole is None else "OPT_f" if sole.needs_opt_f else "OPT_g"
+        yield self._need(OptimaPiece, optima, k, about, work=optima_work)
+        looser: list[str] = []
+        for ask in self._floors:
+            key, about = self._reference_key(k, ask), f"the optimum at {ask}"
+            solve = partial(reference_work, ask, [*looser, key])
+            yield self._need(ReferencePiece, key, k, about, work=solve, after=(optima, *looser))
+            if self.settings.reference.method == "exact":  # the others take nothing from a looser floor
+                looser.append(key)
 
     def _attempts(self, k: int | None) -> Iterator[Need]:
         setting, settings = self._setting(k), self.settings
 
-        def need(name: str, tau: float, content: object, prepare: Any, **rest: Any) -> Need:
-            key, failed = (
-                key_of(self.note.key, k, tau, content),
-                Attempt(method=name, k=k, tau=tau, status="crashed"),
-            )
-            about = f"{name} at τ = {tau:g}"
+        def need(name: str, ask: Ask, seed: int | None, content: object, prepare: Any, **rest: Any) -> Need:
+            key = key_of(self.note.key, k, ask.key, content)
+            failed = Attempt.of(ask, method=name, k=k, status="crashed", seed=shown_count(seed))
+            about = name + f" at {ask}" * bool(ask.keyword) + f", seed {seed}" * (seed is not None)
             return self._need(MethodPiece, key, k, about, work=lambda _: prepare, failed=failed, **rest)
 
         for graded in self.methods:
-            method, parcel = graded.method, graded.parcel
-            limit = self.entry.time_limit if method.builtin in EXACT_METHODS else settings.method_time_limit
-            options = {
-                "method": parcel,
-                "time_limit": limit,
-                "killed_at_limit": method.builtin not in EXACT_METHODS,
-            }
-            for tau in self.entry.taus:
-                seed = int(key_of(settings.seed, self.note.key, k, tau)[:8], 16)
-                prepare = partial(work.method_work, setting, tau, seed)
+            method, exact = graded.method, graded.method.builtin in EXACT_METHODS
+            limit = self.entry.time_limit if exact else settings.method_time_limit
+            for run, ask in product(graded.runs(settings.seed, self.entry.repeats), self.entry.asks):
+                drawn = [run.seed] * run.drawn
+                global_seed = int(key_of(settings.seed, self.note.key, k, ask.key, *drawn)[:8], 16)
                 yield need(
-                    method.name, tau, (parcel.key, None if method.builtin else seed), prepare, **options
+                    method.name,
+                    ask,
+                    run.seed,
+                    (run.parcel.key, None if method.builtin else global_seed, *drawn),
+                    partial(work.method_work, setting, ask, run.seed, global_seed),
+                    method=run.parcel,
+                    time_limit=limit,
+                    killed_at_limit=not exact,
                 )
         files = selections_key(self.entry)
-        for place, name in enumerate(self.note.filed):
-            for tau in self.entry.taus:
-                yield need(name, tau, (files, name), partial(work.filed_work, setting, tau, place))
+        for filed in (own for own in self.note.filed_runs if own.k == k):
+            content = files, filed.method, *[filed.seed] * (filed.seed is not None)
+            yield need(filed.method, filed.ask, filed.seed, content, partial(work.filed_work, setting, filed))
 
     def _frontier(self, k: int | None) -> Need:
-        optima, limit = self._reference_key(k), self.entry.frontier_time_limit
+        optima, limit = self._optima_key(k), self.entry.frontier_time_limit
         prepare = partial(work.frontier_work, replace(self._setting(k), time_limit=limit))
 
         def if_in_reach(pieces: Pieces) -> Any:
-            return prepare if optima in pieces and not pieces[optima].stopped else None
+            known = cast(OptimaPiece | None, pieces.get(optima))
+            return prepare if known and known.references.optimal else None
 
         key = key_of(self.note.key, k, "frontier")
         return self._need(

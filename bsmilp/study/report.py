@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from bsmilp.gap.records import Records
-from bsmilp.gap.summary import summarise
+from bsmilp.gap.summary import by_case, summarise
 from bsmilp.gap.table import joined
 from bsmilp.gap_reports import GapReport, without_old_tables
 from bsmilp.report.gap.documents import read_study_records, report_document
@@ -60,6 +60,11 @@ class StudyReport:
     def summary(self) -> pd.DataFrame:
         """A row for each method, over all instances."""
         return summarise(self.table)
+
+    @cached_property
+    def by_case(self) -> pd.DataFrame:
+        """As `GapReport.by_case`, with a first column `instance`."""
+        return by_case(self.table)
 
     @property
     def finding(self) -> str:

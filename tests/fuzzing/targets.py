@@ -420,6 +420,8 @@ TARGETS = {
             (RELEASED / "instance.toml").read_bytes(),
             'k = "1:3"\ntau = [0.5]\n[[instances]]\nexample = "sbm"\n'
             "seeds = [1]\nparameters = {sizes = [2, 3]}\n",
+            'k = 2\nobjective = "bsm"\nrepeats = 3\nmip_gap = 0.1\nmin_g = "0:1:0.5"\n'
+            '[[instances]]\nexample = "karate"\nmin_g = {a = 0.5, "..." = 0}\n',
         ],
         [Source.from_toml, study],
     ),

@@ -22,7 +22,7 @@ _OUT = "The folder for the report and the finished pieces."
 
 
 def study(
-    file: Annotated[Path, Argument(metavar="FILE.toml", help="The instances, sizes, taus and methods.")],
+    file: Annotated[Path, Argument(metavar="FILE.toml", help="The instances, sizes, floors and methods.")],
     data: Annotated[
         Path | None,
         Option("--data", metavar="DIR", help="Where data paths start. Default: the file's folder."),

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from bsmilp.base.choices import EXACT_METHODS, checked_choice
-from bsmilp.base.lists import shares, sizes
-from bsmilp.base.options import Options
+from bsmilp.base.lists import amounts, shares, sizes
+from bsmilp.base.options import Options, check_mip_gap
 from bsmilp.base.quotas import Quota, parsed_quota
-from bsmilp.gap.asks import checked_asks
-from bsmilp.gap.methods import check_names_differ
+from bsmilp.gap.arguments import checked_repeats, warn_if_nothing_repeats
+from bsmilp.gap.asks import FLOORS, Ask, checked_asks
+from bsmilp.gap.methods import check_names_differ, default_methods
 from bsmilp.methods.rules import Rules
 from bsmilp.report.gap.saving import MOST_INSTANCES_DRAWN
 from bsmilp.study.asked.graded import Graded, graded_methods
@@ -30,9 +31,12 @@ from instances.sources.values import example_parameters
 
 _PER_INSTANCE = (
     "k",
-    "tau",
+    "objective",
+    *FLOORS,
     "methods",
+    "repeats",
     "time_limit",
+    "mip_gap",
     "frontier_time_limit",
     "required",
     "forbidden",
@@ -40,8 +44,8 @@ _PER_INSTANCE = (
     "quotas",
     "selections",
 )
-_METHOD_DEFAULTS = ("solver", "epsilon", "theorem_size", "seed")
-_STUDY = ("title", "instances", "reference", "method_time_limit", "threads")
+_METHOD_DEFAULTS = ("solver", "epsilon", "theorem_size")
+_STUDY = ("title", "instances", "seed", "reference", "method_time_limit", "threads")
 _OF_AN_ENTRY = ("name", "instance", "file", "seeds")
 
 
@@ -52,9 +56,11 @@ class Entry:
     name: str
     origin: Source | Instance
     ks: Sequence[int | None]
-    taus: Sequence[float]
+    asks: Sequence[Ask]
     methods: Sequence[Graded] | None
+    repeats: int | None
     time_limit: float
+    mip_gap: float | None
     frontier_time_limit: float
     rules: Rules
     """All but k, with labels as they were written."""
@@ -89,7 +95,7 @@ def read_settings(study: object, data: str | os.PathLike[str] | None = None) -> 
 def _settings(given: Mapping[str, Any], home: Path, data: Path) -> Settings:
     keys = known_keys(given, (*_STUDY, *_PER_INSTANCE, *_METHOD_DEFAULTS))
     defaults = {name: keys[name] for name in _METHOD_DEFAULTS if name in keys}
-    seed = Options("bsm-saturate", **defaults).seed
+    seed = Options("bsm-saturate", seed=keys.get("seed", 0), **defaults).seed
     reference = checked_choice("reference", keys.get("reference", "exact"), EXACT_METHODS)
 
     def methods(listed: object) -> list[Graded]:
@@ -106,21 +112,46 @@ def _settings(given: Mapping[str, Any], home: Path, data: Path) -> Settings:
             own = known_keys(own, (*_PER_INSTANCE, *_OF_AN_ENTRY, *Source.__dataclass_fields__))
             if own.get("methods") is not None:
                 own["methods"] = methods(own["methods"])
-            for entry in _entries(shared | own, home, data):
+            for entry in _entries(_overruled(shared, own), home, data):
                 if entry.name in entries and "name" in own:
                     raise InputError(f"more than one instance is called {entry.name!r}")
                 name = entry.name if entry.name not in entries else f"{entry.name} ({number})"
                 frontier_seconds = entry.frontier_time_limit if len(entries) < MOST_INSTANCES_DRAWN else 0
                 entries[name] = replace(entry, name=name, frontier_time_limit=frontier_seconds)
+    usual = methods(default_methods(2, _one_objective(list(entries.values()))))
+    if repeating := [entry for entry in entries.values() if (entry.repeats or 1) > 1]:
+        listed = (usual if entry.methods is None else entry.methods for entry in repeating)
+        warn_if_nothing_repeats((graded.method for own in listed for graded in own), repeating[0].repeats)
     return Settings(
         title=None if keys.get("title") is None else str(keys["title"]),
         entries=list(entries.values()),
         reference=Options(reference, keys.get("solver", "highs")),
-        default_methods=methods(None),
+        default_methods=usual,
         seed=int(seed),
         method_time_limit=_limit(keys, "method_time_limit", math.inf, positive=True),
         threads=None if keys.get("threads") is None else whole_number(keys["threads"], "threads", 1),
     )
+
+
+def _overruled(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """An instance's floor replaces the study's, of whatever kind. So does an objective that has none."""
+    replaced = own.get("objective", "bsm") != "bsm" or any(own.get(name) is not None for name in FLOORS)
+    return {name: value for name, value in shared.items() if not (replaced and name in FLOORS)} | own
+
+
+def _one_objective(entries: Sequence[Entry]) -> str:
+    def asked(entry: Entry) -> str:
+        ask = entry.asks[0]
+        return f"the objective {ask.objective!r}" + f" with {ask.keyword}" * bool(ask.keyword)
+
+    first = entries[0]
+    if other := next((entry for entry in entries if asked(entry) != asked(first)), None):
+        raise InputError(
+            f"instance {first.name!r} asks for {asked(first)}, and {other.name!r} for {asked(other)}. "
+            "A study has one objective and one kind of floor, since its summary pools the losses of all "
+            "instances; write a study for each"
+        )
+    return first.asks[0].objective
 
 
 def _instance_tables(given: object) -> list[dict[str, Any]]:
@@ -151,15 +182,21 @@ def _entries(keys: dict[str, Any], home: Path, data: Path) -> Iterable[Entry]:
         )
     rules = Rules(None, as_list(keys.get("required")), as_list(keys.get("forbidden")), budgets[0], quotas)
     origin, stem = _origin(keys, home, data)
-    tau = keys.get("tau", 0.8)
+    asks = checked_asks(keys.get("objective", "bsm"), **{name: _floors(keys, name) for name in FLOORS})
+    check_mip_gap(mip_gap := keys.get("mip_gap"))
     entry = Entry(
         name=str(keys.get("name", stem)),
         origin=origin,
         ks=[None] if keys.get("k") is None else sorted(_whole_numbers(keys["k"], "k", 1)),
-        taus=[ask.tau or 0.0 for ask in checked_asks(tau=shares([tau]) if isinstance(tau, str) else tau)],
+        asks=asks,
         methods=keys.get("methods"),
+        repeats=checked_repeats(keys.get("repeats")),
         time_limit=_limit(keys, "time_limit", 60),
-        frontier_time_limit=_limit(keys, "frontier_time_limit", 2),
+        mip_gap=float(mip_gap) if mip_gap else None,  # TOML has no None, so 0 lifts the study's gap
+        # The frontier ends at both optima, so it is not sought unasked where one is needless.
+        frontier_time_limit=_limit(
+            keys, "frontier_time_limit", 2 if asks[0].needs_opt_f and asks[0].needs_opt_g else 0
+        ),
         rules=rules,
         selections=[as_path(path, home, "selections") for path in as_list(keys.get("selections"))],
     )
@@ -180,11 +217,19 @@ def _entries(keys: dict[str, Any], home: Path, data: Path) -> Iterable[Entry]:
     ]
 
 
+def _floors(keys: Mapping[str, Any], name: str) -> Any:
+    if isinstance(given := keys.get(name), Mapping):  # TOML can write "all the rest" only as text
+        return {... if group == "..." else group: amount for group, amount in given.items()}
+    if not isinstance(given, str):
+        return given
+    return shares([given]) if name == "tau" else amounts(name, [given], '"1,1.5" or "1:2:0.25"')
+
+
 def _budgets(given: object) -> list[float | None]:
     """TOML has no None, so infinity lifts the study's budget for one instance."""
-    if not (amounts := [None] if given is None else as_list(given)):
+    if not (listed := [None] if given is None else as_list(given)):
         raise InputError("budget is an empty list; give at least one value")
-    return [None if amount in (None, math.inf) else real_number(amount, "budget") for amount in amounts]
+    return [None if amount in (None, math.inf) else real_number(amount, "budget") for amount in listed]
 
 
 def _quota(given: object) -> Quota:

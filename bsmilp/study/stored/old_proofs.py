@@ -46,6 +46,7 @@ def rechecked(piece: Piece, optima: OptimaPiece | None, subject: Subject) -> Pie
 
 def _optima(piece: OptimaPiece, scale: DistanceScale | None) -> OptimaPiece:
     old = piece.references
+    assert old.opt_f and old.opt_g and piece.utility and piece.fairness  # noqa: PT018  (0.1.0 had all four)
     opt_f, opt_g = _held(old.opt_f, piece.utility, scale), _held(old.opt_g, piece.fairness, scale)
     if opt_g.optimal:
         tied = piece.fairness.bound <= opt_g.lo * (1 + LEAST_IMPROVEMENT)
@@ -75,4 +76,4 @@ def _above(incumbent: Incumbent, scale: DistanceScale | None) -> float:
 
 
 def _surely_feasible(attempt: Attempt, opt_g: Known | None) -> bool:
-    return bool(attempt.compared and opt_g and meets(attempt.compared[1], attempt.tau, opt_g.most))
+    return bool(attempt.compared and opt_g and meets(attempt.compared[1], attempt.tau or 0.0, opt_g.most))

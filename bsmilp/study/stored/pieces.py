@@ -10,6 +10,7 @@ from importlib import metadata
 from typing import ClassVar
 
 from bsmilp.base.version import __version__
+from bsmilp.gap.asks import Ask
 from bsmilp.gap.records import Attempt, FrontierPoints, Known, Reference, References, Subject
 
 _LIBRARIES = ("numpy", "scipy", "numba", "highspy", "ortools", "pulp")
@@ -21,6 +22,16 @@ def _versions() -> tuple[str, ...]:
     return f"bsmilp {__version__}", f"python {platform.python_version()}", *libraries
 
 
+@dataclass(frozen=True)
+class FiledRun:
+    """A row of the table that comes from a file of selections."""
+
+    method: str
+    k: int | None
+    ask: Ask
+    seed: int | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class InstanceNote:
     """All that a report needs of an instance, so that a rerun need not build it."""
@@ -29,6 +40,7 @@ class InstanceNote:
     key: str
     subject: Subject
     filed: tuple[str, ...]
+    filed_runs: tuple[FiledRun, ...] = ()
     warnings: tuple[str, ...]
     tells_cutoff: bool = False
     """Release 0.1.0 left a k-median cutoff out of the subject."""
@@ -70,28 +82,28 @@ class Piece:
 
 @dataclass(frozen=True, kw_only=True)
 class Incumbent:
-    """Item indices, and a bound on all selections whose g reaches `floor`: where a later solve starts."""
+    """Item indices, and a bound on all selections whose groups reach `floor`: where a later solve starts."""
 
     selection: tuple[int, ...]
     bound: float
-    floor: float
+    floor: tuple[float, ...] | float
     route: str
     seconds: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class OptimaPiece(Piece):
-    """OPT_f and OPT_g at one k."""
+    """OPT_f and OPT_g at one k, or the one that is needed. With no floor, this is the reference too."""
 
     folder = "optima"
     references: References
-    utility: Incumbent
-    fairness: Incumbent
+    utility: Incumbent | None
+    fairness: Incumbent | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReferencePiece(Piece):
-    """The BSM optimum at one k and τ."""
+    """The BSM optimum at one k and floor."""
 
     folder = "references"
     reference: Reference
@@ -103,7 +115,7 @@ class ReferencePiece(Piece):
 
 @dataclass(frozen=True, kw_only=True)
 class MethodPiece(Piece):
-    """One method's selection at one k and τ."""
+    """One method's selection in one case, with one seed."""
 
     folder = "methods"
     attempt: Attempt

@@ -24,16 +24,16 @@ class ResumedOptima(Optima):
     def __init__(self, problem: Problem, options: Options, piece: OptimaPiece | None, retry: bool) -> None:
         super().__init__(problem, options.method, options.solver)
         self._unproven_utility: Proof | None = None
-        if piece is None:
-            return
-        self.resume_fairness(piece.fairness, piece.references.opt_g.optimal)
-        self._opt_g.had_its_turn = not retry
-        self._opt_g.seconds = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
-        utility = self._as_proof(UTILITY, piece.utility, piece.references.opt_f.optimal)
-        if retry and not utility.optimal:
-            self._unproven_utility = utility
-        else:
-            self._keep_utility(utility)
+        if piece and piece.fairness and piece.references.opt_g:
+            self.resume_fairness(piece.fairness, piece.references.opt_g.optimal)
+            self._opt_g.had_its_turn = not retry
+            self._opt_g.seconds = piece.fairness.seconds if self.opt_g.optimal or not retry else 0.0
+        if piece and piece.utility and piece.references.opt_f:
+            utility = self._as_proof(UTILITY, piece.utility, piece.references.opt_f.optimal)
+            if retry and not utility.optimal:
+                self._unproven_utility = utility
+            else:
+                self._keep_utility(utility)
 
     def resume_fairness(self, known: Incumbent, optimal: bool) -> None:
         self._opt_g.resume(self._as_proof(FAIRNESS, known, optimal))
@@ -70,11 +70,11 @@ def resumable(piece: _Solved | None, problem: Problem) -> _Solved | None:
     return piece if all(all(item in items for item in own) and admits(own) for own in held) else None
 
 
-def incumbent(found: Proof, floor: float = 0.0) -> Incumbent:
+def incumbent(found: Proof, floor: float | tuple[float, ...] = 0.0) -> Incumbent:
     return Incumbent(
         selection=tuple(map(int, found.selection)),
         bound=float(found.bound),
-        floor=float(floor),
+        floor=tuple(map(float, floor)) if isinstance(floor, tuple) else float(floor),
         route=found.route,
         seconds=found.seconds,
     )

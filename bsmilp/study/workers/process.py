@@ -69,7 +69,8 @@ class Worker:
 class _GuardedChild(Child):
     def __init__(self, threads: int) -> None:
         limits = {f"{library}_NUM_THREADS": str(threads) for library in _THREAD_LIMITS}
-        super().__init__(_SERVE, limits)
+        # Else a set of labels has another order in each process, and a function breaks its ties otherwise.
+        super().__init__(_SERVE, limits | {"PYTHONHASHSEED": "0"})
         # The guard ends the child, and all that it started, when this pipe closes: by `end`, or by our death.
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self.process.pid)],

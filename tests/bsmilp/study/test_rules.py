@@ -8,6 +8,7 @@ import pytest
 import bsmilp
 from bsmilp import InputError, Quota
 from bsmilp.base.options import Options
+from bsmilp.gap.asks import Ask
 from bsmilp.methods.rules import Rules
 from bsmilp.study.asked.settings import read_settings
 from bsmilp.study.catalogue import Catalogue
@@ -105,14 +106,14 @@ def test_resuming_ends_at_the_optimum_whatever_selections_were_stored(seed, fore
         Goods(ruled.instance, Rules(**ruled.keywords), []),
         Setting(None, 0, Options(), ()),
     )
-    optima = optima_work(stopped, None, goods)()
-    reference = reference_work(stopped, 0.8, optima, [], goods)()
+    optima = optima_work(stopped, [], None, goods)()
+    reference = reference_work(stopped, Ask.at_tau(0.8), optima, [], goods)()
     if foreign:
         wrong = replace(optima.utility, selection=(0, 0) if seed % 2 else (99,), bound=0.0)
         optima, reference = replace(optima, utility=wrong), replace(reference, incumbent=wrong)
     whole = replace(stopped, time_limit=math.inf)
-    optima = optima_work(whole, optima, goods)()
-    reference = reference_work(whole, 0.8, optima, [reference], goods)()
+    optima = optima_work(whole, [], optima, goods)()
+    reference = reference_work(whole, Ask.at_tau(0.8), optima, [reference], goods)()
     found = optima.references.opt_f, optima.references.opt_g, reference.reference.optimum
     assert all(known.optimal for known in found)
     assert [known.lo for known in found] == pytest.approx(ruled.optima(None, 0.8)[:3], 1e-6, 0)

@@ -37,7 +37,8 @@ def test_a_file_expands_ranges_seeds_and_parameters(tmp_path):
         "town (4)",
     ]
     _, generated, graph, _, town = entries
-    assert (generated.ks, generated.taus, generated.time_limit) == ([2, 4, 6], [0.1, 0.2, 0.3], 60)
+    assert (generated.ks, generated.time_limit) == ([2, 4, 6], 60)
+    assert [ask.tau for ask in generated.asks] == [0.1, 0.2, 0.3]
     assert example_parameters(generated.origin.parameters) == {"sizes": [5, 9], "seed": 4}
     assert (graph.ks, graph.time_limit, graph.origin.influence_seed) == ([1], float("inf"), 7)
     assert graph.origin.files() == (tmp_path / "data" / "edges.txt",)
@@ -64,6 +65,20 @@ def test_a_file_expands_ranges_seeds_and_parameters(tmp_path):
         ({"k": None}, "k is missing"),
         ({"k": 2.5}, "k must be a whole number"),
         ({"tau": 2}, "tau must be"),
+        ({"objective": "fair"}, "unknown objective"),
+        ({"objective": "fairness", "tau": 0.5}, "tau is for the objective 'bsm'"),
+        ({"objective": "utility", "instances": [{"example": "karate", "min_g": 1}]}, "min_g is for the"),
+        ({"tau": 0.5, "min_g": 0.5}, "give only one"),
+        ({"min_g": "a lot"}, "min_g 'a lot'"),
+        ({"min_g": {"Oficer": 0.5}}, "instance 'karate': .*did you mean 'Officer'"),
+        ({"stretch": 1.2}, "instance 'karate': .*needs the kernel 'kmedian'"),
+        ({"instances": ["paper", {"example": "karate", "objective": "fairness"}]}, "one objective"),
+        ({"instances": ["paper", {"example": "karate", "min_g": 0.1}]}, "with tau, .* with min_g"),
+        ({"mip_gap": -1}, "mip_gap must be"),
+        ({"seed": -1}, "seed must be"),
+        ({"repeats": 0}, "repeats must be"),
+        ({"methods": [{"method": "bsm-polish", "repeats": "5"}]}, "repeats must be"),
+        ({"methods": [{"method": "greedy", "repeats": 5}]}, "greedy cannot be repeated"),
         ({"time_limit": -1}, "time_limit must be"),
         ({"required": [1], "forbidden": [1]}, "both required and forbidden"),
         ({"required": [1, 2, 3]}, "3 items are required"),

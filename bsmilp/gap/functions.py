@@ -13,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from bsmilp.gap.asks import FLOORS
 from instances.base.suggestions import did_you_mean
 from instances.errors import InputError
 
@@ -34,7 +35,7 @@ class Wants:
     named: Mapping[str, Parameter]
 
     @classmethod
-    def of(cls, function: Callable[..., Any], given: Collection[str] = ()) -> Wants:
+    def of(cls, function: Callable[..., Any], given: Collection[str] = (), under_tau: bool = False) -> Wants:
         """`given` names the parameters that the user sets."""
         try:
             outer, inner = (
@@ -50,14 +51,16 @@ class Wants:
         placed = [p for p in by_place if p.kind <= p.VAR_POSITIONAL][:3]
         third = next((p for place, p in enumerate(placed) if place == 2 or p.kind is p.VAR_POSITIONAL), None)
         if third and third.kind is third.POSITIONAL_OR_KEYWORD and third.name != "tau":
-            third = None if third.name in (*OFFERED, *given) or "tau" in {p.name for p in by_name} else third
+            means_tau = under_tau and third.name in FLOORS  # as it did before reports had other floors
+            third = None if third.name in (*OFFERED, *given) and not means_tau else third
         first = 3 if third else 2
         named = {
             p.name: p
             for place, p in enumerate(by_name)
             if p.kind is p.KEYWORD_ONLY or (p.kind is p.POSITIONAL_OR_KEYWORD and place >= first)
         }
-        return cls(third, {name: named[name] for name in OFFERED if name in named and name not in given})
+        taken = {*given, *["tau"] * bool(third)}  # a second tau is the function's own, such as a temperature
+        return cls(third, {name: named[name] for name in OFFERED if name in named and name not in taken})
 
     @property
     def tau(self) -> bool:

@@ -20,6 +20,7 @@ from bsmilp.base.options import Options
 from bsmilp.base.quotas import Quota, listed_quotas
 from bsmilp.exact.proof import Proof, distance
 from bsmilp.gap.asks import FLOORS, STAND_IN_TAUS, Ask, Label, plain_label
+from bsmilp.gap.functions import Wants
 from bsmilp.gap.methods import Method
 from bsmilp.gap.records import (
     Attempt,
@@ -218,7 +219,7 @@ def _estimate(workspace: Workspace, algorithm: str, objective: str, deadline: De
 def _call_of(
     method: Method, workspace: Workspace, instance: Instance, rules: Rules, ask: Ask, seed: int | None
 ) -> Callable[[], Any]:
-    wants, problem = method.wants, workspace.problem
+    wants, problem = Wants.of(method.function, method.parameters, ask.tau is not None), workspace.problem
     tau = _tau_for(ask, workspace) if wants.tau else None
     offered = {name: getattr(rules, name) for name in ("required", "forbidden", "budget", "quotas")}
     offered |= {name: ask.amount(instance) if name == ask.keyword else None for name in FLOORS}

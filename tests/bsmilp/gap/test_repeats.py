@@ -135,6 +135,22 @@ def test_what_would_be_ignored_is_told():
             bsmilp.gap_report(KARATE, 1, repeats=repeats)
 
 
+def test_a_third_parameter_gets_tau_as_in_earlier_releases():
+    got = []
+
+    def loosely_named(instance, k, min_g):
+        got.append(min_g)
+        return [0]
+
+    def annealing(instance, k, share, tau=50):
+        got.append((share, tau))
+        return [0]
+
+    bsmilp.gap_report(KARATE, 1, 0.25, methods=[loosely_named, annealing])
+    bsmilp.gap_report(KARATE, 1, min_g=0.125, methods=[loosely_named])
+    assert got == [0.25, (0.25, 50), 0.125]
+
+
 def test_a_file_has_a_row_for_each_seed(tmp_path):
     path, large = tmp_path / "mine.csv", 2**62 + 1
     path.write_text(f"Seed,Min G,item\n1,0.1,0\n1.0,0.1,33\n{large},0.1,1\n{large},0.1,2\n1,0.2,3\n1,0.2,4\n")

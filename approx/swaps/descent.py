@@ -11,7 +11,7 @@ from approx.swaps.links import Links, Shares, span
 from approx.swaps.penalty import Penalty, relief
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, list_users, spread, swap
-from approx.swaps.tolls import PRICE, WIDTH, Tolls, charge, excess, is_allowed
+from approx.swaps.tolls import PRICE, WIDTH, Tolls, charge, meets_limits, overspending
 from instances.base.arrays import Floats, Ints
 from instances.kernels.jit import compiled, portable
 
@@ -82,7 +82,7 @@ def land(
     """Descend under ever steeper tolls until the budget is met, and then within it."""
     work, no_slot, stage = 0, int(np.int64(-1)), 0
     while work < most_work:
-        stage, before = stage + 1, excess(tolls, tables.chosen)
+        stage, before = stage + 1, overspending(tolls, tables.chosen)
         tolls.terms[WIDTH] *= _NARROWING if before > 0 and stage < _MOST_STAGES else 0.0
         tolls.terms[PRICE] *= _STEEPENING
         for item in tables.chosen:  # the budget ties all slots together
@@ -90,7 +90,9 @@ def land(
         work += descend(
             links, shares, tables, scratch, penalty, tolls, record, slot, no_slot, most_work - work
         )
-        if not tolls.terms[WIDTH] and (excess(tolls, tables.chosen) == before or stage > 2 * _MOST_STAGES):
+        if not tolls.terms[WIDTH] and (
+            overspending(tolls, tables.chosen) == before or stage > 2 * _MOST_STAGES
+        ):
             break
     return work
 
@@ -170,7 +172,7 @@ def note(record: Record, tables: Tables, tolls: Tolls | None) -> None:
             return
         if record.scales[level] > 0:
             value = min(value, tables.levels[level] * record.scales[level])
-    if value > record.value[0] * (1 + NOISE) and is_allowed(tolls, tables.chosen):
+    if value > record.value[0] * (1 + NOISE) and meets_limits(tolls, tables.chosen):
         record.value[0] = value
         for slot in range(len(record.items)):
             record.items[slot] = tables.chosen[slot]

@@ -15,7 +15,7 @@ from approx.swaps.penalty import Penalty, aim, penalty_at, reprice
 from approx.swaps.random_moves import Chance, any_slot, draw, jiggle, kick
 from approx.swaps.record import Record
 from approx.swaps.tables import Tables, copy, fill
-from approx.swaps.tolls import Tolls, adapt, is_allowed, soften
+from approx.swaps.tolls import Tolls, adapt, meets_limits, soften
 from instances.kernels.jit import compiled, portable
 
 # Set on towns and city blocks.
@@ -103,4 +103,4 @@ def run_rounds(
 
 @portable
 def _penalty_of(tables: Tables, penalty: Penalty, tolls: Tolls | None) -> float:
-    return penalty_at(penalty, tables.levels) if is_allowed(tolls, tables.chosen) else np.inf
+    return penalty_at(penalty, tables.levels) if meets_limits(tolls, tables.chosen) else np.inf

@@ -40,7 +40,7 @@ class Tolls(NamedTuple):
 
 
 @portable
-def is_allowed(tolls: Tolls | None, chosen: Ints) -> bool:
+def meets_limits(tolls: Tolls | None, chosen: Ints) -> bool:
     if tolls is None:
         return True
     _count(tolls, chosen)
@@ -48,7 +48,7 @@ def is_allowed(tolls: Tolls | None, chosen: Ints) -> bool:
 
 
 @portable
-def excess(tolls: Tolls, chosen: Ints) -> float:
+def overspending(tolls: Tolls, chosen: Ints) -> float:
     """Of the cost over the budget."""
     total = 0.0
     for item in chosen:
@@ -99,7 +99,7 @@ def adapt(tolls: Tolls, chosen: Ints, factor: float) -> None:
     """Raise the price by the factor while the walk is above the budget, and lower it while below."""
     if tolls.terms[WIDTH]:
         price, first = tolls.terms[FAIR_PRICE], tolls.first_price[0]
-        price = price * factor if excess(tolls, chosen) > 0 else price / factor
+        price = price * factor if overspending(tolls, chosen) > 0 else price / factor
         tolls.terms[PRICE] = tolls.terms[FAIR_PRICE] = min(
             max(price, first / _PRICE_RANGE), first * _PRICE_RANGE
         )

@@ -7,8 +7,8 @@ PYTEST_SETTINGS := OPENBLAS_NUM_THREADS=1
 .PHONY: demo test test-lowest fuzz bench notebooks
 
 demo: .venv/installed
-	$(BIN)/bsmilp gap --example karate -k 2 --tau 0.1:0.9:0.1 --out demo/karate
-	$(BIN)/bsmilp gap --example blobs -k 3 --tau 0.1:0.9:0.1 --out demo/blobs
+	$(BIN)/bsmilp gap --example sbm -k 5 --tau 0.1:0.9:0.1 --out demo/bsm
+	$(BIN)/bsmilp gap --example blobs -k 2:6 --objective fairness --repeats 5 --out demo/fairness
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import bsmilp
 from bsmilp.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -46,6 +47,17 @@ def test_the_readme_shows_what_real_files_give(example, data, tmp_path, monkeypa
         main(shlex.split(command)[1:])
     printed = capsys.readouterr()
     assert [line for line in shown if f"\n{line}" not in f"\n{printed.out}"] == []
+
+
+def test_the_readme_says_what_the_floor_costs(data):
+    towns = bsmilp.load(
+        users=data / "towns/NL.csv", weight_column="population", group_column="region", radius=15_000
+    )
+    fair, free = bsmilp.solve(towns, 20, min_g=0.6), bsmilp.solve(towns, 20, objective="utility")
+    people, said = round((free.f - fair.f) * towns.population.total_weight, -3), PAGES[0].read_text("utf-8")
+    assert f"costs {people:,.0f} people" in said
+    assert f"{free.f:.1%} are covered" in said
+    assert free.g == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

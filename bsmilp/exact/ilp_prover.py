@@ -1,4 +1,14 @@
-"""Proving an optimum with a solver, whose word is never taken: round, re-score, cut, and solve again."""
+"""Proving an optimum with a solver, whose word is never taken: round, re-score, cut, and solve again.
+
+Both of its gaps are 0, and the objective is scaled. Then:
+
+1. The item variables are rounded, filled up to k if that is the only limit, and scored afresh.
+2. The bound is raised by what the solver's tolerances can hide. One below a selection in hand is discarded.
+3. If the selection misses the floor, or scores less than was claimed, a cut demands an item that serves the
+   short group better. If it is over the budget, a cut rules it out. The solver runs again.
+4. If the bound is still too loose, a last program asks only for a strictly better selection. That settles an
+   optimum of 0, and whole-number data in which one person in a billion decides.
+"""
 
 from __future__ import annotations
 

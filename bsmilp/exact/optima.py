@@ -1,4 +1,7 @@
-"""The three optima of one problem. For BSM, rounds bound f and narrow OPT_g in turn."""
+"""The three optima of one problem. For BSM, rounds bound f and narrow OPT_g in turn.
+
+OPT_g starts as an estimate by swaps, and is narrowed only until the best selection is surely in or out.
+"""
 
 from __future__ import annotations
 

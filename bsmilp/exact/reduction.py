@@ -1,4 +1,7 @@
-"""A smaller coverage problem with the same optimum."""
+"""A smaller coverage problem with the same optimum.
+
+An item goes if another can replace it, at no more cost and in the same quotas.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """Which route runs when.
 
 Turns are measured in operations, each about a nanosecond, and never in time. So a finished run's answer is
-the same on any machine and thread count.
+the same on any machine and thread count. No route is always the fastest, and of `lagrangian` and `cuts` the
+one with the lower bound gets most.
 """
 
 from __future__ import annotations

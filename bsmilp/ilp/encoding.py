@@ -1,4 +1,10 @@
-"""What the appendix's formulations share: the variables, and the rows that tie users to chosen items."""
+"""What the appendix's formulations share: the variables, and the rows that tie users to chosen items.
+
+Rows are rescaled. Whole numbers stay whole where the sums are moderate; otherwise a row is multiplied by a
+power of ten that brings it to about 1,000. A term below 1e-12 of its row's target is dropped, and one above
+1,000 times the target is cut down to that. w has the upper bound that choosing every item gives, and an item
+that cannot fit the budget is fixed at 0.
+"""
 
 from __future__ import annotations
 

@@ -30,6 +30,7 @@ _SHARE_OF_SIZING = 0.6  # on the paper's graphs, finding the number of sets take
 class InfluenceSample(Coverage):
     """What the algorithms see of an `Influence`. `score` is on the sample, and `estimate` is independent.
 
+    Roots are spread over each group by its users' weights or head counts.
     A set weighs its group's weight over `sets_a_group`. A group's equal sets are one user.
     With head counts f does not follow from the groups, so everyone gets a sample too.
     """

@@ -1,4 +1,8 @@
-"""The cheapest items that cover every user: the set-cover problem, reduced and solved part by part."""
+"""The cheapest items that cover every user: the set-cover problem, reduced and solved part by part.
+
+Dominance splits it, a Lagrangian bound rules out items, row-weighting search takes those of least reduced
+cost, and swaps and then the solver get what is left.
+"""
 
 from __future__ import annotations
 

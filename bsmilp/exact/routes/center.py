@@ -1,7 +1,8 @@
 """The route for g with one user a group, which is the p-center problem.
 
 A better selection would cover every user with a benefit above the incumbent's least. That is asked for a
-few users only, and those whom an answer misses are added. Swaps answer while they can, and then the solver.
+few users only, and those whom an answer misses are added. Swaps answer while they can. Then dominance shrinks
+the question, and the solver takes it, in independent parts under k alone.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""A tightened ILP: the route for coverage with too many slots or groups for branch and cut."""
+"""A tightened ILP: the route for coverage with too many slots or groups for branch and cut.
+
+It has only the items that remain, equal users merged, whole-number floors, and the incumbent as its start.
+"""
 
 from __future__ import annotations
 

@@ -37,7 +37,7 @@ def test_the_full_run_has_the_papers_sweeps(data):
     dblp, tokyo = by_name["mc-dblp by tau"], by_name["fl-tky by k"]
     taus = [ask.tau for ask in dblp.asks]
     assert (dblp.ks, taus, dblp.time_limit) == ([10], [n / 10 for n in range(1, 10)], 60)
-    assert (tokyo.ks, tokyo.taus, tokyo.time_limit) == (list(range(5, 55, 5)), [0.8], 2)
+    assert (tokyo.ks, [ask.tau for ask in tokyo.asks], tokyo.time_limit) == (list(range(5, 55, 5)), [0.8], 2)
     assert by_name["im-dblp by k"].methods is None  # all of them, with bsm-polish
     assert len(by_name["fl-rand-c2 by epsilon"].methods) == 10
 

@@ -77,6 +77,7 @@ def _ranked(view: View) -> pd.DataFrame:
         "rank": standing.groupby(["method", "case"])["loss"].mean().groupby("method").mean(),
         "mean": losses.mean(),
         "worst": losses.max(),
+        "with_loss": losses.count(),  # an optimum of 0 gives none
     }
     ranked: pd.DataFrame = summary[["cases", "rows", "feasible", "undecided", "optimal", "bounded"]].assign(
         ruled_out=1 - (summary["feasible"] + summary["undecided"]) / summary["rows"],
@@ -111,7 +112,8 @@ def _achievement(view: View, ranked: pd.DataFrame, alike: list[str]) -> str | No
     else:
         lost, tail = phrase.format(_in_words(best["worst"], bounded or counted > 1)), ""
     if tail and cases == every and (undecided or not view.floor):
-        cases = f" over {rows:,} {noun}"
+        averaged = int(best["with_loss"])
+        cases = f" over {averaged:,} {noun if averaged != 1 else noun[:-1]}"
     if undecided:
         some = f" in {undecided:,} of them" * (feasible > 0)
         return f"{who} {lost}{cases}{tail}, with fairness not proven{some}."

@@ -191,3 +191,12 @@ def test_an_earlier_release_may_have_pickled_its_table():
     report = bsmilp.gap_report(KARATE, 1, 0, [drawn])
     report.table = report.table.drop(columns=["objective", "seed", "evaluations"])
     assert pickle.loads(pickle.dumps(report)).summary["cases"].tolist() == [1, 1]
+
+
+def test_a_mean_is_said_to_be_over_the_runs_that_have_a_loss():
+    def blind(instance, k, seed):
+        return [0, 2][:k]
+
+    instance = bsmilp.Coverage([[1, 0, 1], [0, 1, 0]], "each")  # OPT_g is 0 at k = 1
+    report = bsmilp.gap_report(instance, [1, 2], objective="fairness", methods=[blind], repeats=3)
+    assert "on average over 3 runs" in report.finding

@@ -58,6 +58,7 @@ def _strictly(draw: Drawing) -> Callable[[], Formats]:
     def work() -> Formats:
         with warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # pyparsing's, to an old matplotlib, are both
             return draw()
 
     return work

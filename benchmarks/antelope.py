@@ -21,7 +21,7 @@ def run(settings: Settings) -> str:
             seconds.append(timed(partial(_study, settings.data, out, jobs))[0])
             note(jobs, seconds[-1])
             tables.append(pd.read_csv(out / "gap.csv").drop(columns="seconds"))
-    pd.testing.assert_frame_equal(*tables)
+    pd.testing.assert_frame_equal(tables[0], tables[1])
     return (
         f"[Tsang's setting](studies.md#a-first-study), with {len(tables[0])} rows, takes {seconds[0]:.0f} s "
         f"on two jobs and {seconds[1]:.0f} s on one. Both give the same table."

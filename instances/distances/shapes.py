@@ -30,11 +30,13 @@ def stand_points(shapes: Shapes) -> tuple[Floats, Bools, Bools]:
     points[single] = shapely.get_coordinates(shapes[single])
     polygons = (dimensions == 2) & ~damaged
     # The centre of a ring that crosses itself can be anywhere.
-    areas = mended(shapes[polygons])
-    centres = shapely.centroid(areas)
-    outside = ~shapely.intersects(areas, centres)
-    centres[outside] = shapely.point_on_surface(areas[outside])
+    with np.errstate(all="ignore"):  # a sliver's slopes can overflow
+        areas = mended(shapes[polygons])
+        centres = shapely.centroid(areas)
+        outside = ~shapely.intersects(areas, centres)
+        centres[outside] = shapely.point_on_surface(areas[outside])
     points[polygons] = shapely.get_coordinates(centres)
+    polygons &= np.isfinite(points).all(axis=1)
     return points, polygons, (dimensions >= 0) & ~single & ~polygons
 
 

@@ -252,7 +252,7 @@ def _columns(
 def _without_total(table: Table) -> Table:
     """A last row of sums is no user."""
     last = table.cells.texts(table.rows[-1] + np.array([c.position for c in table.columns], np.uint32))
-    if len(table) < 3 or not _TOTAL.fullmatch(next(filter(None, last))):
+    if len(table) < 3 or not _TOTAL.fullmatch(next(filter(None, last), "")):
         return table
     rest, line = replace(table, rows=table.rows[:-1]), table.cells.line_of(int(table.rows[-1]))
     for column, text in list(zip(table.columns, last, strict=True))[:50]:

@@ -9,11 +9,11 @@ from typing import Protocol
 from approx.base.deadline import Deadline
 from approx.base.goal import Goal, just_above
 from approx.base.problem import Problem
-from instances.base.arrays import Selection
+from instances.base.arrays import Floats, Selection
 from instances.custom import CustomUtility
 from instances.distance_scale import CUTOFF_ROUNDING, DistanceScale
 from instances.errors import InputError
-from instances.instance import Score
+from instances.instance import Instance, Score
 
 OPTIMALITY_GAP = 1e-6
 
@@ -118,12 +118,16 @@ def has_whole_trips(problem: Problem) -> bool:
 
 def distance(problem: Problem, goal: Goal, selection: Selection) -> float:
     """Under k-median, the cutoff less the goal's value, but from the distances, so that no digit is lost."""
-    instance, people = problem.instance, problem.instance.population
+    means = mean_trips(problem.instance, selection)
+    return float(means[:-1].max() if goal.fairness else means[-1])
+
+
+def mean_trips(instance: Instance, selection: Selection) -> Floats:
+    """Under k-median, each group's mean distance and then everyone's, with no trip longer than the cutoff."""
     assert instance.geometry is not None
     assert instance.distance_scale is not None
     trips = instance.geometry.distances_to(selection).min(axis=1, initial=instance.distance_scale.cutoff)
-    means = people.levels(trips) / people.level_weights
-    return float(means[:-1].max() if goal.fairness else means[-1])
+    return instance.population.levels(trips) / instance.population.level_weights
 
 
 def excess(distance: float, least: float) -> float:

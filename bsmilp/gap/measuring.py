@@ -33,7 +33,7 @@ from bsmilp.gap.records import (
     shown_count,
 )
 from bsmilp.methods.answers import Answer, Caveat, Scored, scored
-from bsmilp.methods.floors import judged
+from bsmilp.methods.floors import judged, worst_distance
 from bsmilp.methods.rules import Rules
 from bsmilp.methods.workspace import Workspace
 from bsmilp.service.assignment import Assignment
@@ -313,7 +313,7 @@ def _against_floor(attempt: Attempt, instance: Instance, selection: Selection) -
 
 def _worst_distance(assignment: Assignment) -> float:
     """JSON holds no infinity."""
-    return min(float(assignment.mean_distances[:-1].max()), sys.float_info.max)
+    return min(worst_distance(assignment), sys.float_info.max)
 
 
 def _fairest_distance(opt_g: Proof, problem: Problem) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def judged(
     said: tuple[Caveat, ...] = ()
     if opt_g is not None and not floor.fixed:
         fairest = Assignment(instance, opt_g.selection)
-        most = _worst_distance(fairest)
+        most = worst_distance(fairest)
         said = (Caveat.SHORTENED_FAIREST,) * _is_understated(fairest)
         least = most if opt_g.optimal and not said else scale.least_distance(opt_g.bound)
     if feasible is False and not said:
@@ -80,7 +80,7 @@ def judged(
     return True if feasible and within else None, said
 
 
-def _worst_distance(assignment: Assignment) -> float:
+def worst_distance(assignment: Assignment) -> float:
     """The worst group's real mean distance."""
     return float(assignment.mean_distances[:-1].max())
 
@@ -91,13 +91,13 @@ def _is_understated(assignment: Assignment) -> bool:
     counted = (
         people.levels(np.minimum(assignment.trips, scale.cutoff if scale else 0.0)) / people.level_weights
     )
-    return bool(_worst_distance(assignment) > counted[:-1].max() * (1 + FLOOR_SLACK))
+    return bool(worst_distance(assignment) > counted[:-1].max() * (1 + FLOOR_SLACK))
 
 
 def loosest_floor(instance: Instance, floor: Floor, fairest: Selection) -> Goal:
     """It allows every selection that really meets the floor. Any selection may stand for the fairest."""
     if isinstance(floor, Stretch) and _is_understated(assignment := Assignment(instance, fairest)):
-        return Goal.under(floor, floor.scale.value(_worst_distance(assignment)))
+        return Goal.under(floor, floor.scale.value(worst_distance(assignment)))
     return Goal.under(floor, instance.score(fairest).g)
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from approx.base.deadline import Deadline
 from approx.base.problem import Problem
 from bsmilp.exact.lottery.mixture import expectation
-from bsmilp.exact.lottery.pricing import mean_trips
 from bsmilp.exact.lottery.proof import LotteryProof, best_lottery
+from bsmilp.exact.proof import mean_trips
 from bsmilp.methods.answers import Interval, Scored, Status, scored
 from bsmilp.methods.workspace import LEAST_SECONDS_TO_SIMULATE, SHARE_BEFORE_SIMULATING
 from instances.base.arrays import Floats, Selection

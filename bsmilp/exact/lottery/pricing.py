@@ -19,6 +19,7 @@ import pandas as pd
 from scipy import sparse
 
 from approx.base.problem import Problem
+from bsmilp.exact.proof import mean_trips
 from bsmilp.exact.vast_cutoffs import is_vast
 from instances.base.arrays import Floats, Selection
 from instances.coverage import Coverage
@@ -165,14 +166,6 @@ class Trips(Utilities):
         assert geometry is not None
         assert self._scale is not None
         return geometry.distances.within(self._scale.cutoff)
-
-
-def mean_trips(instance: Instance, selection: Selection) -> Floats:
-    """Under k-median, each group's mean distance and then everyone's, with no trip longer than the cutoff."""
-    assert instance.geometry is not None
-    assert instance.distance_scale is not None
-    trips = instance.geometry.distances_to(selection).min(axis=1, initial=instance.distance_scale.cutoff)
-    return instance.population.levels(trips) / instance.population.level_weights
 
 
 def _reweighted(instance: MatrixInstance, weights: Floats) -> MatrixInstance:
